@@ -1,0 +1,1 @@
+"""Numba kernels on plain arrays. Private to spdshift: no name here is a stable interface."""

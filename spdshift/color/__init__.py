@@ -1,0 +1,1 @@
+"""Colorimetry, peaks, trends and the color forecast."""

@@ -1,0 +1,1 @@
+"""Lumen maintenance: TM-21, Arrhenius, Weibull life and the cut-off time."""

@@ -1,0 +1,1 @@
+"""Files and in-memory tables to spectra, studies and lumen tables."""
