@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,20 +15,29 @@ from spdshift._arrays import Floats
 
 VISIBLE_NM = (380.0, 780.0)
 LUMENS_PER_WATT = 683.0
+OBSERVER = "CIE 1931 2 Degree Standard Observer"
 
-_import_lock = threading.Lock()
+_colour_lock = threading.RLock()
 
 
 @functools.cache
 def colour_science() -> Any:
     """The colour-science package, imported on first use and without its side effects."""
-    with _import_lock, warnings.catch_warnings():
+    with _colour_lock, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         print_options = np.get_printoptions()
         import colour
 
         np.set_printoptions(**print_options)
     return colour
+
+
+@contextmanager
+def colour_on_default_scale() -> Iterator[Any]:
+    """colour-science for one thread at a time, as it keeps its numeric scale in a global."""
+    colour = colour_science()
+    with _colour_lock, colour.domain_range_scale("reference"):
+        yield colour
 
 
 def bin_widths(wavelength: Floats) -> Floats:
@@ -39,10 +50,18 @@ def tristimulus_weights(wavelength: Floats) -> Floats:
 
     Every sample counts with its own band, so a fine, noisy grid is integrated and not resampled.
     """
-    observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"]
-    matching = [np.interp(wavelength, observer.wavelengths, bar) for bar in observer.values.T]
+    return _weights(np.asarray(wavelength, dtype=float).tobytes()).copy()
+
+
+@functools.lru_cache(maxsize=32)
+def _weights(grid: bytes) -> Floats:
+    wavelength = np.frombuffer(grid)
     visible = (wavelength >= VISIBLE_NM[0]) & (wavelength <= VISIBLE_NM[1])
-    return np.asarray(np.column_stack(matching) * (bin_widths(wavelength) * visible)[:, None])
+    weights = np.zeros((wavelength.size, 3))
+    if visible.any():
+        with colour_on_default_scale() as colour:
+            weights[visible] = colour.MSDS_CMFS[OBSERVER][wavelength[visible]]
+    return weights * bin_widths(wavelength)[:, None]
 
 
 def uv_from_xyz(xyz: Floats) -> Floats:
