@@ -137,6 +137,8 @@ def _is_data(words: list[str]) -> bool:
 def _split_spaced_line(line: str, width: int) -> list[str]:
     """Cut a line so that names with blanks in them stay over their columns, and titles whole."""
     words = _words(line)
+    if len(words) > width and words[0] in ("#", "%") and len(words) > 1:
+        line, words = line.lstrip()[1:], words[1:]  # a heading written as a comment
     if not words or (len(words) == width and words[-1][-1:].isdigit()):
         return words
     phrases = _WIDE_GAP.split(line.strip())

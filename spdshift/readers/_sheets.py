@@ -13,13 +13,14 @@ from spdshift._arrays import Floats
 from spdshift._errors import InputError
 from spdshift.readers._decode import decode, read_bytes
 from spdshift.readers._delimited import split_text
+from spdshift.readers._markup import has_table, read_markup
 from spdshift.readers._numbers import DecimalMark, decimal_mark, is_ambiguous, parse_number
 from spdshift.readers._workbook import Values, is_workbook, read_workbook
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """One table. `rows[i]` is line or row i + 1: trimmed cells, without the empty ones at its end."""
+    """One table. `rows[i]` is line or row i + 1: trimmed cells, less the empty ones at its end."""
 
     source: str  # the file, and the sheet's name in a workbook, for messages
     rows: list[list[str]]
@@ -78,20 +79,25 @@ def read_sheets(path: str | os.PathLike[str]) -> list[Sheet]:
     source, data = os.fspath(path), read_bytes(path)
     if is_workbook(data):
         return workbook_sheets(data, source)
-    return [text_sheet(decode(data, source), source)]
+    return text_sheets(decode(data, source), source)
 
 
-def text_sheet(text: str, source: str) -> Sheet:
-    """The table in decoded text."""
+def text_sheets(text: str, source: str) -> list[Sheet]:
+    """The tables in decoded text: one, unless it is a workbook in markup."""
+    if has_table(text):
+        return _filled_sheets(read_markup(text, source), source)
     rows, delimiter = split_text(text, source)
-    return Sheet(source, rows, decimal_mark(rows, delimiter), delimiter=delimiter)
+    return [Sheet(source, rows, decimal_mark(rows, delimiter), delimiter=delimiter)]
 
 
 def workbook_sheets(data: bytes, source: str) -> list[Sheet]:
     """The filled sheets of a workbook."""
+    return _filled_sheets(read_workbook(data, source), source)
+
+
+def _filled_sheets(book: dict[str, Values], source: str) -> list[Sheet]:
     sheets = [
-        _workbook_sheet(values, f"{source}, sheet {name!r}", name)
-        for name, values in read_workbook(data, source).items()
+        _workbook_sheet(values, f"{source}, sheet {name!r}", name) for name, values in book.items()
     ]
     filled = [sheet for sheet in sheets if any(sheet.rows)]
     if not filled:

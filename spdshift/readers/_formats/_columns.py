@@ -1,0 +1,204 @@
+"""Spectra in columns, beside one or more columns of wavelengths."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spdshift._arrays import Floats
+from spdshift._errors import InputError
+from spdshift.readers._delimited import SPACES
+from spdshift.readers._formats._axis import (
+    MIN_POINTS,
+    Axis,
+    Run,
+    find_axis,
+    heading_before,
+    loose_numbers,
+)
+from spdshift.readers._formats._block import Block
+from spdshift.readers._formats._headings import Headings, as_text, cell_at, find_headings
+from spdshift.readers._formats._units import quantity_in
+from spdshift.readers._formats._words import MISSING, NAME, NO_SPECTRUM
+from spdshift.readers._limits import MAX_TEXT_CELLS
+from spdshift.readers._sheets import Sheet
+
+
+def column_axes(sheet: Sheet) -> dict[int, Axis]:
+    """The columns that hold wavelengths, from left to right."""
+    width = min(sorted(map(len, sheet.rows))[-MIN_POINTS:])
+    if width * len(sheet.rows) > MAX_TEXT_CELLS:
+        raise InputError(f"{sheet.source} is over the limit of {MAX_TEXT_CELLS:,} cells. Split it.")
+    axes = {}
+    for column in range(width if len(sheet.rows) >= MIN_POINTS else 0):
+        cells = [row[column] if column < len(row) else "" for row in sheet.rows]
+        axis = find_axis(sheet, cells)
+        if axis.runs:
+            heading = heading_before(cells, int(axis.runs[0].positions[0]))
+            if axis.merit[0] or not (heading and NO_SPECTRUM.fullmatch(heading[0])):
+                axes[column] = axis
+    if not axes:
+        return {}
+    best = max(axes.values(), key=lambda axis: axis.merit)
+    return {column: axis for column, axis in axes.items() if _is_peer(axis, best)}
+
+
+def _is_peer(axis: Axis, best: Axis) -> bool:
+    """Whether `axis` is wavelengths too, as where each spectrum has its own, or merely rises."""
+    if axis is best or axis.merit[0]:
+        return True
+    ours, theirs = axis.runs[0].nm, best.runs[0].nm
+    return bool(abs(ours[0] - theirs[0]) < 20 and abs(ours[-1] - theirs[-1]) < 20)
+
+
+def column_blocks(sheet: Sheet, axes: dict[int, Axis]) -> list[Block]:
+    """A block for each run of wavelengths."""
+    starts = list(axes)
+    spans = zip([0, *starts[1:]], [*starts[1:], max(map(len, sheet.rows))], strict=True)
+    return [
+        block
+        for column, span in zip(starts, spans, strict=True)
+        for block in _axis_blocks(sheet, column, axes[column], range(*span))
+    ]
+
+
+def _axis_blocks(sheet: Sheet, column: int, axis: Axis, span: range) -> list[Block]:
+    _refuse_strays(sheet, column, axis)
+    blocks = []
+    headings, end = Headings([], []), 0
+    for run in axis.runs:
+        above = sheet.rows[end : run.positions[0]]
+        rows = [sheet.rows[at] for at in run.positions.tolist()]
+        if any(above):
+            own = find_headings(above, column, max(map(len, rows)), labelled=axis.labelled)
+            headings = Headings(own.rows or headings.rows, own.above)
+        end = int(run.positions[-1]) + 1
+        _refuse_misaligned(sheet, run, rows, headings)
+        stop = min(span.stop, max(map(len, [*rows, *headings.rows])))
+        cells = {at: [cell_at(row, at) for row in rows] for at in range(span.start, stop)}
+        del cells[column]
+        series, labels = _sort_columns(sheet, run, column, cells, headings, len(axis.runs) > 1)
+        if series:
+            _refuse_lost_wavelengths(sheet, run, column, list(series))
+            block = column_block(sheet.place(int(run.positions[0])), run.nm, series, headings)
+            blocks.append(_with_labels(block, labels, rows[0][column]))
+    return blocks
+
+
+def _with_labels(block: Block, labels: list[str], wavelength_cell: str) -> Block:
+    """Add a long table's labels to the names, and the unit in "380(mW/m2/nm)" to the headings."""
+    if labels:
+        alone = len(block.names) == 1
+        names = [" ".join(labels if alone else [*labels, name]) for name in block.names]
+        block = replace(block, names=names)
+    if quantity_in(wavelength_cell).units:
+        block = replace(block, headings=[f"{text} {wavelength_cell}" for text in block.headings])
+    return block
+
+
+def column_block(place: str, nm: Floats, series: dict[int, Floats], headings: Headings) -> Block:
+    """The block of `series`, which are keyed by their column."""
+    texts = [headings.text(column) for column in series]
+    values = np.array(list(series.values()))
+    return Block(place, nm, values, headings.names(list(series)), texts, as_text(headings.above))
+
+
+def _sort_columns(
+    sheet: Sheet, run: Run, axis: int, cells: dict[int, list[str]], headings: Headings, long: bool
+) -> tuple[dict[int, Floats], list[str]]:
+    """The columns that are spectra, and the values of those that label a long table's reading."""
+    series: dict[int, Floats] = {}
+    labels = []
+    constant = {at for at, column in cells.items() if column[0] and len(set(column)) == 1}
+    some_vary = any(any(column) for at, column in cells.items() if at not in constant)
+    for at, column in cells.items():
+        heading, numbers = headings.text(at), loose_numbers(sheet, column)
+        count = np.count_nonzero(np.isfinite(numbers))
+        no_spectrum = NO_SPECTRUM.fullmatch(heading)
+        keys = no_spectrum or NAME.fullmatch(heading) or not count
+        if (
+            at in constant
+            and (at < axis or (some_vary and keys))
+            and not MISSING.fullmatch(column[0])
+        ):
+            labels.append(column[0])
+        elif no_spectrum or (at < axis and _only_counts_rows(numbers)):
+            continue
+        elif at in constant and long and some_vary and count and not heading:
+            labels.append(column[0])
+        elif 2 * count >= len(column) or (
+            (at - 1 == axis or at - 1 in series)
+            and (count or heading)
+            and _text_at(column, numbers) is None
+        ):
+            if (bad := _text_at(column, numbers)) is not None:
+                raise not_a_number(sheet, int(run.positions[bad]), at)
+            series[at] = numbers if sheet.decimal else sheet.numbers(column)
+    return series, labels
+
+
+def not_a_number(sheet: Sheet, row: int, column: int) -> InputError:
+    return InputError(
+        f"{sheet.place(row, column)}: {sheet.rows[row][column][:40]!r} is not a number. "
+        "Correct it, or empty the cell to have it interpolated."
+    )
+
+
+def _text_at(cells: Sequence[str], numbers: Floats) -> int | None:
+    """Where the first cell is that is neither a number nor a mark for a missing one."""
+    gaps: list[int] = np.flatnonzero(np.isnan(numbers)).tolist()
+    return next((at for at in gaps if not MISSING.fullmatch(cells[at])), None)
+
+
+def _only_counts_rows(numbers: Floats) -> bool:
+    """Whether a column runs one way, as an index, a photon energy or a wavenumber does."""
+    return bool((numbers[1:] > numbers[:-1]).all() or (numbers[1:] < numbers[:-1]).all())
+
+
+def _refuse_strays(sheet: Sheet, column: int, axis: Axis) -> None:
+    strays = [at for at in axis.strays.tolist() if len(sheet.rows[at]) > column + 1]
+    # One line of numbers above the first block is a header, such as "380 780".
+    if len(strays) > 1 or (strays and strays[0] > axis.runs[0].positions[0]):
+        raise InputError(
+            f"{sheet.place(strays[0], column)}: wavelength {sheet.rows[strays[0]][column]} is out "
+            "of order, or begins a spectrum that is cut short. Correct or remove these lines."
+        )
+
+
+def _refuse_lost_wavelengths(sheet: Sheet, run: Run, axis: int, series: list[int]) -> None:
+    first, last = int(run.positions[0]), int(run.positions[-1])
+    if last - first < len(run.positions):
+        return
+    for at in sorted(set(range(first, last)).difference(run.positions.tolist())):
+        row = sheet.rows[at]
+        repeats_heading = row in sheet.rows[max(0, first - 4) : first]
+        if not repeats_heading and sheet.number(cell_at(row, series[0])) is not None:
+            raise InputError(
+                f"{sheet.place(at, axis)}: {cell_at(row, axis)[:40]!r} is not a wavelength. "
+                "Correct or remove the line."
+            )
+
+
+def _refuse_misaligned(sheet: Sheet, run: Run, rows: list[list[str]], headings: Headings) -> None:
+    """Refuse rows whose cells cannot be matched to columns."""
+    widths = Counter(map(len, rows))
+    usual = widths.most_common(1)[0][0]
+    if sheet.delimiter == SPACES and usual > 2:
+        for at, row in zip(run.positions.tolist(), rows, strict=True):
+            if 1 < len(row) != usual:
+                raise InputError(
+                    f"{sheet.place(at)} has {len(row)} cells where the others have {usual}, and "
+                    "spaces do not show which is missing. Save the table with commas or tabs."
+                )
+    if sheet.delimiter != "," or max(widths) < 3 or any("." in c for row in rows for c in row):
+        return
+    named = max(map(len, headings.rows), default=0)
+    padded = any(len(c) > 1 and c[0] == "0" and c.isdigit() for row in rows for c in row[2:])
+    if 1 < named < max(widths) or (padded and not named):
+        raise InputError(
+            f"{sheet.place(int(run.positions[0]))}: commas seem to be both the delimiter and the "
+            "decimal mark or thousands separator. Export again with semicolons, tabs or points."
+        )

@@ -1,0 +1,74 @@
+"""The general reader: the spectra in any table, whichever way they run."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+from spdshift._errors import InputError
+from spdshift.readers._formats._axis import MAX_STEP_NM, MIN_POINTS, NO_AXIS, RANGE_NM, Axis
+from spdshift.readers._formats._block import Content
+from spdshift.readers._formats._columns import column_axes, column_blocks
+from spdshift.readers._formats._headings import as_text, cell_at
+from spdshift.readers._formats._printed import printed_xy
+from spdshift.readers._formats._rows import ranged_content, row_axes, row_content
+from spdshift.readers._formats._words import WAVELENGTH
+from spdshift.readers._numbers import is_number
+from spdshift.readers._sheets import Sheet
+
+
+def table_content(sheets: list[Sheet], source: str) -> Content:
+    """The blocks of every sheet that has any. With several, names start with the sheet's."""
+    found = [(sheet, content) for sheet in sheets if (content := _sheet_content(sheet)).blocks]
+    if not found:
+        raise _no_spectrum(sheets, source)
+    blocks = []
+    for sheet, content in found:
+        for block in content.blocks:
+            if len(found) > 1:
+                alone = len(content.blocks) == len(block.names) == 1
+                names = [sheet.name if alone else f"{sheet.name} {name}" for name in block.names]
+                block = replace(block, names=names)
+            blocks.append(block)
+    return Content(blocks, [xy for _, content in found for xy in content.printed_xy])
+
+
+def _sheet_content(sheet: Sheet) -> Content:
+    columns = column_axes(sheet)
+    named, _, points = _merit(columns)
+    rows = {} if named and points >= max(map(len, sheet.rows)) else row_axes(sheet)
+    if _merit(rows) > _merit(columns) and (content := row_content(sheet, rows)).blocks:
+        return content
+    if not named and (content := ranged_content(sheet)).blocks:
+        return content
+    if not columns:
+        return Content([])
+    runs = next(iter(columns.values())).runs
+    inside = {at for run in runs for at in run.positions.tolist()}
+    around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
+    return Content(column_blocks(sheet, columns), printed_xy(around))
+
+
+def _merit(axes: dict[int, Axis]) -> tuple[bool, int, int]:
+    return max(axis.merit for axis in (NO_AXIS, *axes.values()))
+
+
+def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
+    for sheet in sheets:
+        for at, row in enumerate(sheet.rows[:200]):
+            for column in (
+                column for column, cell in enumerate(row[:50]) if WAVELENGTH.match(cell)
+            ):
+                below = (cell_at(row, column) for row in sheet.rows[at + 1 :])
+                counts = Counter(filter(is_number, below))
+                if len(counts) >= MIN_POINTS and counts.total() > 1.5 * len(counts):
+                    return InputError(
+                        f"{sheet.place(at, column)}: the wavelengths repeat. If this is a long "
+                        "table of many readings, read it as a study, or sort it by reading. If "
+                        "they are rounded, export them with more digits."
+                    )
+    return InputError(
+        f"{source} holds no spectrum. It needs a column or row of at least {MIN_POINTS} wavelengths "
+        f"(nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most {MAX_STEP_NM:.0f} nm "
+        "apart), with values beside them."
+    )
