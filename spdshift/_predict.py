@@ -1,0 +1,132 @@
+"""The main job: color life from an aging study, beside the lumen life of the same test."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from spdshift._errors import InputError, collected_warnings
+from spdshift._inputs import as_study
+from spdshift._light_or_color import lumen_variables
+from spdshift.color._forecast import Study, forecast_study, lives_by_cutoff
+from spdshift.color._readings import in_order, is_normalized, readings_of
+from spdshift.color._settings import Settings, numbers
+from spdshift.lumen._result import origin, result_of
+
+
+def predict(
+    spd: Any,
+    trend: str = "auto",
+    thresholds: ArrayLike = (0.002, 0.004, 0.007),
+    at: ArrayLike | None = None,
+    until: float | None = None,
+    *,
+    horizon: float | None = None,
+    baseline: float | None = None,
+    inside_at: float | None = None,
+    backtest_until: float | None = None,
+    in_situ: float | None = None,
+    in_situ_current: float | None = None,
+    shape: str = "auto",
+    peaks: int | str = "auto",
+) -> xr.Dataset:
+    """Forecast the color shift of an aging study, and the hours until it reaches each threshold.
+
+    Args:
+        spd: Spectra on (unit, hours, wavelength), or anything else that `as_study` takes; or a
+            Dataset on (unit, hours) of `u` and `v`, `x` and `y`, `delta_u` and `delta_v`, or
+            `delta_uv` alone. Optional coordinates `temperature` (°C) and `current` (mA) on `unit`
+            divide it into conditions, which are never pooled.
+        trend: "auto" learns aging clocks from all the units of a condition. "exponential" is the
+            published method, C0·exp(C1·t) for each parameter of each peak.
+        thresholds: Limits on Δu'v'.
+        at: The hours to give the forecast at. By default a grid up to the horizon.
+        until: Ignore the readings after these hours.
+        horizon: Hours past which no life is given. By default 6 times each condition's test.
+        baseline: Hours of the reading that shift is measured from. By default the first.
+        inside_at: Hours at which to give the share of units inside each threshold. By default
+            the end of the test.
+        backtest_until: The backtest predicts the readings after these hours from those up to
+            then. By default half the test.
+        in_situ: A temperature (°C) between two tested ones, to give the life at.
+        in_situ_current: The tested current (mA) to do that at, where there are several.
+        shape: The peaks' shape, as for `decompose`.
+        peaks: Their count, as for `decompose`.
+
+    Returns:
+        `delta_u`, `delta_v`, `delta_uv`, its 90 % band `delta_uv_low` and `delta_uv_high`, and
+        `flux_maintenance` on (unit, forecast_hours); `life` in hours on (unit, threshold); and
+        the group's figures along `condition`. A life is inf where it lies past the horizon, and
+        NaN where it cannot be told. docs/python-api.md lists every variable.
+    """
+    settings = Settings(
+        trend,
+        numbers("thresholds", thresholds),
+        None if at is None else numbers("at", at),
+        *map(_plain, (until, horizon, baseline, inside_at, backtest_until)),
+        *map(_plain, (in_situ, in_situ_current)),
+        shape,
+        peaks if isinstance(peaks, str) else np.asarray(peaks).item(),
+    )
+    with collected_warnings() as messages:
+        study = _study_of(spd)
+        try:
+            study = in_order(study, settings.until)
+            readings = readings_of(study)
+            relative = is_normalized(readings)
+            variables = forecast_study(study, readings, settings, with_flux=not relative)
+        except InputError as error:
+            raise InputError(f"{origin(study)}{error}") from None
+        lumen, stated_lumen = lumen_variables(
+            study, readings, variables, settings, relative=relative
+        )
+    stated = {name: list(x) if isinstance(x, tuple) else x for name, x in asdict(settings).items()}
+    result = result_of(study, variables | lumen, kind="predict", settings=stated, warnings=messages)
+    result.attrs["lumen"] = stated_lumen
+    return result.assign_coords(
+        {
+            name: study[name].variable
+            for name in ("unit", "temperature", "current")
+            if name in study.coords
+        }
+    )
+
+
+def color_lives(
+    spd: Any,
+    *,
+    threshold: float = 0.007,
+    trend: str = "auto",
+    baseline: float | None = None,
+) -> xr.DataArray:
+    """Each unit's color life (hours) as `predict` would have given it after each reading.
+
+    On (unit, hours), for `cutoff_time(..., lives=True)`. A life is inf past that reading's
+    `horizon`, and NaN where the readings were still too few.
+    """
+    settings = Settings(trend, (float(threshold),), baseline=_plain(baseline))
+    with collected_warnings() as messages:
+        study = _study_of(spd)
+        try:
+            study = in_order(study, None)
+            lives, horizons = lives_by_cutoff(study, readings_of(study), settings)
+        except InputError as error:
+            raise InputError(f"{origin(study)}{error}") from None
+    coords = {name: x for name, x in study.coords.items() if "wavelength" not in x.dims}
+    attrs = {name: study.attrs[name] for name in ("sources", "title") if name in study.attrs}
+    attrs |= {"units": "h", "warnings": [*study.attrs.get("warnings", []), *messages]}
+    table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
+    return table.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
+
+
+def _study_of(data: Any) -> Study:
+    return data if isinstance(data, xr.Dataset) else as_study(data)
+
+
+def _plain(number: float | None) -> float | None:
+    """A Python float, which JSON can hold, from any of NumPy's."""
+    return None if number is None else float(number)

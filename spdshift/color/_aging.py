@@ -1,0 +1,175 @@
+"""One test condition's readings and peaks: what a forecast is fitted to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from spdshift._arrays import Floats, Ints
+from spdshift._conditions import Condition
+from spdshift._errors import InputError, warn
+from spdshift._observer import tristimulus_weights
+from spdshift.color._decompose import decompose
+from spdshift.color._peak_trends import PeakHistory, peak_history
+from spdshift.color._pooling import SAME_DAY
+from spdshift.color._readings import Readings
+from spdshift.color._reconstruct import PARAMETERS
+from spdshift.color._settings import Settings
+from spdshift.color._signature import band_matrix
+
+MIN_READINGS = 3
+
+
+@dataclass(frozen=True)
+class Spectral:
+    """What only a study of spectra has."""
+
+    peaks: PeakHistory
+    bands: Floats  # (unit, hours, band)
+    typical: Floats  # the mean baseline spectrum
+
+
+@dataclass(frozen=True)
+class Aging:
+    """Every unit here has a baseline and a later reading, and every hour has a reading."""
+
+    units: Ints  # positions in the whole study
+    times: Ints
+    readings: Readings
+    baselines: Ints  # (unit,): position in `times` of the reading that shift is measured from
+    spectral: Spectral | None = None
+
+    @property
+    def hours(self) -> Floats:
+        return self.readings.hours
+
+    @property
+    def baseline_hours(self) -> Floats:
+        return self.hours[self.baselines]
+
+    def from_baseline(self, values: Floats) -> Floats:
+        """`values` (unit, hours, ...) less each unit's value at its baseline."""
+        return values - self.at_baseline(values)[:, None]
+
+    def at_baseline(self, values: Floats) -> Floats:
+        return values[np.arange(len(values)), self.baselines]
+
+    @property
+    def shifts(self) -> Floats:
+        """(unit, hours, quantity) as measured."""
+        return self.from_baseline(self.readings.color)
+
+    def until(self, hours: float) -> Aging | None:
+        """The test as it stood at `hours`, or None where it was still too short to fit."""
+        read = self.readings.read & (self.hours <= hours)
+        units = np.flatnonzero((read & (self.hours > self.baseline_hours[:, None])).any(1))
+        if read[units].sum(1).max(initial=0) < MIN_READINGS:
+            return None
+        times = np.flatnonzero(read[units].any(0))
+        spectral = self.spectral and Spectral(
+            self.spectral.peaks.subset(units, times),
+            self.spectral.bands[np.ix_(units, times)],
+            self.spectral.typical,
+        )
+        baselines = np.searchsorted(times, self.baselines[units])
+        readings = self.readings.subset(units, times)
+        return Aging(self.units[units], self.times[times], readings, baselines, spectral)
+
+
+def aging_of(study: Readings, condition: Condition, baseline: float | None) -> Aging:
+    """The usable readings of a condition. Raises InputError where they are too few."""
+    # In order of name, so that the order of a table's rows cannot change the random draws.
+    units = np.array(sorted(condition.units, key=study.units.__getitem__))
+    readings = study.subset(units, np.arange(study.hours.size))
+    read = readings.read
+    if (most := int(read.sum(1).max())) < MIN_READINGS:
+        raise InputError(
+            f"no unit has more than {most} usable reading(s), such as unit "
+            f"{readings.units[0]} with {_listed(study.hours[read[0]])}, which is too few. A trend "
+            f"needs at least {MIN_READINGS} readings, and the method asks for 5"
+        )
+    whole = Aging(units, np.arange(study.hours.size), readings, _baselines(readings, baseline))
+    usable = whole.until(np.inf)
+    if usable is None:
+        raise InputError("too few readings follow the baseline; set it earlier")
+    if left_out := sorted(set(readings.units) - set(usable.readings.units)):
+        warn(f"No forecast for unit {', '.join(left_out)}: no reading follows the baseline.")
+    _warn_of_gaps(usable)
+    return usable
+
+
+def _listed(hours: Floats) -> str:
+    return ", ".join(f"{h:g} h" for h in hours) or "none"
+
+
+def _baselines(readings: Readings, wanted: float | None) -> Ints:
+    hours, read = readings.hours, readings.read
+    first = float(hours[read.any(0)][0])
+    target = first if wanted is None else wanted
+    slack = min(SAME_DAY * hours[-1], 0.25 * target) if wanted else 0.0
+    distance = np.where(read & (hours >= target - slack), np.abs(hours - target), np.inf)
+    if distance.min() > slack:
+        raise InputError(
+            f"there is no reading at the baseline of {target:g} h. Choose one of "
+            f"{_listed(hours[read.any(0)][:12])}"
+        )
+    baselines = np.where(np.isfinite(distance).any(1), distance.argmin(1), hours.size - 1)
+    chosen = read & (np.arange(hours.size) == baselines[:, None])
+    if readings.color.shape[-1] == 1 and (readings.color[chosen] > 0).any():
+        raise InputError(
+            "Δu'v' alone cannot be measured from another baseline, since its direction is not "
+            "known. Give u' and v', or start from the reading at which Δu'v' is 0"
+        )
+    if (late := chosen & (hours > target + SAME_DAY * hours[-1])).any():
+        warn(
+            f"Not read at the baseline of {target:g} h, so shift is measured from a later reading "
+            f"and may be too small: {readings.places(late)}."
+        )
+    return np.asarray(baselines)
+
+
+def _warn_of_gaps(aging: Aging) -> None:
+    readings, read = aging.readings, aging.readings.read
+    ended = np.flip(np.cumsum(np.flip(read, 1), 1), 1) == 0
+    usual = read.sum(0) > 0.5 * (~ended).sum(0)
+    if (missing := ~read & ~ended & usual).any():
+        warn(f"Readings are missing (NaN): {readings.places(missing)}.")
+    last = read & np.roll(ended, -1, axis=1)
+    if (early := last & (aging.hours < 0.95 * aging.hours[-1])).any():
+        warn(
+            "Readings end early or are missing (NaN) from then on, so the forecast leans on the "
+            f"other units' clock and says nothing of why. Last read: {readings.places(early)}."
+        )
+
+
+def with_peaks(aging: Aging, study: xr.DataArray, settings: Settings) -> tuple[Aging, xr.Dataset]:
+    """Decompose the condition's spectra. Returns the fits too, on its own units and hours."""
+    wavelength = study["wavelength"].values.astype(float)
+    values = study.values[np.ix_(aging.units, aging.times)].astype(float, copy=False)
+    values[~aging.readings.read] = np.nan
+    coords = {"unit": aging.readings.units, "hours": aging.hours, "wavelength": wavelength}
+    power = {"units": study.attrs["units"]} if "units" in study.attrs else {}
+    spectra = xr.DataArray(values, coords, tuple(coords), attrs=power)
+    fits = decompose(spectra, settings.shape, settings.peaks)  # type: ignore[arg-type]
+    parameters = np.stack([fits[name].values for name in PARAMETERS], -1)
+    parameters[~fits["converged"].values] = np.nan
+    families = fits["family"].values
+    if np.unique(families).size > 1:
+        warn(
+            f"Unit {', '.join(np.array(aging.readings.units)[families != families[0]][:6])}: the "
+            f"spectrum is unlike that of unit {aging.readings.units[0]}, under the same condition. "
+            "They share one clock here; predict unlike products apart."
+        )
+    peaks = peak_history(
+        np.sort(fits["shape"].values, axis=1)[:, -1],
+        families,
+        wavelength,
+        parameters,
+        values @ tristimulus_weights(wavelength),
+        aging.baselines,
+    )
+    bands = values @ band_matrix(wavelength)
+    spectral = Spectral(peaks, bands, aging.at_baseline(values).mean(0))
+    return replace(aging, spectral=spectral), fits

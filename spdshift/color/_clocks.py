@@ -1,0 +1,166 @@
+"""Aging clocks: the time laws that a forecast weighs against each other.
+
+A clock maps age (hours over the test's length) to the progress of one mechanism. A law is one
+main clock, alone or beside an early one that moves the color its own way.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from spdshift._arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class _Family:
+    """Clocks of one formula, with parameters spread log-uniformly over `ranges`."""
+
+    behavior: str
+    formula: Callable[..., Floats]
+    ranges: tuple[tuple[float, float], ...]
+    count: int
+    alone: float = 0.0  # prior weight as the only mechanism
+    paired: float = 0.0  # prior weight as the main mechanism beside an early one
+
+
+def _power(age: Floats, exponent: Floats) -> Floats:
+    return age**exponent
+
+
+def _logarithm(age: Floats, scale: Floats) -> Floats:
+    return np.log1p(age / scale)
+
+
+def _relaxation(age: Floats, scale: Floats) -> Floats:
+    return -np.expm1(-age / scale)
+
+
+def _avrami(age: Floats, scale: Floats, exponent: Floats) -> Floats:
+    """A stretched exponential for exponents below 1, an S-curve above."""
+    return -np.expm1(-((age / scale) ** exponent))
+
+
+def _second_order(age: Floats, scale: Floats) -> Floats:
+    return age / (age + scale)
+
+
+def _runaway(age: Floats, scale: Floats) -> Floats:
+    return np.expm1(np.minimum(age / scale, 50.0))
+
+
+def _onset(age: Floats, start: Floats, width: Floats) -> Floats:
+    return width * np.logaddexp(0.0, (age - start) / width)
+
+
+def _onset_power(age: Floats, start: Floats, exponent: Floats) -> Floats:
+    return np.maximum(age - start, 0.0) ** exponent
+
+
+def _logistic(age: Floats, middle: Floats, steepness: Floats) -> Floats:
+    return np.tanh((age / middle - 1) * steepness / 2)
+
+
+_MAIN = (
+    _Family("none", np.zeros_like, (), 1, alone=10),
+    _Family("steady", np.asarray, (), 1, alone=14, paired=16),
+    _Family("slowing", _power, ((0.2, 0.95),), 60, alone=10, paired=2),
+    _Family("slowing", _logarithm, ((0.01, 3.0),), 40, alone=4, paired=0.5),
+    _Family("settling", _relaxation, ((0.03, 5.0),), 90, alone=8, paired=2),
+    _Family("settling", _second_order, ((0.05, 5.0),), 40, alone=2),
+    _Family("settling", _avrami, ((0.1, 5.0), (0.45, 0.95)), 120, alone=3),
+    _Family("accelerating", _power, ((1.05, 2.6),), 50, alone=9, paired=3),
+    _Family("accelerating", _runaway, ((0.8, 6.0),), 30, alone=3, paired=1),
+    _Family("incubation", _onset, ((0.15, 1.0), (0.01, 0.25)), 160, alone=6, paired=2),
+    _Family("incubation", _onset_power, ((0.1, 0.8), (1.0, 2.0)), 160, alone=4, paired=1),
+    _Family("incubation", _avrami, ((0.4, 4.0), (1.2, 3.5)), 160, alone=2),
+    _Family("incubation", _logistic, ((0.3, 2.5), (1.5, 8.0)), 160, alone=2),
+)
+_EARLY = (
+    _Family("burn-in", _relaxation, ((0.02, 0.8),), 32, paired=8),
+    _Family("burn-in", _power, ((0.3, 0.7),), 6, paired=1),
+    _Family("steady", np.asarray, (), 1, paired=1),
+)
+_FAMILIES = _MAIN + _EARLY
+_PAIRS_PER_FAMILY = 160
+STILL = 0  # the clock that never moves
+
+
+def _spread(count: int, dimensions: int) -> Floats:
+    """Evenly spread points in the unit cube: a ramp, then Kronecker sequences."""
+    index = np.arange(count)[:, None] + 0.5
+    steps = np.array([1 / count, (5**0.5 - 1) / 2])[:dimensions]
+    return np.asarray(index * steps % 1.0)
+
+
+@dataclass(frozen=True)
+class Laws:
+    """Every law on offer. `main` and `early` number the clocks that `clock_values` evaluates."""
+
+    main: Ints
+    early: Ints
+    log_prior: Floats
+
+
+@functools.cache
+def _clock_table() -> tuple[Ints, Floats]:
+    """Each clock's family and parameters."""
+    family = np.repeat(np.arange(len(_FAMILIES)), [f.count for f in _FAMILIES])
+    parameters = np.zeros((family.size, 2))
+    for index, members in enumerate(_FAMILIES):
+        if members.ranges:
+            low, high = np.array(members.ranges).T
+            points = _spread(members.count, low.size)
+            parameters[family == index, : low.size] = low * (high / low) ** points
+    return family, parameters
+
+
+@functools.cache
+def all_laws() -> Laws:
+    family, _ = _clock_table()
+    early_clocks = np.flatnonzero(family >= len(_MAIN))
+    early_weight = np.array(
+        [_FAMILIES[f].paired / _FAMILIES[f].count for f in family[early_clocks]]
+    )
+    early_weight /= early_weight.sum()
+    main, early, prior = [], [], []
+    for index, members in enumerate(_MAIN):
+        clocks = np.flatnonzero(family == index)
+        main.append(clocks)
+        early.append(np.full(clocks.size, STILL))
+        prior.append(np.full(clocks.size, members.alone / clocks.size))
+        if members.paired:
+            count = _PAIRS_PER_FAMILY if clocks.size > 1 else early_clocks.size
+            partner, own = (_spread(count, 2) * (early_clocks.size, clocks.size)).astype(int).T
+            main.append(clocks[own])
+            early.append(early_clocks[partner])
+            prior.append(members.paired * early_weight[partner] / early_weight[partner].sum())
+    weights = np.concatenate(prior)
+    return Laws(np.concatenate(main), np.concatenate(early), np.log(weights / weights.sum()))
+
+
+def clock_count() -> int:
+    return _clock_table()[0].size
+
+
+def clock_behaviors(clocks: Ints) -> list[str]:
+    return [_FAMILIES[family].behavior for family in _clock_table()[0][clocks]]
+
+
+def clock_values(clocks: Ints, age: Floats, first_age: float) -> Floats:
+    """Progress of each clock at each `age` (last axis): 0 at `first_age` and 1 at age 1."""
+    families, parameters = _clock_table()
+    distinct, position = np.unique(clocks, return_inverse=True)
+    ages = np.concatenate([[first_age, 1.0], age])
+    values = np.empty((distinct.size, ages.size))
+    for index in np.unique(families[distinct]):
+        family, rows = _FAMILIES[index], families[distinct] == index
+        own = parameters[distinct[rows], : len(family.ranges)]
+        values[rows] = family.formula(ages, *own.T[..., None])
+    span = values[:, 1:2] - values[:, :1]
+    # A clock that ran down before the first reading stands still.
+    progress = (values[:, 2:] - values[:, :1]) / np.where(span > 1e-9, span, np.inf)
+    return np.asarray(progress[position.reshape(clocks.shape)])

@@ -1,0 +1,86 @@
+"""Color life: when a unit, and when a share of the group, first reaches a threshold.
+
+A life is infinite where the threshold is not reached by the horizon.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from spdshift._arrays import Floats
+
+BAND = (0.05, 0.95)
+_SEED = 1976
+
+
+def first_crossing(hours: Floats, distance: Floats, threshold: float) -> Floats:
+    """Hours at which `distance` (hours on its last axis) first reaches `threshold`, interpolated."""
+    reached = distance >= threshold
+    after = reached.argmax(-1)[..., None]
+    before = np.maximum(after - 1, 0)
+    low, high = (np.take_along_axis(distance, index, -1) for index in (before, after))
+    part = (threshold - low) / np.where(high > low, high - low, np.inf)
+    crossing = hours[before] + part * (hours[after] - hours[before])
+    return np.where(np.take_along_axis(reached, after, -1), crossing, np.inf)[..., 0]
+
+
+def unit_lives(
+    read_hours: Floats, measured: Floats, hours: Floats, forecast: Floats, thresholds: Floats
+) -> Floats:
+    """(unit, threshold) along each unit's readings, and from its last one along its forecast."""
+    lives = np.empty((len(measured), thresholds.size))
+    for life, seen, ahead in zip(lives, measured, forecast, strict=True):
+        read = np.isfinite(seen)
+        later = hours > read_hours[read][-1]
+        times = np.concatenate([read_hours[read], hours[later]])
+        # Measured against each threshold, all of them are crossed at 1.
+        course = np.concatenate([seen[read], ahead[later]]) / thresholds[:, None]
+        life[:] = first_crossing(times, course, 1.0)
+    return lives
+
+
+def bounds(draws: Floats, estimate: Floats) -> tuple[Floats, Floats]:
+    """The 90 % interval of `draws` (last axis), widened to hold `estimate`."""
+    ordered = np.sort(draws, axis=-1)
+    low, high = (ordered[..., round(share * (draws.shape[-1] - 1))] for share in BAND)
+    return np.minimum(low, estimate), np.maximum(high, estimate)
+
+
+def group_life(lives: Floats, share: float, horizon: float) -> Floats:
+    """Hours by which `share` of the population has crossed, from `lives` (unit, threshold).
+
+    Read off a Weibull probability plot at Benard's median ranks, with no fit: between units the
+    lives speak for themselves, and only beyond the first or last is the Weibull line assumed.
+    """
+    count = len(lives)
+    ranks = (np.arange(1, count + 1) - 0.3) / (count + 0.4)
+    return _plotted_life(lives.T, ranks, share, horizon)
+
+
+def group_life_draws(lives: Floats, share: float, horizon: float) -> Floats:
+    """The same for drawn `lives` (unit, threshold, draw), with the luck of the sample added.
+
+    The true ranks of a sample are sorted uniform numbers, whatever its distribution.
+    """
+    ranks = np.sort(np.random.default_rng(_SEED).random((lives.shape[-1], len(lives))))
+    return _plotted_life(lives.transpose(1, 2, 0), ranks, share, horizon)
+
+
+def _plotted_life(lives: Floats, ranks: Floats, share: float, horizon: float) -> Floats:
+    count = lives.shape[-1]
+    if count == 1:
+        return lives[..., 0] if share == 0.5 else np.full(lives.shape[:-1], np.nan)
+    ordered = np.sort(lives)
+    crossed = np.isfinite(ordered).sum(-1, keepdims=True)
+    # A censored unit stands at the horizon, the least that its life can be.
+    logs = np.log(np.clip(ordered, 1e-9 * horizon, horizon))
+    axis = np.broadcast_to(np.log(-np.log1p(-ranks)), logs.shape)
+    wanted = np.log(-np.log1p(-share))
+    below = (axis < wanted).sum(-1, keepdims=True)
+    between = (below > 0) & (below < count)
+    near = np.maximum(below - 1, 0)
+    far = np.where(between, below, np.where(below == 0, np.clip(crossed, 1, count - 1), 0))
+    x0, x1, y0, y1 = (np.take_along_axis(a, i, -1) for a in (axis, logs) for i in (near, far))
+    life = y0 + (y1 - y0) * (wanted - x0) / (x1 - x0)
+    known = (near < crossed) & (life <= np.log(horizon))
+    return np.where(known, np.exp(np.minimum(life, np.log(horizon))), np.inf)[..., 0]

@@ -1,0 +1,121 @@
+"""The two forecasts of a condition: on learned clocks, and by the published exponential."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spdshift._arrays import Floats
+from spdshift.color._aging import Aging
+from spdshift.color._paths import CHROMATICITY, LOG_FLUX, PathModel, fit_paths
+from spdshift.color._peak_trends import bounded, clock_trends, unit_slopes
+from spdshift.color._signature import calibration_free
+
+# Past this share of the shift, a bend comes from peaks that trade places and not from aging.
+_CREDIBLE_BEND = 0.15
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A forecast on (unit, hours), as changes from each unit's baseline."""
+
+    shift: Floats  # (..., quantity)
+    peak_change: Floats | None  # (..., peak, 4), of spectra scaled to equal flux
+
+    @property
+    def distance(self) -> Floats:
+        return np.asarray(np.linalg.norm(self.shift, axis=-1))
+
+
+@dataclass(frozen=True)
+class Clocked:
+    """Peaks and color that follow the aging clocks learned from all units of a condition."""
+
+    aging: Aging
+    model: PathModel
+
+    def outlook(self, hours: Floats) -> Outlook:
+        """The color moves along the clocks as measured, and bends as the rebuilt spectra do.
+
+        Its part that is straight in the clocks comes from the readings themselves, so that what
+        the peaks fail to fit, and how that changes, is carried along.
+        """
+        straight = self.model.centers(hours, self.aging.baseline_hours)
+        if self.aging.spectral is None:
+            return Outlook(straight, None)
+        peaks, tested = self.aging.spectral.peaks, self.aging.hours
+        sampled = np.linspace(tested[0], tested[-1], 7)
+        law = self.model.typical_clocks
+        clocks = law(np.concatenate([sampled, hours])).T - law(self.aging.baseline_hours).T[:, None]
+        trends = clock_trends(peaks, law(tested))
+        change = bounded(np.einsum("utc,ucpk->utpk", clocks, trends))
+        rebuilt = np.nan_to_num(peaks.shift(change))
+        inside = law(sampled) - law(sampled).mean(1, keepdims=True)
+        slopes = np.linalg.pinv(inside.T, rcond=1e-4) @ rebuilt[:, : sampled.size]
+        bend = (rebuilt - clocks @ slopes)[:, sampled.size :]
+        reach = _CREDIBLE_BEND**2 * (straight**2).sum(-1, keepdims=True) + 1e-30
+        bend *= reach / (reach + (bend**2).sum(-1, keepdims=True))
+        return Outlook(straight + bend, change[:, sampled.size :])
+
+    def distances(self, hours: Floats, outlook: Outlook) -> Iterator[tuple[slice, Floats]]:
+        """Equally likely Δu'v' (unit, hours, draw) about `outlook`, a few units at a time.
+
+        Negative where a draw lies on the far side of the baseline, so that a band can reach 0.
+        """
+        shift = outlook.shift @ self.model.axes.T
+        for part in self.model.paths(hours, self.aging.baseline_hours):
+            center = shift[part.units].transpose(2, 0, 1)[..., None]
+            bend = center - part.center.transpose(2, 0, 1)[..., None]
+            draws = part.draws + bend * self.model.bend_factors
+            yield part.units, np.copysign(np.sqrt((draws**2).sum(0)), (draws * center).sum(0))
+
+
+def fit_clocks(aging: Aging) -> Clocked:
+    spectral = aging.spectral
+    bands = spectral and calibration_free(
+        spectral.bands, spectral.typical, spectral.peaks.wavelength
+    )
+    return Clocked(aging, fit_paths(aging.hours, aging.readings.color, CHROMATICITY, bands))
+
+
+def exponential_outlook(aging: Aging, hours: Floats) -> Outlook:
+    """C0·exp(C1·t) through each parameter of each unit; without spectra, a line through u', v'."""
+    elapsed = (hours - aging.baseline_hours[:, None])[..., None]
+    read = aging.readings.read
+    if aging.spectral is None:
+        return Outlook(elapsed * unit_slopes(aging.shifts, read, aging.hours)[:, None], None)
+    peaks = aging.spectral.peaks
+    slopes = unit_slopes(peaks.changes, peaks.fitted, aging.hours)
+    change = bounded(elapsed[..., None] * slopes[:, None])
+    tested = (aging.hours - aging.baseline_hours[:, None])[..., None, None] * slopes[:, None]
+    unfitted = aging.shifts - peaks.shift(
+        np.where(peaks.fitted[..., None, None], peaks.changes, tested)
+    )
+    carried = elapsed * unit_slopes(unfitted, read, aging.hours)[:, None]
+    return Outlook(peaks.shift(change) + carried, change)
+
+
+def flux_maintenance(aging: Aging, hours: Floats, exponential: Outlook | None) -> Floats:
+    """(unit, hours): flux over the baseline's, on a clock of its own or with the `exponential`."""
+    maintenance = np.full((aging.units.size, hours.size), np.nan)
+    flux = aging.readings.flux
+    if flux is None:
+        return maintenance
+    read = aging.readings.read & (flux > 0)
+    log_flux = np.log(np.where(read, flux, np.nan))
+    units = read.sum(1) > 1
+    times = read[units].any(0)
+    if times.sum() < 3:
+        return maintenance
+    starts = aging.baseline_hours[units]
+    if exponential is None:
+        model = fit_paths(aging.hours[times], log_flux[units][:, times, None], LOG_FLUX)
+        maintenance[units] = np.exp(model.centers(hours, starts)[..., 0])
+        return maintenance
+    slopes = unit_slopes(log_flux, read, aging.hours)[units]
+    maintenance[units] = np.exp(slopes[:, None] * (hours - starts[:, None]))
+    if aging.spectral and exponential.peak_change is not None:
+        maintenance *= aging.spectral.peaks.xyz(exponential.peak_change)[..., 1]
+    return maintenance
