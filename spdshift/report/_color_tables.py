@@ -1,0 +1,195 @@
+"""A result of `predict` as tables of plain strings, for the terminal and for pages."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from spdshift.report._color_life import (
+    deciding_threshold,
+    each_test,
+    has_forecast,
+    in_situ_label,
+    in_situ_lives,
+    lives_of,
+    unit_lives,
+)
+from spdshift.report._lumen_tables import _NOTHING, TextTable, _number
+
+_SHIFT = ".4f"
+
+
+def overview_table(result: xr.Dataset) -> TextTable:
+    """One line for each condition, at the largest threshold. It fits 80 columns."""
+    index = deciding_threshold(result)
+    rows = [
+        [
+            test["condition"].item(),
+            _number(test["unit_count"], ".0f"),
+            lives_of(test, "median_life")[index].text,
+            lives_of(test, "b10_life")[index].figure,
+            lives_of(test, "exponential_median_life")[index].figure,
+        ]
+        for test in each_test(result)
+    ]
+    if in_situ := in_situ_lives(result):
+        rows.append([in_situ_label(result), _NOTHING, in_situ[index].text, _NOTHING, _NOTHING])
+    header = ["Condition", "Units", "Median (90 % band)", "B10", "Exponential"]
+    return TextTable(f"Color life to Δu'v' {result['threshold'].values[index]:g}", header, rows)
+
+
+def life_table(result: xr.Dataset) -> TextTable:
+    """One line for each condition and threshold."""
+    order = result["threshold"].values.argsort()[::-1]
+    limits = [f"{threshold:g}" for threshold in result["threshold"].values]
+    rows = []
+    for test in each_test(result):
+        median, b10, exponential = (
+            lives_of(test, f"{name}_life") for name in ("median", "b10", "exponential_median")
+        )
+        lines = [
+            [limits[i], median[i].text, b10[i].text, exponential[i].figure, _inside(test, i)]
+            for i in order
+        ]
+        rows += _led_by(test["condition"].item(), lines)
+    if in_situ := in_situ_lives(result):
+        lines = [[limits[i], in_situ[i].text, *[_NOTHING] * 3] for i in order]
+        rows += _led_by(in_situ_label(result), lines)
+    header = ["Condition", "Δu'v'", "Median (90 % band)", "B10 (90 % band)", "Exponential"]
+    return TextTable("Color life at each threshold", [*header, "Units inside"], rows)
+
+
+def forecast_table(result: xr.Dataset) -> TextTable:
+    """Each condition's mean at the hours that were asked for; else at a few up to its horizon."""
+    rows = []
+    for test in filter(has_forecast, each_test(result)):
+        lines = []
+        for step in _steps(test):
+            at = test.isel(forecast_hours=step)
+            hours = at["forecast_hours"].item()
+            mean, low, high = (at[f"mean_delta_uv{e}"].item() for e in ("", "_low", "_high"))
+            lines.append(
+                [
+                    f"{hours:,.6g}" + " !" * (hours > test["horizon"].item()),
+                    f"{mean:{_SHIFT}} ({low:{_SHIFT}} to {high:{_SHIFT}})",
+                    _number(_mean(at["exponential_delta_uv"]), _SHIFT),
+                    _number(_mean(at["cct"]), ".0f"),
+                    _number(100 * _mean(at["flux_maintenance"]), ".1f"),
+                ]
+            )
+        rows += _led_by(test["condition"].item(), lines)
+    title = "Forecast for the mean of the units"
+    if any(row[1].endswith("!") for row in rows):
+        title += " (! lies past the horizon)"
+    header = ["Condition", "Hours", "Δu'v' (90 % band)", "Exponential", "CCT (K)", "Flux (%)"]
+    return _without_empty_columns(TextTable(title, header, rows))
+
+
+def rendering_table(result: xr.Dataset) -> TextTable:
+    """CCT, Duv and color rendering at the same hours as `forecast_table`."""
+    columns = {"cct": ".0f", "duv": "+.4f", "ra": ".1f", "r9": ".1f", "rf": ".1f", "rg": ".1f"}
+    rows = []
+    for test in filter(has_forecast, each_test(result)):
+        lines = [
+            [f"{test['forecast_hours'].values[step]:,.6g}"]
+            + [
+                _number(_mean(test[name][..., step]), style) if name in test else _NOTHING
+                for name, style in columns.items()
+            ]
+            for step in _steps(test)
+        ]
+        rows += _led_by(test["condition"].item(), lines)
+    header = ["Condition", "Hours", "CCT (K)", "Duv", "CRI Ra", "R9", "TM-30 Rf", "Rg"]
+    return _without_empty_columns(TextTable("Predicted color and color rendering", header, rows))
+
+
+def behavior_table(result: xr.Dataset) -> TextTable:
+    """How and why each condition's color shifts."""
+    rows = [
+        [
+            test["condition"].item(),
+            f"{test['likeliest_behavior'].item()} ({test['behavior_strength'].item()} evidence)",
+            test["direction"].item(),
+            test["cause_hint"].item() or _NOTHING,
+        ]
+        for test in filter(has_forecast, each_test(result))
+    ]
+    header = ["Condition", "Course in time", "Direction", "Hint at the cause"]
+    return _without_empty_columns(TextTable("How the color shifts", header, rows))
+
+
+def backtest_table(result: xr.Dataset) -> TextTable:
+    """How well the earlier readings predicted the later ones. It has no rows if none could."""
+    rows = [
+        [
+            test["condition"].item(),
+            _number(test["backtest_until"], ",.6g"),
+            _number(test["test_hours"], ",.6g"),
+            _number(test["backtest_last_miss"], ".5f"),
+            _number(100 * test["backtest_covered"].item(), ".0f"),
+        ]
+        for test in each_test(result)
+        if test["backtest_until"].notnull()
+    ]
+    header = ["Condition", "From (h)", "To (h)", "Last miss in u'v'", "Readings in band (%)"]
+    return TextTable("Backtest", header, rows)
+
+
+def unit_table(result: xr.Dataset) -> TextTable:
+    """Each unit's last measured shift, and its life at the largest threshold."""
+    index, rows = deciding_threshold(result), []
+    for test in each_test(result):
+        shifts, hours = test["measured_delta_uv"].values, test["hours"].values
+        last = hours.size - 1 - np.isfinite(shifts)[:, ::-1].argmax(1)
+        measured = test["life_measured"].values[:, index]
+        lines = []
+        for row, (unit, lives) in enumerate(
+            zip(test["unit"].values, unit_lives(test), strict=True)
+        ):
+            life, exponential = lives[index]
+            shift = shifts[row, last[row]]
+            read = f"{shift:{_SHIFT}} at {hours[last[row]]:,.6g} h" if shift >= 0 else _NOTHING
+            text = f"{life.figure}, measured" if measured[row] else life.text
+            lines.append([str(unit), read, text, exponential.figure])
+        rows += _led_by(test["condition"].item(), lines)
+    title = f"Each unit's color life to Δu'v' {result['threshold'].values[index]:g}"
+    return TextTable(
+        title, ["Condition", "Unit", "Last Δu'v'", "Life (90 % band)", "Exponential"], rows
+    )
+
+
+def _inside(test: xr.Dataset, index: int) -> str:
+    share, count = test["share_inside"].values[index], test["unit_count"].item()
+    if math.isnan(share):
+        return _NOTHING
+    return f"{share * count:.0f} of {count:.0f} at {test['inside_hours'].item():,.6g} h"
+
+
+def _steps(test: xr.Dataset) -> list[int]:
+    """Positions along forecast_hours: all that were asked for, or the start, the end of the test,
+    half the horizon and the horizon."""
+    hours = test["forecast_hours"].values
+    if test.attrs["settings"]["at"] is not None:
+        return list(hours.argsort())
+    filled = np.flatnonzero(test["mean_delta_uv"].notnull().values)
+    horizon = test["horizon"].item()
+    wanted = np.array([0, test["test_hours"].item(), horizon / 2, horizon])
+    return sorted(set(filled[np.abs(hours[filled] - wanted[:, None]).argmin(1)]))
+
+
+def _mean(values: xr.DataArray) -> float:
+    known = values.values[np.isfinite(values.values)]
+    return float(known.mean()) if known.size else math.nan
+
+
+def _led_by(label: str, lines: list[list[str]]) -> list[list[str]]:
+    """The lines of one condition, which only the first one names."""
+    return [["" if number else label, *line] for number, line in enumerate(lines)]
+
+
+def _without_empty_columns(table: TextTable) -> TextTable:
+    used = [i for i in range(len(table.header)) if any(row[i] != _NOTHING for row in table.rows)]
+    rows = [[row[i] for i in used] for row in table.rows]
+    return TextTable(table.title, [table.header[i] for i in used], rows)

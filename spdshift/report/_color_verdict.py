@@ -1,0 +1,119 @@
+"""The answer of a color forecast, in plain sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import xarray as xr
+
+from spdshift._light_or_color import lumen_part
+from spdshift.report._color_life import (
+    Life,
+    deciding_threshold,
+    each_test,
+    has_forecast,
+    in_situ_label,
+    in_situ_lives,
+    lives_of,
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One question of the verdict, and the sentences that answer it. They are not escaped."""
+
+    topic: str
+    sentences: list[str]
+
+
+def color_verdict(result: xr.Dataset) -> list[Finding]:
+    """Color life, lumen life, which ends first, the test's rules, and whether it may stop."""
+    tests, index = each_test(result), deciding_threshold(result)
+    color = by_condition(tests, lambda test: _color_life(test, index))
+    if in_situ := in_situ_lives(result):
+        color.append(f"{sentence_case(in_situ_label(result))}: {_banded(in_situ[index])}.")
+    threshold = result["threshold"].values[index]
+    return [
+        Finding(f"Color life (Δu'v' {threshold:g})", color),
+        Finding("Lumen life", _lumen_life(result, tests)),
+        Finding("First to end", by_condition(tests, _first_to_end)),
+        Finding("Test rules", by_condition(tests, _rules)),
+        Finding("May the test stop?", by_condition(tests, _stopping)),
+    ]
+
+
+def by_condition(tests: list[xr.Dataset], answer: Callable[[xr.Dataset], str]) -> list[str]:
+    """One sentence for each different answer, led by the conditions that share it."""
+    labels: dict[str, list[str]] = {}
+    for test in tests:
+        labels.setdefault(answer(test), []).append(test["condition"].item())
+    if len(tests) > 1 and len(labels) == 1:
+        return [f"At every condition: {text}." for text in labels]
+    if tests[0]["condition"].item() == "all units" and len(tests) == 1:
+        return [f"{sentence_case(text)}." for text in labels]
+    return [f"{sentence_case('; '.join(names))}: {text}." for text, names in labels.items()]
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _color_life(test: xr.Dataset, index: int) -> str:
+    if not has_forecast(test):
+        return "cannot tell, as there are too few readings"
+    life = lives_of(test, "median_life")[index]
+    if life.hours <= test["test_hours"].item():
+        return f"{_banded(life)}, reached during the test"
+    if life.beyond_horizon and not life.band():
+        return f"{life.figure}, which is as far ahead as this test can see"
+    return _banded(life)
+
+
+def _banded(life: Life) -> str:
+    return f"{life.figure} (90 % band: {band})" if (band := life.band(" h")) else life.figure
+
+
+def _lumen_life(result: xr.Dataset, tests: list[xr.Dataset]) -> list[str]:
+    def answer(data: xr.Dataset, prefix: str = "lumen_") -> str:
+        refusal = data[f"{prefix}refusal"].item().rstrip(".")
+        return str(data[f"{prefix}notation"].item() or f"not projected: {refusal}")
+
+    if lumen_part(result) is None:
+        return [f"{sentence_case(answer(tests[0]))}."]
+    sentences = by_condition(tests, answer)
+    if "lumen_in_situ_notation" in result:
+        label = sentence_case(in_situ_label(result))
+        sentences.append(f"{label}: {answer(result, 'lumen_in_situ_')}.")
+    return sentences
+
+
+def _first_to_end(test: xr.Dataset) -> str:
+    first = test["first_to_end"].item()
+    if first == "cannot tell":
+        if not test["lumen_notation"].item():
+            return "cannot tell without a lumen life"
+        if not has_forecast(test):
+            return "cannot tell without a color life"
+        return "cannot tell, as neither ends in the time that both projections cover"
+    text = {
+        "color": "the color leaves its tolerance before the light falls to 70 %",
+        "light": "the light falls to 70 % before the color leaves its tolerance",
+    }[first]
+    return text if test["first_to_end_certain"].item() else f"probably {text}; the bands overlap"
+
+
+def _rules(test: xr.Dataset) -> str:
+    if not has_forecast(test):
+        return "not met: there are too few readings"
+    if test["rules_met"].item():
+        return "the test met the color method's rules"
+    return f"not met: {test['rule_breaches'].item()}"
+
+
+def _stopping(test: xr.Dataset) -> str:
+    if not has_forecast(test):
+        return "no, keep testing: there are too few readings"
+    if test["stopping"].item() == "stop":
+        return "yes, by the color method's rule: the last predictions agree"
+    return f"no, keep testing: {test['stopping_reason'].item()}"
