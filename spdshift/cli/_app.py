@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import typer
 
+from spdshift.cli._cutoff import cutoff
+from spdshift.cli._lumen import lumen
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+app.command()(lumen)
+app.command()(cutoff)
 
 
 @app.callback()

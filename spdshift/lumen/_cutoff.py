@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from spdshift._arrays import Bools, Floats
 from spdshift._conditions import conditions_of
@@ -68,7 +69,7 @@ def cutoff_time(
     start: float | None = None,
     tolerance: float | None = None,
     failed_percent: Sequence[float] = (10, 50),
-    horizon: float | Sequence[float] | None = None,
+    horizon: ArrayLike | None = None,
 ) -> xr.Dataset:
     """Find each condition's Weibull life, and whether its test has run long enough (Hao et al.).
 
@@ -84,7 +85,8 @@ def cutoff_time(
         tolerance: The error (%) below which the test may stop.
         failed_percent: The shares of failed units to give the life for, the y of LxBy.
         horizon: Hours at which infinite lives are censored, once or for each of the table's
-            hours. By default it is the longest finite life at the same cut-off.
+            hours. By default it is the table's `horizon` coordinate, or else the longest
+            finite life at the same cut-off.
 
     Returns:
         Along `condition`: `start_hours`, `min_cutoff_hours`, and `median_life` and
@@ -108,7 +110,9 @@ def cutoff_time(
         "horizon": None if horizon is None else np.asarray(horizon, dtype=float).tolist(),
     }
     checked = checked_table(table, "table of lives" if lives else "flux table")
-    horizons = _horizons(horizon, table["hours"].values)
+    horizons = _horizons(
+        table.coords.get("horizon") if horizon is None else horizon, table["hours"].values
+    )
     with collected_warnings() as messages:
         if lives:
             groups = _given_lives(checked, horizons)
@@ -119,7 +123,7 @@ def cutoff_time(
     return result_of(checked, variables, kind="cutoff", settings=settings, warnings=messages)
 
 
-def _horizons(horizon: float | Sequence[float] | None, hours: Floats) -> Floats:
+def _horizons(horizon: ArrayLike | None, hours: Floats) -> Floats:
     """One horizon for each of the hours, in their ascending order; NaN for the default."""
     given = np.asarray(np.nan if horizon is None else horizon, dtype=float)
     if given.shape not in ((), hours.shape) or np.any((given <= 0) | np.isinf(given)):

@@ -43,7 +43,7 @@ def lumen_life(
     in_situ_current: float | None = None,
     at: float | Sequence[float] = (),
     on_breach: OnBreach = "raise",
-    quantity: str = "luminous",
+    quantity: str | None = None,
     multiplier: float | None = None,
     package_watts: float | None = None,
     uncertainty: float = 0.4,
@@ -66,7 +66,8 @@ def lumen_life(
         at: Hours at which to give the maintenance.
         on_breach: For a test outside the rules, "raise" an InputError, "skip" it and name the
             rule in `refusal`, or "project" it all the same and name the rule in `breach`.
-        quantity: "luminous", "photon" or "radiant" flux, which make Lp, Qp and Rp.
+        quantity: "luminous", "photon" or "radiant" flux, which make Lp, Qp and Rp. By default
+            it is what the table's headers said, or else luminous.
         multiplier: The limit on Lp in test durations, in place of the standard's.
         package_watts: Rated power, which sets how far apart TM-21-21 lets two currents be.
         uncertainty: The measuring system's relative uncertainty (%), for Annex D's band.
@@ -80,6 +81,8 @@ def lumen_life(
         `alpha`, `B`, `calculated_hours`, `reported_hours`, `capped`, `notation` and more along
         `condition`, the same as `in_situ_*`, the curves, and the LM-80 table as `lm80_*`.
     """
+    flux = checked_table(flux, "flux table")
+    quantity = quantity or flux.attrs.get("quantity", "luminous")
     method = Method(standard_named(standard), percent, uncertainty, multiplier)
     at_hours = np.unique(np.asarray(at, dtype=float))
     settings = {
@@ -97,7 +100,6 @@ def lumen_life(
         "voltage": voltage,
     } | ({"decay_noise": decay_noise, "seed": seed} if decay_models else {})
     _check(settings)
-    flux = checked_table(flux, "flux table")
     with collected_warnings() as messages:
         samples = samples_of(flux)
         tested = [_ruled(project(s, method), on_breach, origin(flux)) for s in samples]

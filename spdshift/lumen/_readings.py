@@ -90,7 +90,8 @@ def normalized(flux: xr.DataArray) -> Floats:
     first = np.isfinite(values).argmax(axis=1)
     initial = values[np.arange(len(values)), first]
     usable = (initial > 0) & (flux["hours"].values[first] <= TOLERANCE_HOURS)
-    return np.asarray(values / np.where(usable, initial, np.nan)[:, None])
+    with np.errstate(over="ignore"):
+        return np.asarray(np.clip(values / np.where(usable, initial, np.nan)[:, None], -1e99, 1e99))
 
 
 def samples_of(flux: xr.DataArray) -> list[Sample]:
