@@ -136,11 +136,20 @@ def hour_mentions(text: str, *, grouped: bool | None = None) -> list[Mention]:
                 certain=match["unit"].lower() not in doubtful,
             )
             for match in pattern.finditer(text)
+            if not _leads_the_next_number(match)
         ]
         if any(mention.certain for mention in mentions):
             return mentions
         guesses += mentions
     return [Mention(0.0, *match.span()) for match in _START.finditer(text)] or guesses
+
+
+def _leads_the_next_number(match: re.Match[str]) -> bool:
+    """Whether the word for time belongs to what follows, as in "LED1_hours_500" or "3_h500"."""
+    text, start = match.string, match.start("unit")
+    if start <= match.end("number") or not _TIME_BEFORE.match(text, start):
+        return False
+    return text[: match.start()][-1:].isalpha() or text[match.end() :][:1].isdigit()
 
 
 def temperature_mentions(text: str) -> list[Mention]:

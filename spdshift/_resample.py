@@ -34,9 +34,9 @@ def resample(
     else:
         used = _covering(wavelength, edges[0], edges[-1])
         complete = np.isfinite(values[..., used]).all(axis=-1)
-        known = np.where(complete[..., None], values[..., used], 0.0)
+        known = np.where(np.expand_dims(complete, -1), values[..., used], 0.0)
         result[..., inside] = _bin_means(known, wavelength[used], edges)
-    return np.where(complete[..., None], result, np.nan)
+    return np.where(np.expand_dims(complete, -1), result, np.nan)
 
 
 def _covering(wavelength: Floats, low: float, high: float) -> slice:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from spdshift._arrays import Floats
-from spdshift._inputs import as_spectra
+from spdshift._inputs import Spectral, as_spectra
 from spdshift._observer import LUMENS_PER_WATT, VISIBLE_NM, tristimulus_weights, uv_from_xyz
 from spdshift.color._cct import cct_duv
 from spdshift.color._per_spectrum import per_spectrum
@@ -18,7 +18,7 @@ _LEAST_NET_SHARE = 0.25
 _FLUX_UNITS = {"W/nm": "lm", "W/m²/nm": "lx", "W/sr/nm": "cd", "W/sr/m²/nm": "cd/m²"}
 
 
-def colorimetry(spd: xr.DataArray) -> xr.Dataset:
+def colorimetry(spd: Spectral) -> xr.Dataset:
     """Color and flux of each spectrum, for the CIE 1931 2° observer over 380-780 nm (CIE 15).
 
     `spd` is anything that `as_spectra` takes, with any leading dimensions. Dask arrays stay lazy.

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from spdshift._arrays import Floats
-from spdshift._inputs import as_spectra
+from spdshift._inputs import Spectral, as_spectra
 from spdshift._observer import OBSERVER, VISIBLE_NM, colour_on_default_scale, uv_from_xyz
 from spdshift._resample import resample
 from spdshift.color._cct import cct_duv
@@ -26,7 +26,7 @@ _DAYLIGHT_RANGE_K = (4000.0, 25_000.0)
 _HUE_BINS = 16
 
 
-def color_rendering(spd: xr.DataArray) -> xr.Dataset:
+def color_rendering(spd: Spectral) -> xr.Dataset:
     """Color rendering of each spectrum: `ra` and `r9` (CIE 13.3), `rf` and `rg` (IES TM-30-18).
 
     `spd` is anything that `as_spectra` takes, on any grid and with any leading dimensions. Dask

@@ -1,1 +1,7 @@
-"""Files and in-memory tables to spectra, studies and lumen tables."""
+"""Files to spectra, studies, chromaticity and lumen tables."""
+
+from spdshift.readers._chromaticity import read_chromaticity
+from spdshift.readers._spectra import read_spectra
+from spdshift.readers._study import read_study
+
+__all__ = ["read_chromaticity", "read_spectra", "read_study"]

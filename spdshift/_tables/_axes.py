@@ -1,0 +1,70 @@
+"""Telling wavelengths from hours from serial numbers, where no word says which they are."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from spdshift._arrays import Floats
+from spdshift._observer import VISIBLE_NM
+from spdshift._quantities import hours_in
+
+OPTICAL_NM = (100.0, 3000.0)
+_WAVELENGTH = re.compile(
+    r"(?:(?:wavelength|wl|nm|[wxλ])[ _]?)?(\d[\d.,]*(?:e[-+]?\d+)?) ?[(\[_]?(?:[nµμu]m)?[)\]]?",
+    re.IGNORECASE,
+)
+
+
+def wavelength_digits(cell: str) -> str:
+    """The number in "380", "380 nm" or "wl_380"; "" for any other text."""
+    match = _WAVELENGTH.fullmatch(cell)
+    return match[1] if match else ""
+
+
+def in_nanometers(wavelength: Floats) -> Floats:
+    """Wavelengths of light in nm, µm, m or Å, brought to nm. Their size tells which they are."""
+    middle = float(np.median(wavelength)) if wavelength.size else 0.0
+    for factor in (1e3, 1e9, 0.1):
+        if 300 <= middle * factor <= 1000:
+            return np.round(wavelength * factor, 6)
+    return wavelength
+
+
+def axis_kind(cells: Sequence[str]) -> Literal["wavelength", "hours", "unit"]:
+    """What a run of labels most likely stands for."""
+    labels = [cell for cell in dict.fromkeys(cells) if cell]
+    numbers = _rough_numbers([wavelength_digits(label) for label in labels])
+    if len(numbers) > 0.8 * len(labels) and _like_wavelengths(numbers):
+        return "wavelength"
+    timed = [hours for label in labels[:200] if (hours := hours_in(label)) is not None]
+    if 2 * len(timed) > len(labels[:200]):
+        return "hours"
+    numbers = _rough_numbers([re.sub(r"(?<=\d)[,. ](?=\d{3}$)", "", label) for label in labels])
+    times = np.append(timed, numbers)
+    return "hours" if 2 * len(times) > len(labels) and like_hours(times) else "unit"
+
+
+def like_hours(numbers: Floats) -> bool:
+    """Whether bare numbers start early and lie as far apart as the readings of an aging test."""
+    times = np.unique(numbers)
+    if times.size < 2 or not 0 <= times[0] <= 1100:
+        return False
+    round_numbers = times[0] == 0 or ((times % 50 == 0) | (times % 24 == 0)).all()
+    return bool(round_numbers and np.median(np.diff(times)) >= 24)
+
+
+def _like_wavelengths(numbers: Floats) -> bool:
+    grid = np.unique(in_nanometers(numbers))
+    if grid.size < 5 or grid[0] < OPTICAL_NM[0] or grid[-1] > OPTICAL_NM[1]:
+        return False
+    visible = grid[0] < VISIBLE_NM[1] and grid[-1] > VISIBLE_NM[0]
+    return bool(visible and grid[-1] - grid[0] >= 100 and np.median(np.diff(grid)) <= 50)
+
+
+def _rough_numbers(cells: Sequence[str]) -> Floats:
+    plain = (cell for cell in cells if re.fullmatch(r"\d{1,20}([.,]\d*)?([eE][-+]?\d\d?)?", cell))
+    return np.array([float(cell.replace(",", ".")) for cell in plain])

@@ -1,0 +1,119 @@
+"""Chromaticity over time, as LM-80 reports give it; and either kind of study, told by content."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import xarray as xr
+
+from spdshift._errors import InputError, collected_warnings, warn
+from spdshift._tables._chromaticity import chromaticity_of, holds_color
+from spdshift._tables._facts import Facts, Reading, facts_in
+from spdshift._tables._readings import readings_of, title_of
+from spdshift.readers._folder import PlannedFile, conditions_around, plan_folder
+from spdshift.readers._sheets import Sheet, read_sheets
+from spdshift.readers._study import (
+    Progress,
+    default_unit,
+    sheets_unless_folder,
+    spectral_study,
+    warn_of_ignored,
+)
+from spdshift.readers._study_files import spectra_in_export, table_context
+
+_FILES_PROBED = 3
+
+
+def read_chromaticity(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Read chromaticity by unit and time from a table, or from a folder of tables.
+
+    Returns a Dataset on (unit, hours) with `u` and `v` (CIE 1976 u', v', also from x, y), or
+    `delta_u` and `delta_v`, or `delta_uv` alone, and `flux` where the table has it. Shifts start
+    with zero at 0 h. `temperature` (°C) and `current` (mA) are on `unit` where they are stated.
+    """
+    with collected_warnings() as messages:
+        path = Path(path)
+        data = _chromaticity(path, sheets_unless_folder(path, None), None)
+    return data.assign_attrs(warnings=messages)
+
+
+def read_aging(
+    path: str | os.PathLike[str],
+    *,
+    pattern: str | None = None,
+    skip_bad: bool = False,
+    progress: Progress | None = None,
+) -> xr.DataArray | xr.Dataset:
+    """What `read_study` gives where `path` holds spectra, else what `read_chromaticity` does."""
+    with collected_warnings() as messages:
+        path = Path(path)
+        sheets = sheets_unless_folder(path, pattern)
+        data: xr.DataArray | xr.Dataset | None = None
+        if sheets or not _is_folder_of_chromaticity(path, pattern):
+            data = spectral_study(path, sheets, pattern, skip_bad=skip_bad, progress=progress)
+        if data is None:
+            if sheets and not holds_color(_readings(sheets, path, conditions_around(path))):
+                raise InputError(
+                    f"{path} shows neither spectra nor chromaticity over time. It needs times (a "
+                    "column 'hours', or headers like '1000 h'), and either wavelengths or columns "
+                    "such as u' and v', x and y, or Δu'v'."
+                )
+            data = _chromaticity(path, sheets, pattern)
+    return data.assign_attrs(warnings=messages)
+
+
+def _chromaticity(path: Path, sheets: list[Sheet], pattern: str | None) -> xr.Dataset:
+    source = os.fspath(path)
+    if sheets:
+        readings = _readings(sheets, path, conditions_around(path))
+        title = title_of(sheets)
+        attrs = {"sources": [source], **({"title": title} if title else {})}
+    else:
+        readings, sources = _folder_readings(plan_folder(path, pattern))
+        attrs = {"sources": sources}
+    return chromaticity_of(readings, default_unit(path), source).assign_attrs(attrs)
+
+
+def _readings(sheets: list[Sheet], path: Path, context: Facts) -> list[Reading]:
+    """A table's numbers. Its file's name may say what they are, as in "du'v' 85C.csv"."""
+    quantity = facts_in(path.stem, color=True).quantity
+    context = context._replace(
+        group=facts_in(context.group, color=True).unit,
+        quantity="" if quantity in ("other", "several") else quantity,
+    )
+    return readings_of(sheets, context, color=True)
+
+
+def _file_readings(file: PlannedFile) -> list[Reading]:
+    return _readings(read_sheets(file.path), Path(file.path), table_context(file.facts))
+
+
+def _folder_readings(plan: list[PlannedFile]) -> tuple[list[Reading], list[str]]:
+    readings: list[Reading] = []
+    sources = []
+    for file in plan:
+        if file.kind == "unplaced":
+            raise InputError(f"{file.path}: {file.note}. Rename or remove it.")
+        if file.kind in ("reading", "table"):
+            found = _file_readings(file)
+            if not any(each.facts.quantity for each in found) and not holds_color(found):
+                warn(f"{file.path} was left out, as it shows no chromaticity by unit and time.")
+                continue
+            readings += found
+            sources.append(file.path)
+    warn_of_ignored(plan)
+    return readings, sources
+
+
+def _is_folder_of_chromaticity(folder: Path, pattern: str | None) -> bool:
+    """Whether a folder's first data files hold chromaticity, and none of them a spectrum."""
+    with collected_warnings(quiet=True):
+        files = [f for f in plan_folder(folder, pattern) if f.kind in ("reading", "table")]
+        probed = files[:: len(files) // _FILES_PROBED + 1]
+        if any(spectra_in_export(file.path) for file in probed):
+            return False
+        try:
+            return any(holds_color(_file_readings(file)) for file in probed)
+        except InputError:
+            return False

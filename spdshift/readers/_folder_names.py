@@ -1,0 +1,215 @@
+"""Unit, hours and conditions from the names of a folder's files, with no pattern given."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spdshift._errors import warn
+from spdshift._quantities import (
+    Mention,
+    current_mentions,
+    hour_mentions,
+    temperature_in,
+    temperature_mentions,
+)
+from spdshift._tables._axes import like_hours
+from spdshift._tables._facts import Facts, cut_out, tidy_name
+from spdshift._tables._roster import natural_key
+
+_FINDERS: dict[str, Callable[[str], list[Mention]]] = {
+    "hours": hour_mentions,
+    "temperature": temperature_mentions,
+    "current": current_mentions,
+}
+_CLOCK = r"[012]\d[-_.:h]?[0-5]\d(?:[-_.:m]?[0-5]\ds?(?:[-.]\d{3})?)?"
+_DATE = re.compile(
+    r"(?<!\d)(?:20[0-4]\d([-_.]?)(?:0[1-9]|1[0-2])\1[0-3]\d|[0-3]?\d([-.])[0-3]?\d\2 ?20[0-4]\d)"
+    rf"(?:[T_ -]{_CLOCK}(?![\dh]| ?hours| ?ma))?(?!\d)"
+    r"|(?<!\d)[012]\d-[0-5]\d-[0-5]\d-\d{3}(?!\d)",
+    re.IGNORECASE,
+)
+_REPEAT = re.compile(
+    r"(?<![^\W_])(?:(?:rep(?:eat|licate)?|scan|meas(?:urement)?|shot|take|try|trial)[ _-]?\d{1,3}"
+    r"|copy|kopie|retest|repeat|redo|again)(?![^\W_])|\(\d{1,2}\)$",
+    re.IGNORECASE,
+)
+_MARK = re.compile(r"(?:r|run|m|v)?[ _-]?\d{1,2}|[a-e]", re.IGNORECASE)
+_COLLECTIVE = re.compile(
+    r"(?:board|pcb|mcpcb|lot|batch|group|set|rack|tray|oven|test|lm-?80|b|g)[ _-]?\d*$", re.I
+)
+_TOKEN = re.compile(r"[^\s_/-]+")
+
+
+@dataclass
+class _Name:
+    """A file's path below the folder, as far as it is understood."""
+
+    parts: list[str]  # folders, then the stem; what is understood is cut out
+    found: dict[str, float] = field(default_factory=dict)
+    after_hours: int = -1  # where in the stem its hours end
+    problem: str = ""
+
+
+def facts_from_names(paths: Sequence[Sequence[str]]) -> list[Facts | str]:
+    """For each path (folders, then the stem), its facts or else the problem with its name.
+
+    The names are read together, as only the whole set shows what "1000" or "_2" stands for.
+    """
+    known: dict[str, tuple[str, dict[str, list[Mention]]]] = {}
+    names = [_read(parts, known) for parts in paths]
+    for fact in _FINDERS:
+        _take_doubtful(names, fact)
+    if len({name.found.get("hours") for name in names} - {None}) < 2:
+        _take_bare_hours(names)
+    units = _without_counters(_units(names), names)
+    return [
+        name.problem
+        or Facts(
+            unit=unit,
+            hours=name.found.get("hours"),
+            temperature=name.found.get("temperature"),
+            current=name.found.get("current"),
+        )
+        for name, unit in zip(names, units, strict=True)
+    ]
+
+
+def _read(parts: Sequence[str], known: dict[str, tuple[str, dict[str, list[Mention]]]]) -> _Name:
+    name = _Name([])
+    for part in parts:
+        if part not in known:
+            known[part] = _mentions(part)
+        rest, mentions = known[part]
+        name.parts.append(rest)
+        name.after_hours = mentions["hours"][-1].end if "hours" in mentions else -1
+        for fact, found in mentions.items():
+            values = {mention.value for mention in found}
+            if fact == "temperature" and len(values) > 1 and (case := temperature_in(part)):
+                values = {case}
+            if fact != "hours" and fact in name.found:  # A folder's hours may be the test's length.
+                values.add(name.found[fact])
+            if len(values) == 1:
+                name.found[fact] = values.pop()
+            elif fact != "hours":
+                name.problem = f"its path states more than one {fact}"
+    return name
+
+
+def _mentions(part: str) -> tuple[str, dict[str, list[Mention]]]:
+    """One folder's or file's name without what it states for certain, and those statements."""
+    rest = cut_out(part, [match.span() for match in _DATE.finditer(part)])
+    mentions = {}
+    for fact, find in _FINDERS.items():
+        if certain := [mention for mention in find(rest) if mention.certain]:
+            mentions[fact] = certain
+    spans = [(mention.start, mention.end) for found in mentions.values() for mention in found]
+    return cut_out(rest, spans + [match.span() for match in _REPEAT.finditer(part)]), mentions
+
+
+def _take_doubtful(names: list[_Name], fact: str) -> None:
+    """Accept "7d", "T85" or "1A" where every name has one, and the rest still names a unit."""
+    lacking = [name for name in names if fact not in name.found]
+    if not lacking or (fact != "hours" and len(lacking) < len(names)):
+        return
+    cuts = []
+    for name in lacking:
+        found = [(at, m) for at, part in enumerate(name.parts) for m in _FINDERS[fact](part)]
+        if len(found) != 1 or (fact == "temperature" and "hours" not in name.found):
+            return
+        at, mention = found[0]
+        parts = name.parts.copy()
+        parts[at] = cut_out(parts[at], [(mention.start, mention.end)])
+        cuts.append((name, parts, mention.value))
+    if fact == "hours" or len({tidy_name("".join(parts)) for _, parts, _ in cuts}) > 1:
+        for name, parts, value in cuts:
+            name.parts, name.found[fact] = parts, value
+
+
+def _take_bare_hours(names: list[_Name]) -> None:
+    """Take the one number in the names that runs like 0, 500, 1000 as the hours."""
+    lacking = [name for name in names if "hours" not in name.found]
+    numbers = [
+        [
+            (at, m)
+            for at, part in enumerate(n.parts)
+            for m in re.finditer(r"(?<![^\W_])[tT]?(\d{1,6})(?![^\W_])", part)
+        ]
+        for n in lacking
+    ]
+    count = Counter(map(len, numbers)).most_common(1)[0][0] if numbers else 0
+    usual = [(n, found) for n, found in zip(lacking, numbers, strict=True) if len(found) == count]
+    stated = [name.found["hours"] for name in names if "hours" in name.found]
+    fits = []
+    for position in range(count):
+        times = np.array(stated + [float(found[position][1][1]) for _, found in usual])
+        if times.min() == 0 and like_hours(times):
+            fits.append(position)
+    if len(fits) != 1:
+        return
+    for name, found in usual:
+        at, match = found[fits[0]]
+        name.found["hours"] = float(match[1])
+        name.parts[at] = cut_out(name.parts[at], [match.span()])
+    times = np.unique([name.found["hours"] for name, _ in usual])
+    warn(f"The numbers {times[0]:g} to {times[-1]:g} in the file names were taken as hours.")
+
+
+def _units(names: list[_Name]) -> list[str]:
+    """What is left of each name, without marks of a repeat and without parts common to all."""
+    tidy: dict[str, str] = {}
+    left = []
+    for name in names:
+        parts = [*name.parts[:-1], _without_repeat_mark(name)]
+        left.append([t for p in parts if (t := tidy.get(p) or tidy.setdefault(p, tidy_name(p)))])
+    timed = [parts for parts, name in zip(left, names, strict=True) if "hours" in name.found]
+    common = set.intersection(*map(set, timed or left))
+    units = ["/".join([p for p in parts if p not in common] or parts[-1:]) for parts in left]
+    plain = set(units)
+    # "LED3_2" beside "LED3" is a repeat of it. Without the plain one, it is a unit of its own.
+    stems = {unit: re.sub(r"(?<=\d)[ _-](?:\d|[a-e])$", "", unit) for unit in plain}
+    return [stems[unit] if stems[unit] in plain else unit for unit in units]
+
+
+def _without_repeat_mark(name: _Name) -> str:
+    """The stem without the "_2" of "LED3_1000h_2"; in "1000h_2" and "board1_1000h_2" it stays."""
+    stem = name.parts[-1]
+    if name.after_hours < 0 or not _MARK.fullmatch(stem[name.after_hours :].strip(" _-\0")):
+        return stem
+    head = tidy_name("/".join([*name.parts[:-1], stem[: name.after_hours]]))
+    if head[-1:].isdigit() and not _COLLECTIVE.search(head):
+        return stem[: name.after_hours]
+    return stem
+
+
+def _without_counters(units: list[str], names: list[_Name]) -> list[str]:
+    """Drop running numbers and operators' initials, which would make each reading a new unit."""
+    timed = [at for at, name in enumerate(names) if "hours" in name.found]
+    facts = [tuple(sorted(names[at].found.items())) for at in timed]
+    labels = [units[at] for at in timed]
+
+    def followed(labels: list[str]) -> int:
+        """How many units have readings at more than one time."""
+        seen = {(label, names[at].found["hours"]) for label, at in zip(labels, timed, strict=True)}
+        counts = Counter(label for label, _ in seen)
+        merged: Counter[tuple[str | int, ...]] = Counter()
+        for label, count in counts.items():
+            merged[natural_key(label)] += count
+        return sum(count > 1 for count in merged.values())
+
+    if not timed or followed(labels):
+        return units
+    distinct = len(set(zip(labels, facts, strict=True)))
+    tokens = [_TOKEN.findall(label) for label in labels]
+    for width in (1, 2, 3):
+        for start in range(min(map(len, tokens)) - width + 1):
+            shorter = ["_".join(words[:start] + words[start + width :]) for words in tokens]
+            if followed(shorter) and len(set(zip(shorter, facts, strict=True))) == distinct:
+                warn(f"Part of each name was ignored: {labels[0]!r} is unit {shorter[0]!r}.")
+                renamed = dict(zip(timed, shorter, strict=True))
+                return [renamed.get(at, unit) for at, unit in enumerate(units)]
+    return units

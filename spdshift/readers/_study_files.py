@@ -1,0 +1,161 @@
+"""The spectra in each file of a study, with their facts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from spdshift._errors import InputError, collected_warnings, warn
+from spdshift._quantities import hours_in_each
+from spdshift._tables._facts import Facts, Reading, facts_in
+from spdshift._tables._readings import readings_of
+from spdshift._tables._spectrum import Spectrum, spectrum_of
+from spdshift.readers._folder import PlannedFile
+from spdshift.readers._formats._units import COUNTS, UNKNOWN, Quantity, quantity_in
+from spdshift.readers._sheets import Sheet, read_sheets
+from spdshift.readers._spectra import Export, read_export
+
+_UNIT_NAME = re.compile(
+    r"(?<![a-z])(?:led|unit|dut|sample|lamp|device|sn|[adlsu])[ _#-]?\d+$", re.IGNORECASE
+)
+
+
+class NoSpectraError(InputError):
+    """A file that holds no spectra at all, as opposed to faulty ones."""
+
+
+def file_spectra(file: PlannedFile) -> list[Spectrum]:
+    """The spectra of one file of a folder: an instrument's export, or a table of several."""
+    if file.kind == "table":
+        return _untimed_file(file)
+    try:
+        with collected_warnings(quiet=True) as messages:
+            export = read_export(file.path)
+    except InputError:
+        if spectra := _as_table_of_several(file):
+            return spectra
+        raise
+    if len(export.names) > 1 and (spectra := _as_table_of_several(file)):
+        return spectra
+    for message in messages:
+        warn(message)
+    return _export_spectra(export, file)
+
+
+def table_spectra(sheets: Sequence[Sheet], context: Facts, source: str) -> list[Spectrum]:
+    """The spectra of a table in energy units; [] if it has none."""
+    readings = readings_of(sheets, context, color=False)
+    spectra = []
+    for reading, quantity in zip(readings, _quantities(readings, source), strict=True):
+        spectrum = spectrum_of(reading)
+        values = quantity.to_energy(spectrum.values, spectrum.wavelength)
+        relative = quantity.kind == "relative"
+        spectra.append(
+            replace(spectrum, values=values, source=source, units=quantity.units, relative=relative)
+        )
+    return spectra
+
+
+def table_context(facts: Facts) -> Facts:
+    """A file name's facts as they bear on a table, whose own units come first."""
+    return facts._replace(unit="", group="/".join(filter(None, [facts.group, facts.unit])))
+
+
+def _untimed_file(file: PlannedFile) -> list[Spectrum]:
+    try:
+        spectra = table_spectra(read_sheets(file.path), table_context(file.facts), file.path)
+    except InputError:
+        if spectra_in_export(file.path) != 1:
+            raise
+        spectra = []
+    if spectra and all(each.facts.hours is not None for each in spectra):
+        return spectra
+    if spectra or spectra_in_export(file.path):
+        raise InputError(
+            f"{file.path}: neither its name nor its header states the aging time. Name it like "
+            "LED3_1000h.csv, or give a pattern or a manifest."
+        )
+    raise NoSpectraError(f"{file.path} holds no spectra. Move it out of the study's folder.")
+
+
+def spectra_in_export(path: str) -> int:
+    """How many spectra a file holds as an export; 0 if it is none."""
+    try:
+        with collected_warnings(quiet=True):
+            return len(read_export(path).names)
+    except InputError:
+        return 0
+
+
+def _as_table_of_several(file: PlannedFile) -> list[Spectrum]:
+    """The file as a table of several times, or of several units; [] if it is neither."""
+    try:
+        with collected_warnings(quiet=True) as messages:
+            spectra = table_spectra(read_sheets(file.path), table_context(file.facts), file.path)
+    except InputError:
+        return []
+    several_times = len({each.facts.hours for each in spectra}) > 1
+    several_units = _are_units({each.facts.unit for each in spectra}, file)
+    # An instrument's log has clock times of its own, which are not aging times.
+    latest = max((each.facts.hours or 0.0 for each in spectra), default=0.0)
+    if not (latest == file.facts.hours and (several_times or several_units)):
+        return []
+    for message in messages:
+        warn(message)
+    return spectra
+
+
+def _are_units(names: set[str], file: PlannedFile) -> bool:
+    """Whether the names of a file's spectra, and not the file's own, tell the units apart."""
+    if len(names) < 2 or _UNIT_NAME.search(file.facts.unit):
+        return False
+    return not file.facts.unit or all(_UNIT_NAME.match(name) for name in names)
+
+
+def _export_spectra(export: Export, file: PlannedFile) -> list[Spectrum]:
+    """Several spectra in one export are repeats, unless only their names tell units apart."""
+    facts = [file.facts] * len(export.names)
+    if len(facts) > 1:
+        hours = hours_in_each(export.names)
+        if len(set(hours)) > 1 and None not in hours:
+            facts = [file.facts._replace(hours=time) for time in hours]
+        elif _are_units(set(export.names), file):
+            around = table_context(file.facts)
+            facts = [around._replace(unit=facts_in(name).unit or name) for name in export.names]
+    return [
+        Spectrum(
+            own, file.path, export.wavelength, values, file.path, export.units, export.relative
+        )
+        for own, values in zip(facts, export.values, strict=True)
+    ]
+
+
+def _quantities(readings: Sequence[Reading], source: str) -> list[Quantity]:
+    """Each reading's quantity by its own header, else its titles, else the table's only one."""
+    stated = [_stated_quantity(reading.facts) for reading in readings]
+    known = {quantity for quantity in stated if quantity.units or quantity.kind == "relative"}
+    shared = known.pop() if len(known) == 1 else UNKNOWN
+    for reading, quantity in zip(readings, stated, strict=True):
+        if quantity.kind == "unusable":
+            raise InputError(
+                f"{reading.place}: this is {quantity.cause}, not the spectrum of a light source. "
+                "Give the emission as spectral irradiance, radiance or flux."
+            )
+    if COUNTS in stated:
+        warn(
+            f"{source} holds raw counts, which include the instrument's response, so its colors "
+            "are not the light's. Use calibrated irradiance, radiance or flux."
+        )
+    return [shared if quantity is UNKNOWN else quantity for quantity in stated]
+
+
+def _stated_quantity(facts: Facts) -> Quantity:
+    own = quantity_in(facts.header)
+    if own.units or own.kind not in ("unknown", "energy", "photons"):
+        return own
+    # A title like "Raw data" says too little to count.
+    titled = [quantity_in(line) for line in reversed(facts.title.split("\n"))]
+    with_units = (quantity for quantity in titled if quantity.units and quantity != COUNTS)
+    by_word = (quantity for quantity in titled if quantity.kind in ("relative", "photons"))
+    return next(with_units, own if own is not UNKNOWN else next(by_word, UNKNOWN))
