@@ -22,7 +22,7 @@ from spdshift_kernels._vector import Doubles, Singles
 
 _LEAST_DAMPING = 1e-7  # the rounding error of JᵀJ
 _LEAST_CURVATURE = 1e-6  # damps the unknowns of a peak that has faded or left the grid
-_ROUNDING = 1e-14  # squared error of one single-precision sample near 1
+_ROUNDING = 1e-13  # the gain that the rounding of single-precision samples can feign
 _LONGEST_LOG_STEP = 1.0
 _HELD = 1e30  # a curvature that keeps an unknown on its bound
 

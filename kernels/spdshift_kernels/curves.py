@@ -26,12 +26,12 @@ def sum_peaks(is_gaussian: bool, parameters: Doubles, wavelength: Doubles, out: 
     """
     grid, row = aligned((2, padded(wavelength.size, DOUBLES)), np.float64)
     grid[: wavelength.size], grid[wavelength.size :] = wavelength, 0.0
-    _sum_peaks(is_gaussian, np.require(parameters, np.float64, "CW"), grid, row, out)
+    _sum_peaks(is_gaussian, np.require(parameters, np.float64, ["C", "W"]), grid, row, out)
 
 
 def outlines(is_gaussian: bool, parameters: Doubles) -> Doubles:
     """Height, wavelength of the maximum and full width at half maximum: (..., 4) to (..., 3)."""
-    flat = np.require(parameters, np.float64, "CW").reshape(-1, 4)
+    flat = np.require(parameters, np.float64, ["C", "W"]).reshape(-1, 4)
     out = np.empty((len(flat), 3))
     if is_gaussian:
         out[:, :2], out[:, 2] = flat[:, :2], _HALF_WIDTH * (flat[:, 2] + flat[:, 3])

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 
 def thread_count() -> int:
@@ -23,14 +23,24 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def map_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` of every item, in order. No thread outlives the call, so a later fork is safe."""
-    threads = min(thread_count(), len(items))
-    if threads <= 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="spdshift")
-    try:
-        futures = [pool.submit(copy_context().run, work, item) for item in items]
-        return [future.result() for future in futures]
-    finally:
-        pool.shutdown(cancel_futures=True)
+def map_threads(work: Callable[[Item], object], items: Sequence[Item]) -> None:
+    """Call `work` on every item. No thread outlives the call, so a later fork is safe."""
+    pending = deque(items)
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    item = pending.popleft()
+                except IndexError:
+                    return
+                work(item)
+        finally:
+            pending.clear()  # after an error or Ctrl-C, the other threads stop too
+
+    helpers = min(thread_count(), len(items)) - 1
+    with ThreadPoolExecutor(max(helpers, 1), thread_name_prefix="spdshift") as pool:
+        futures = [pool.submit(copy_context().run, drain) for _ in range(helpers)]
+        drain()
+    for future in futures:
+        future.result()

@@ -67,8 +67,9 @@ def _fit_one(
     spectra: Spectra, task: Task, job: int, target: Floats, hints: Hints
 ) -> tuple[Floats, bool]:
     start = task.starts[job]
-    # lmfit sees amplitudes in the user's units, because that is what constraints are stated in.
-    units = np.array([spectra.scale[task.rows[job]], 1.0, 1.0, 1.0])
+    units = np.ones(4)
+    if any("amplitude" in f"{name} {hint.get('expr')}" for name, hint in hints.items()):
+        units[0] = spectra.scale[task.rows[job]]  # constraints are in the user's units
     low, high = (
         np.where(_ON_LOG_SCALE, np.exp(bound * _ON_LOG_SCALE), bound) * units
         for bound in spectra.grid.bounds[task.shape]
@@ -80,7 +81,7 @@ def _fit_one(
     prior = _unknowns(start)
 
     def values(settings: Any) -> Floats:
-        return np.reshape([settings[name].value for name in names], start.shape) / units
+        return np.asarray(np.reshape([settings[name].value for name in names], (-1, 4)) / units)
 
     def residual(settings: Any) -> Floats:
         parameters = values(settings)

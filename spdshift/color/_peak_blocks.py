@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spdshift._arrays import Floats, Ints
+from spdshift._arrays import Ints
 from spdshift.color._lmfit_constraints import Hints
 from spdshift.color._peak_fit import Engine, fit_compiled
-from spdshift.color._peak_search import Found, Wanted, search
+from spdshift.color._peak_search import MOST_PEAKS, Found, Wanted, search
 from spdshift.color._peak_spectra import Flaw, Grid, Spectra
 from spdshift.color._peak_tracking import (
     Template,
@@ -47,16 +47,18 @@ _SEARCHED_WORTH_A_THREAD = 4
 class Plan:
     """What is the same for every block. `hints` is None for the compiled engine."""
 
-    wavelength: Floats
+    grid: Grid
     wanted: Wanted
     hints: Hints | None
 
-
-def record_type(slots: int) -> np.dtype[np.void]:
-    """What is known of one spectrum, with room for `slots` peaks."""
-    scalars = [("r_squared", float), ("color_error", float), ("family", np.intp)]
-    flags = [("shape", "U8"), ("converged", bool), ("flaw", np.int8)]
-    return np.dtype([("peaks", float, (slots, len(PEAK_FIELDS))), *scalars, *flags], align=True)
+    @property
+    def record_type(self) -> np.dtype[np.void]:
+        """What is known of one spectrum."""
+        peaks = ("peaks", float, (self.wanted.peaks or MOST_PEAKS, len(PEAK_FIELDS)))
+        figures = [("r_squared", float), ("color_error", float)]
+        counts = [("peak_count", np.intp), ("family", np.intp)]
+        flags = [("shape", "U8"), ("converged", bool), ("flaw", np.int8)]
+        return np.dtype([peaks, *figures, *counts, *flags], align=True)
 
 
 def sampled_series(groups: Ints) -> Ints:
@@ -68,23 +70,24 @@ def sampled_series(groups: Ints) -> Ints:
 
 def templates_of(values: NDArray[Any], series: Ints, groups: Ints, plan: Plan) -> Templates:
     """Templates by group. `values[i]` holds the readings of series `series[i]` in `groups[i]`."""
-    grid = Grid(plan.wavelength)
+    if series.size == 0:
+        return {}
     first = values[:, 0].astype(float)
-    spectra = Spectra(grid, first)
+    spectra = Spectra(plan.grid, first)
     for reading in range(1, values.shape[1]):
         if not (flawed := spectra.flaws != Flaw.NONE).any():
             break
         first[flawed] = values[flawed, reading]
-        spectra = Spectra(grid, first)
+        spectra = Spectra(plan.grid, first)
     return choose_templates(spectra, series, groups, plan.wanted)
 
 
 def decompose_series(
-    values: NDArray[Any], series: Ints, groups: Ints, templates: Templates, plan: Plan, slots: int
+    values: NDArray[Any], series: Ints, groups: Ints, templates: Templates, plan: Plan
 ) -> Records:
     """Records (series, reading), on all cores. A group of −1 marks an unrelated series."""
-    grid, readings = Grid(plan.wavelength), values.shape[1]
-    records = np.empty(values.shape[:2], record_type(slots))
+    grid, readings = plan.grid, values.shape[1]
+    records = np.empty(values.shape[:2], plan.record_type)
     engine: Engine = fit_compiled
     if plan.hints is not None:
         from spdshift.color._lmfit_engine import fit_with_lmfit
@@ -144,7 +147,7 @@ def _first_fits(
 
 
 def _clear(records: Records, spectra: Spectra) -> None:
-    blank = np.array((np.nan, np.nan, np.nan, -1, "", False, Flaw.NONE), records.dtype)
+    blank = np.array((np.nan, np.nan, np.nan, 0, -1, "", False, Flaw.NONE), records.dtype)
     raw = np.dtype((np.void, records.itemsize))  # copying field by field is ten times slower
     records.view(raw)[:] = blank.view(raw)
     records["flaw"] = spectra.flaws
@@ -158,5 +161,6 @@ def _write(records: Records, spectra: Spectra, found: Found) -> None:
     records["peaks"][fits.rows, : parameters.shape[1]] = described
     records["r_squared"][fits.rows] = 1 - fits.unexplained
     records["color_error"][fits.rows] = fits.color_error
+    records["peak_count"][fits.rows] = parameters.shape[1]
     records["shape"][fits.rows] = shape
     records["converged"][fits.rows] = fits.converged

@@ -69,7 +69,7 @@ class Fits(NamedTuple):
 
     def put(self, where: Ints, others: Fits) -> None:
         for field, other in zip(self, others, strict=True):
-            field[where] = other
+            np.asarray(field)[where] = other
 
 
 Engine = Callable[[Spectra, Task], Fits]

@@ -13,7 +13,7 @@ import numpy as np
 from spdshift._arrays import Bools, Floats, Ints
 from spdshift._observer import uv_from_xyz
 from spdshift.color import _peak_seeds as seeds
-from spdshift.color._peak_fit import FROM_NEARBY, Fits, Task, fit_compiled
+from spdshift.color._peak_fit import Fits, Task, fit_compiled
 from spdshift.color._peak_spectra import Spectra
 from spdshift_kernels.fitting import Stopping
 
@@ -22,6 +22,7 @@ UNEXPLAINED_GOAL = 0.002  # 1 − R², beyond what noise explains
 COLOR_GOAL = 0.0003  # Δu'v'
 
 _SCOUTING = Stopping(tolerance=3e-3, steps=30, first_damping=1e-2)
+_FOLLOWING = Stopping(tolerance=2e-4, steps=60, first_damping=1e-3)
 _POLISHING = Stopping(tolerance=1e-5, steps=400, first_damping=1e-4)
 _ADDED_STARTS = 2
 _SPLIT_STARTS = 2
@@ -37,7 +38,7 @@ class Wanted(NamedTuple):
     """The shapes to choose from, and the count, or None to choose that too."""
 
     shapes: tuple[str, ...]
-    count: int | None
+    peaks: int | None
 
 
 class Found(NamedTuple):
@@ -48,11 +49,12 @@ class Found(NamedTuple):
 class _Scores(NamedTuple):
     """How good fits are. Every field runs along the spectra."""
 
-    count: Floats
+    peaks: Floats
     unexplained: Floats  # 1 − R²
     excess: Floats  # the part of it that is not noise
     samples: Floats  # roughly, how many of the residuals are independent
-    color: Floats  # u'v' error over its goal
+    color: Floats  # u'v' error over its goal, or over what noise is likely to cause
+    sure_color: Floats  # the same, over the most that noise can cause
 
     @property
     def shortfall(self) -> Floats:
@@ -64,7 +66,7 @@ def search(spectra: Spectra, rows: Ints, wanted: Wanted) -> list[Found]:
     """Fit the spectra in `rows`, each on its own. Peaks are ordered by center."""
     if rows.size == 0:
         return []
-    most = wanted.count or min(MOST_PEAKS, max(1, spectra.grid.wavelength.size // 6))
+    most = wanted.peaks or min(MOST_PEAKS, max(1, spectra.grid.wavelength.size // 6))
     noise = np.zeros(len(spectra.scale))
     noise[rows] = spectra.noise(rows)
     best = np.full((len(_Scores._fields), noise.size), np.inf)
@@ -74,8 +76,10 @@ def search(spectra: Spectra, rows: Ints, wanted: Wanted) -> list[Found]:
     for count in range(1, most + 1):
         if count > 1:
             level = _next_level(spectra, level)
-        if wanted.count and count < most:
+        if wanted.peaks and count < most:
             continue
+        if wanted.peaks and len(level) == 1:
+            return [_polished(spectra, *level[0])]
         scores = np.array([_score(spectra, fits, noise[rows]) for _, fits in level])
         winner = np.argmin([_rank(_Scores(*one)) for one in scores], axis=0)
         new = scores[winner, :, np.arange(rows.size)].T
@@ -83,7 +87,10 @@ def search(spectra: Spectra, rows: Ints, wanted: Wanted) -> list[Found]:
         if not accept.all():
             accept = _is_worth_it(_Scores(*best[:, rows]), _Scores(*new))
         best[:, rows[accept]], choice[rows[accept]] = new[:, accept], len(tried) + winner[accept]
-        tried += [Found(shape, fits._replace(residuals=fits.rows)) for shape, fits in level]
+        tried += [
+            Found(shape, fits._replace(residuals=fits.residuals[:, :0].copy()))
+            for shape, fits in level
+        ]
         going = ~_is_settled(_Scores(*best[:, rows]), count)
         if not going.any():
             break
@@ -125,23 +132,26 @@ def _next_level(spectra: Spectra, level: list[Found]) -> list[Found]:
             seeds.split(spectra.grid, shape, fits, _SPLIT_STARTS),
             *(seeds.converted(other.parameters, name, shape)[:, None] for name, other in grown),
         ]
-        grown.append(Found(shape, _best_of(spectra, shape, fits.rows, np.hstack(starts))))
+        scouted = _best_of(spectra, shape, fits.rows, np.hstack(starts), _SCOUTING)
+        # Two neighbors can lean on each other the wrong way, in a minimum of their own.
+        restarts = seeds.upright(scouted.parameters)
+        grown.append(Found(shape, _best_of(spectra, shape, fits.rows, restarts, _FOLLOWING)))
     return grown
 
 
-def _best_of(spectra: Spectra, shape: str, rows: Ints, starts: Floats) -> Fits:
-    """Scout from every start (row, start, peak, 4), and follow up the most promising."""
+def _best_of(spectra: Spectra, shape: str, rows: Ints, starts: Floats, stopping: Stopping) -> Fits:
+    """The best fit from each row's starts (row, start, peak, 4)."""
     each = starts.shape[1]
     flat = starts.reshape(-1, *starts.shape[2:])
-    task = Task(shape, np.repeat(rows, each), flat, stopping=_SCOUTING, keep_residuals=False)
-    scouts = fit_compiled(spectra, task)
-    best = scouts.misfit.reshape(-1, each).argmin(axis=1) + each * np.arange(rows.size)
-    stopping = FROM_NEARBY._replace(steps=60, first_damping=1e-4)
-    return fit_compiled(spectra, Task(shape, rows, scouts.parameters[best], stopping=stopping))
+    fits = fit_compiled(spectra, Task(shape, np.repeat(rows, each), flat, stopping=stopping))
+    return fits.take(fits.misfit.reshape(-1, each).argmin(axis=1) + each * np.arange(rows.size))
 
 
 def _polished(spectra: Spectra, shape: str, fits: Fits) -> Found:
     fits = fit_compiled(spectra, Task(shape, fits.rows, fits.parameters, stopping=_POLISHING))
+    # A fit that still creeps along a flat valley has converged by the usual standard.
+    if (slow := np.flatnonzero(~fits.converged)).size:
+        fits.put(slow, fit_compiled(spectra, Task(shape, fits.rows[slow], fits.parameters[slow])))
     order = np.argsort(fits.parameters[..., 1:2], axis=1, kind="stable")
     return Found(shape, fits._replace(parameters=np.take_along_axis(fits.parameters, order, 1)))
 
@@ -149,34 +159,40 @@ def _polished(spectra: Spectra, shape: str, fits: Fits) -> Found:
 def _score(spectra: Spectra, fits: Fits, noise: Floats) -> _Scores:
     samples, unexplained = spectra.grid.wavelength.size, fits.unexplained + _EXACT
     noise_share = np.minimum(samples * noise**2 / (fits.misfit + np.finfo(float).tiny), 1.0)
-    color_goal = np.maximum(COLOR_GOAL, 2.5 * color_noise(spectra, fits, noise))
+    color_error, scatter = np.nan_to_num(fits.color_error), color_noise(spectra, fits, noise)
     return _Scores(
-        count=np.full(noise.size, float(fits.parameters.shape[1])),
+        peaks=np.full(noise.size, float(fits.parameters.shape[1])),
         unexplained=unexplained,
         # The noise level is itself uncertain, so some of the misfit always counts.
         excess=unexplained * np.maximum(1 - noise_share, 0.1),
         samples=np.maximum(samples * noise_share**2, min(samples, _INDEPENDENT_SAMPLES)),
-        color=np.nan_to_num(fits.color_error / color_goal),
+        color=color_error / np.maximum(COLOR_GOAL, scatter),
+        sure_color=color_error / np.maximum(COLOR_GOAL, 3 * scatter),
     )
 
 
 def _rank(scores: _Scores) -> Floats:
     """Lowest for the better of fits with one count: the goals first, and then the misfit."""
-    return scores.unexplained * np.maximum(scores.shortfall, 1.0) ** 2
+    shortfall = np.maximum(scores.excess / UNEXPLAINED_GOAL, scores.sure_color)
+    return np.asarray(scores.unexplained * np.maximum(shortfall, 1.0) ** 2)
 
 
 def _is_worth_it(old: _Scores, new: _Scores) -> Bools:
     """Whether the larger model `new` is to replace `old`."""
+    more = new.peaks - old.peaks
     evidence = new.samples * np.log(old.unexplained / new.unexplained)
-    real = evidence > 4 * (new.count - old.count) * np.log(new.samples)  # Schwarz's criterion
-    closer = new.shortfall < np.maximum(_USEFUL_GAIN * old.shortfall, 1.0)
+    needed = 4 * more * np.log(new.samples)  # Schwarz's criterion
+    real = evidence > needed
+    closer = new.shortfall < np.maximum(_USEFUL_GAIN**more * old.shortfall, 1.0)
     # Beside a laser line, a phosphor band decides the color but hardly shows in the misfit.
-    truer = (old.color > 1) & (new.color < old.color / 2)
-    decisive = real & (new.excess * _DECISIVE_GAIN < old.excess)
-    return np.where(old.shortfall <= 1, closer & decisive, closer & (real | truer))
+    truer = (old.sure_color > 1) & (new.color < old.color / 2) & (evidence > needed / 2)
+    decisive = real & (new.excess * _DECISIVE_GAIN < old.excess) & (new.sure_color <= 1)
+    # A color goal that is out of reach, as on a stray baseline, must not hold back R².
+    fuller = real & (old.excess > UNEXPLAINED_GOAL) & (new.excess < _USEFUL_GAIN * old.excess)
+    return np.where(old.shortfall <= 1, decisive, fuller | closer & (real | truer))
 
 
 def _is_settled(best: _Scores, count: int) -> Bools:
     patience = np.where(best.shortfall <= 1, 1, _PATIENCE)
-    only_noise = (best.shortfall <= 1) & (best.excess < 0.15 * best.unexplained)
-    return np.asarray(only_noise | (count - best.count >= patience))
+    only_noise = (best.excess < 0.15 * best.unexplained) & (best.shortfall <= 1)
+    return np.asarray(only_noise | (count - best.peaks >= patience))

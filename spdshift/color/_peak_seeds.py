@@ -1,25 +1,30 @@
-"""Starting values for a fit with one peak more than the last."""
+"""Starting values for fits, made from earlier fits."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from spdshift._arrays import Floats
+from spdshift._arrays import Floats, Ints
 from spdshift.color._peak_fit import Fits
-from spdshift.color._peak_spectra import AMPLITUDE_PER_HEIGHT, WIDTH_PER_HALF_WIDTH, Grid, Singles
+from spdshift.color._peak_spectra import (
+    AMPLITUDE_PER_HEIGHT,
+    WIDTH_PER_HALF_WIDTH,
+    Grid,
+    Singles,
+    Spectra,
+)
+from spdshift.color._reconstruct import peak_sum
 from spdshift_kernels.curves import outlines
 
 _FAINTEST = 1e-4  # height of a new peak where the residual offers none
+_WIDEST_LINE_NM = 8.0  # full width at half maximum
+_FARTHEST_LINE_NM = 10.0
 
 
 def bumps(grid: Grid, shape: str, residuals: Singles, count: int) -> Floats:
     """Peaks (row, count, 4) on the residuals' strongest separate bumps, narrow or wide."""
     samples, rows = grid.wavelength.size, np.arange(len(residuals))
-    # Windows of 1, 2, 4, ... samples, each overlapping the next by three quarters.
-    sizes = [1 << power for power in range(max(1, samples.bit_length() - 2))]
-    starts = [np.arange(0, samples - size + 1, max(1, size // 4)) for size in sizes]
-    start = np.concatenate(starts)
-    stop = start + np.repeat(sizes, [len(some) for some in starts])
+    start, stop = grid.windows
     running = np.zeros((len(rows), samples + 1), np.float32)
     np.cumsum(residuals[:, :samples], axis=1, out=running[:, 1:])
     sums = running.take(stop, axis=1) - running.take(start, axis=1)
@@ -59,6 +64,39 @@ def split(grid: Grid, shape: str, fits: Fits, count: int) -> Floats:
     starts = np.repeat(parameters[:, None], worst.shape[1], axis=1)
     starts[rows, np.arange(worst.shape[1]), worst] = blue
     return np.concatenate([starts, red[:, :, None]], axis=2)
+
+
+def upright(parameters: Floats) -> Floats:
+    """Starts (row, 3, peak, 4): the peaks as they are, evened out, and cut to their steep side."""
+    starts = np.repeat(parameters[:, None], 3, axis=1)
+    widths = parameters[..., 2:]
+    starts[:, 1, :, 1] += 0.6 * (widths[..., 1] - widths[..., 0])
+    starts[:, 1, :, 2:] = widths.mean(axis=-1, keepdims=True)
+    starts[:, 2, :, 2:] = 0.85 * widths.min(axis=-1, keepdims=True)
+    return starts
+
+
+def on_their_lines(spectra: Spectra, shape: str, rows: Ints, starts: Floats) -> Floats:
+    """`starts`, with narrow lines moved to where the spectra have them.
+
+    A fit cannot find a line that has moved by more than its width: no slope leads there.
+    """
+    nm = spectra.grid.wavelength
+    narrow = starts[..., 2] + starts[..., 3] < _WIDEST_LINE_NM * WIDTH_PER_HALF_WIDTH[shape]
+    job, peak = np.nonzero(narrow)
+    if job.size == 0:
+        return starts
+    height, top, _ = outlines(shape == "gaussian", starts[job, peak]).T
+    nearest = np.searchsorted(spectra.grid.edges[1:-1], top)
+    moved = starts.copy()
+    for one in np.unique(job[spectra.scaled[rows[job], nearest] < height / 2]):
+        seen, model = spectra.scaled[rows[one], : nm.size], peak_sum(shape, starts[one], nm)
+        near = np.abs(nm - starts[one, narrow[one], 1:2]) <= _FARTHEST_LINE_NM
+        now, before = (nm[np.where(near, x, -np.inf).argmax(axis=1)] for x in (seen, model))
+        moved[one, narrow[one], 1] += now - before
+        if ((peak_sum(shape, moved[one], nm) - seen) ** 2).sum() >= ((model - seen) ** 2).sum():
+            moved[one] = starts[one]
+    return moved
 
 
 def converted(parameters: Floats, source: str, shape: str) -> Floats:

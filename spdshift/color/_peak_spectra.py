@@ -45,8 +45,18 @@ class Grid:
     @functools.cached_property
     def edges(self) -> Floats:
         """The borders of the samples' bands: one more than there are samples."""
-        extended = np.pad(self.wavelength, 1, mode="reflect", reflect_type="odd")
-        return np.asarray((extended[1:] + extended[:-1]) / 2)
+        nm = self.wavelength
+        inner = (nm[1:] + nm[:-1]) / 2
+        return np.concatenate([2 * nm[:1] - inner[0], inner, 2 * nm[-1:] - inner[-1]])
+
+    @functools.cached_property
+    def windows(self) -> tuple[Ints, Ints]:
+        """Start and stop of runs of 1, 2, 4, ... samples that overlap by three quarters."""
+        samples = self.wavelength.size
+        sizes = [1 << power for power in range(max(1, samples.bit_length() - 2))]
+        starts = [np.arange(0, samples - size + 1, max(1, size // 4)) for size in sizes]
+        start = np.concatenate(starts)
+        return start, start + np.repeat(sizes, [len(some) for some in starts])
 
     def _bounds(self, shape: str) -> tuple[Floats, Floats]:
         """Lowest and highest log amplitude, center, log left width and log right width."""
@@ -88,4 +98,4 @@ class Spectra:
             return np.zeros(rows.size)
         rough = np.abs(np.diff(self.scaled[rows, : self.values.shape[1]], n=4))
         middle = rough.shape[1] // 2
-        return np.partition(rough, middle)[:, middle].astype(float) / _MEDIAN_FOURTH_DIFFERENCE
+        return np.asarray(np.partition(rough, middle)[:, middle] / _MEDIAN_FOURTH_DIFFERENCE, float)

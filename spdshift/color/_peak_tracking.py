@@ -14,17 +14,23 @@ import numpy as np
 
 from spdshift._arrays import Bools, Floats, Ints
 from spdshift.color._peak_fit import FROM_NEARBY, Carried, Engine, Fits, Task, fit_compiled
-from spdshift.color._peak_search import Found, Wanted, color_noise, search
+from spdshift.color._peak_search import (
+    COLOR_GOAL,
+    UNEXPLAINED_GOAL,
+    Found,
+    Wanted,
+    color_noise,
+    search,
+)
+from spdshift.color._peak_seeds import on_their_lines
 from spdshift.color._peak_spectra import WIDTH_PER_HALF_WIDTH, Flaw, Spectra
 
 # The prior: a change of this size costs as much as the misfit of one sample in 400.
-# Log amplitude, center in the peak's widths, log left width, log right width.
-_LEEWAY = np.array([0.1, 0.1, 0.05, 0.05])
+# Log amplitude, center in mean widths (5 to 20 nm), log left width, log right width.
+_LEEWAY = np.array([0.1, 0.08, 0.04, 0.04])
 _PRIOR_SAMPLES = 400
 _BETWEEN_UNITS = 3.0  # units differ more than readings do
 
-_GOOD_UNEXPLAINED = 0.004
-_GOOD_COLOR = 0.0005
 _FARTHEST_SHIFT_NM = 25.0
 _BLURS_NM = (2.0, 8.0)
 
@@ -119,7 +125,7 @@ def _stiffness(parameters: Floats, misfit: Floats) -> Floats:
     """The prior's weights. They vanish with the misfit, so an exact model is left unbiased."""
     stiffness = np.empty_like(parameters)
     stiffness[:] = misfit[:, None, None] / _PRIOR_SAMPLES / _LEEWAY**2
-    stiffness[..., 1] /= np.maximum((parameters[..., 2] + parameters[..., 3]) / 2, 5.0) ** 2
+    stiffness[..., 1] /= np.clip((parameters[..., 2] + parameters[..., 3]) / 2, 5.0, 20.0) ** 2
     return stiffness
 
 
@@ -130,19 +136,22 @@ def _adopt(spectra: Spectra, rows: Ints, template: Template) -> Fits:
     task = Task(template.shape, rows, starts, stiffness)
     fits = _fit_with_retries(spectra, task, np.full(rows.size, template.unexplained), fit_compiled)
     suited = _resembles(fits.parameters, template.parameters)
-    poor = fits.unexplained > max(_GOOD_UNEXPLAINED, 2 * template.unexplained)
-    off_color = fits.color_error > _GOOD_COLOR + template.color_error / 2
-    if (doubtful := np.flatnonzero(suited & (poor | off_color))).size:
-        suited[doubtful] = _is_only_noisy(spectra, fits.take(doubtful), template)
+    doubtful = np.flatnonzero(suited & _fall_short(fits, template, 0.0, 0.0))
+    if doubtful.size:  # few are, which spares the rest a look at their noise
+        some = fits.take(doubtful)
+        noise = spectra.noise(some.rows)
+        by_noise = spectra.grid.wavelength.size * noise**2 / some.spread
+        suited[doubtful] = ~_fall_short(some, template, by_noise, color_noise(spectra, some, noise))
     return fits if suited.all() else fits.take(suited)
 
 
-def _is_only_noisy(spectra: Spectra, fits: Fits, template: Template) -> Bools:
-    noise = spectra.noise(fits.rows)
-    excess = fits.unexplained - 1.5 * spectra.grid.wavelength.size * noise**2 / fits.spread
-    color_limit = _GOOD_COLOR + template.color_error + 3 * color_noise(spectra, fits, noise)
-    poor = excess > max(_GOOD_UNEXPLAINED, 2 * template.unexplained)
-    return np.asarray(~poor & ~(fits.color_error > color_limit))
+def _fall_short(
+    fits: Fits, template: Template, noise_unexplained: Floats | float, noise_color: Floats | float
+) -> Bools:
+    """Whether fits are clearly worse than both the goals and the template's own fit."""
+    unexplained = 2 * max(UNEXPLAINED_GOAL, template.unexplained) + 1.5 * noise_unexplained
+    color = 1.3 * COLOR_GOAL + template.color_error + 3 * noise_color
+    return np.asarray((fits.unexplained > unexplained) | (fits.color_error > color))
 
 
 def _resembles(parameters: Floats, template: Floats) -> Bools:
@@ -154,13 +163,14 @@ def _resembles(parameters: Floats, template: Floats) -> Bools:
 
 
 def _fit_with_retries(spectra: Spectra, task: Task, expected: Floats, engine: Engine) -> Fits:
-    """Run the task. Where 1 − R² is far above `expected`, a narrow line may have been lost."""
+    """Run the task. Where 1 − R² is far above `expected`, a peak may have been lost."""
+    task = task._replace(starts=on_their_lines(spectra, task.shape, task.rows, task.starts))
     fits = engine(spectra, task)
     for blur in _BLURS_NM:
         lost = np.flatnonzero(~fits.converged | (fits.unexplained > 2 * expected + 5e-4))
         if lost.size == 0:
             break
-        # A widened line overlaps its new place, and can slide there.
+        # A widened peak overlaps its new place, and can slide there.
         starts = task.starts[lost]
         widths = np.hypot(starts[..., 2:], blur * WIDTH_PER_HALF_WIDTH[task.shape])
         starts[..., 0] *= starts[..., 2:].sum(axis=-1) / widths.sum(axis=-1)
