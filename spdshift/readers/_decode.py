@@ -38,6 +38,7 @@ _FIELD_WORDS = re.compile(
     "°C|℃|[µμ](?:W|[Mm]ol)|m²|länge|波长|波長|光谱|光譜|分光|时间|時間|小时|小時|温度|溫度|电流|電流"
     "|光通|光束|样品|樣品|试验|試験|测试|測試|測定|编号|編號|파장|시간|온도|[Дд]лина|[Вв]ремя|[Тт]емпер"
 )
+_COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa9\xb0-\xd7][\xa1-\xfe])*+")  # GB 2312
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x86-\x90\x9d\xa1-\xa6\xa8\xaa\xac\xaf\xb8]")
 
 
@@ -128,7 +129,7 @@ def _code_page(data: bytes) -> str:
         return best
     if not _NOT_WESTERN.search(sample):
         return "cp1252"
-    if "\ufffd" not in sample.decode("gb2312", "replace"):
+    if _COMMON_CHINESE.fullmatch(sample):
         return "gb18030"
     from charset_normalizer import from_bytes
 

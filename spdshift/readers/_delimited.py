@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import csv
+import gc
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 
 from spdshift._errors import InputError
 from spdshift.readers._limits import MAX_LINES, MAX_TEXT_CELLS
@@ -13,11 +16,14 @@ from spdshift.readers._numbers import is_number
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",")  # ties go to the earlier
 _DECLARATION = re.compile(r'"?sep=([^\w\n"])"?[,; \t]*(?:\n|$)', re.IGNORECASE)
+_MANY_LINES = 100_000
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 300
 _MAX_LINES_IN_CELL = 20
 # What the wrong delimiter leaves: numbers that are still joined by the right one.
-_JOINED = re.compile(r"[-+\d.eE\s]*[,;|\t][-+\d.eE\s,;|]*|(?:.*\s)?[\d.]+(?:nm)?\s+[-+]?\d+")
+_JOINED = re.compile(
+    r"[-+\d.eE\s]*[,;|\t][-+\d.eE\s,;|]*|(?:.*[;|\t] *|(?:.*\s)?[\d.]+(?:nm)?\s+)[-+]?\d+"
+)
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _GAP_BEFORE_NO_UNIT = re.compile(r"\s+(?![\s(\[]|(?:h|hrs?|hours|nm|mA|°C)\b)")
@@ -34,8 +40,25 @@ def split_text(text: str, source: str) -> tuple[list[list[str]], str]:
         delimiter = _find_delimiter(lines)
     if len(text) > MAX_TEXT_CELLS and text.count(delimiter) > MAX_TEXT_CELLS:
         raise InputError(f"{source} is over the limit of {MAX_TEXT_CELLS:,} cells. Split it.")
-    if delimiter == SPACES:
-        return _split_on_spaces(lines), delimiter
+    with _collector_paused() if len(lines) > _MANY_LINES else nullcontext():
+        if delimiter == SPACES:
+            return _split_on_spaces(lines), delimiter
+        return _split_on_delimiter(text, lines, delimiter), delimiter
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Millions of new lists make the garbage collector rescan them all, again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+def _split_on_delimiter(text: str, lines: list[str], delimiter: str) -> list[list[str]]:
     if '"' in text:
         _join_broken_cells(lines, delimiter)
     rows = [
@@ -47,12 +70,12 @@ def split_text(text: str, source: str) -> tuple[list[list[str]], str]:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    return rows, delimiter
+    return rows
 
 
 def _sample(lines: list[str]) -> list[str]:
     """Lines from all over the file, and the longest, since one line can hold a whole spectrum."""
-    filled = lines if len(lines) > 100_000 else [line for line in lines if line.strip()]
+    filled = lines if len(lines) > _MANY_LINES else [line for line in lines if line.strip()]
     return [*filled[:: len(filled) // _SAMPLE_LINES + 1], max(lines[:1000], key=len)]
 
 
@@ -125,9 +148,16 @@ def _words(line: str) -> list[str]:
 
 
 def _split_on_spaces(lines: list[str]) -> list[list[str]]:
-    widths = Counter(len(words) for words in map(_words, _sample(lines)) if _is_data(words))
+    widths = Counter(_width(line) for line in _sample(lines) if _is_data(_words(line)))
     width = max(widths, key=lambda count: count * widths[count], default=0)
     return [_split_spaced_line(line, width) for line in lines]
+
+
+def _width(line: str) -> int:
+    """Cells in a line of data. Where wide gaps part the numbers, a single blank is in a name."""
+    phrases = _WIDE_GAP.split(line.strip())
+    joined = any(sum(map(is_number, phrase.split()[:3])) > 1 for phrase in phrases[:40])
+    return len(_words(line) if joined or len(phrases) == 1 or '"' in line else phrases)
 
 
 def _is_data(words: list[str]) -> bool:

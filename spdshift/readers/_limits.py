@@ -1,8 +1,8 @@
 """How large an input may be. Each limit is far above real use and gives a quick refusal."""
 
 MAX_FILE_BYTES = 256 * 2**20
-MAX_LINES = 12_000_000
-MAX_TEXT_CELLS = 50_000_000
+MAX_LINES = 6_000_000
+MAX_TEXT_CELLS = 30_000_000
 MAX_WORKBOOK_BYTES = 512 * 2**20  # after unpacking
 MAX_WORKBOOK_CELLS = 20_000_000  # counting the empty ones above and left of the last
 MAX_POINTS = 200_000  # in one spectrum

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from spdshift._arrays import Floats
-from spdshift._errors import collected_warnings, warn
+from spdshift._errors import InputError, collected_warnings, warn
 from spdshift.readers._decode import decode, read_bytes
 from spdshift.readers._formats._block import Content
 from spdshift.readers._formats._cgats import cgats_content, is_cgats
@@ -79,9 +80,13 @@ def _content(data: bytes, source: str) -> Content:
     text = decode(data, source)
     if is_xml(text) and not has_table(text):
         return xml_content(text, source)
+    if content := plain_content(text, source):
+        return content
+    if re.match(r'[\s\[]*\{\s*"', text):
+        raise InputError(f"{source} is JSON, which is not read. Export a text table or workbook.")
     if is_cgats(text):
         return cgats_content(text, source)
-    return plain_content(text, source) or table_content(text_sheets(text, source), source)
+    return table_content(text_sheets(text, source), source)
 
 
 def export_of(content: Content, source: str) -> Export:

@@ -20,7 +20,7 @@ _MIN_SPAN_NM = 20.0
 _MAX_DISORDER = 0.03  # share of steps that may stand still or go back, as where detectors meet
 _HEADING_CELLS = 4
 
-_NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
+_NUMBER = r"(\d{1,9}(?:[.,]\d*)?)"
 _LABEL = re.compile(
     rf"\D{{0,40}}{_NUMBER}[\s_]*[(\[]?(?:nm|[µμu]m)(?![a-z])(?:\D*|\s*[(\[].*)"  # "Data 380[nm]"
     rf"|{_NUMBER}\s*[(\[][^)\]]*nm.*"  # "380(mW/m2/nm)"
@@ -72,8 +72,9 @@ def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:
     """The runs of wavelengths among `cells`."""
     numbers = loose_numbers(sheet, cells)
     is_text = np.isnan(numbers) & np.fromiter(map(bool, cells), bool, len(cells))
-    labels = {at: _label(cells[at]) for at in np.flatnonzero(is_text).tolist()}
-    found = {at: value for at, value in labels.items() if value is not None}
+    texts = np.flatnonzero(is_text).tolist()
+    labels = {cell: _label(cell) for cell in {cells[at] for at in texts}}
+    found = {at: value for at in texts if (value := labels[cells[at]]) is not None}
     labelled = len(found) >= MIN_POINTS
     if labelled:
         numbers[: min(found)] = numbers[max(found) :] = np.nan
@@ -150,7 +151,8 @@ def _pieces(values: Floats, passage: Ints) -> list[Ints]:
         parts = np.split(piece, np.flatnonzero(seams[piece[:-1]]) + 1)
         solid = [part for part in parts if len(part) > 2]
         if solid:
-            kept = np.arange(solid[0][0], solid[-1][-1] + 1)
+            start = solid[0][0] + (steps[solid[0][0]] == 0)  # a line such as "380, 780, 5"
+            kept = np.arange(start, solid[-1][-1] + 1)
             if np.count_nonzero(steps[kept[:-1]] < 0) <= 1 + _MAX_DISORDER * len(kept):
                 pieces.append(kept)
     return pieces

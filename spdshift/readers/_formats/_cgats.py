@@ -26,8 +26,7 @@ _HEADINGS = {
 
 
 def is_cgats(text: str) -> bool:
-    head = text[:100_000]
-    return ("_FORMAT" in head or "_format" in head) and _START.search(head) is not None
+    return _START.search(text, 0, 100_000) is not None
 
 
 def cgats_content(text: str, source: str) -> Content:
@@ -36,7 +35,8 @@ def cgats_content(text: str, source: str) -> Content:
     upper = [token.upper() for token in tokens]
     if upper[:1] == ["CMF"]:
         raise InputError(f"{source} holds color matching functions, not a light's spectrum.")
-    blocks, keywords, end = [], {}, 0
+    keywords: dict[str, str] = {}
+    blocks, end = [], 0
     while "BEGIN_DATA_FORMAT" in upper[end:]:
         try:
             fields_start = upper.index("BEGIN_DATA_FORMAT", end)

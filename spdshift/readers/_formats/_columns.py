@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,7 +52,8 @@ def _is_peer(axis: Axis, best: Axis) -> bool:
     if axis is best or axis.merit[0]:
         return True
     ours, theirs = axis.runs[0].nm, best.runs[0].nm
-    return bool(abs(ours[0] - theirs[0]) < 20 and abs(ours[-1] - theirs[-1]) < 20)
+    same_range = abs(ours[0] - theirs[0]) < 20 and abs(ours[-1] - theirs[-1]) < 20
+    return bool(same_range or np.allclose(np.diff(ours), theirs[1] - theirs[0]))
 
 
 def column_blocks(sheet: Sheet, axes: dict[int, Axis]) -> list[Block]:
@@ -67,6 +69,10 @@ def column_blocks(sheet: Sheet, axes: dict[int, Axis]) -> list[Block]:
 
 def _axis_blocks(sheet: Sheet, column: int, axis: Axis, span: range) -> list[Block]:
     _refuse_strays(sheet, column, axis)
+    # In a long table, one reading follows another without a heading between them.
+    long = any(
+        not any(sheet.rows[a.positions[-1] + 1 : b.positions[0]]) for a, b in pairwise(axis.runs)
+    )
     blocks = []
     headings, end = Headings([], []), 0
     for run in axis.runs:
@@ -80,12 +86,20 @@ def _axis_blocks(sheet: Sheet, column: int, axis: Axis, span: range) -> list[Blo
         stop = min(span.stop, max(map(len, [*rows, *headings.rows])))
         cells = {at: [cell_at(row, at) for row in rows] for at in range(span.start, stop)}
         del cells[column]
-        series, labels = _sort_columns(sheet, run, column, cells, headings, len(axis.runs) > 1)
-        if series:
-            _refuse_lost_wavelengths(sheet, run, column, list(series))
+        keys = _key_columns(cells, column, headings, long=long)
+        labels = [cells.pop(at)[0] for at in keys]
+        if series := _series(sheet, run, column, cells, headings):
+            _refuse_lost_wavelengths(sheet, run, column, list(series), headings)
             block = column_block(sheet.place(int(run.positions[0])), run.nm, series, headings)
-            blocks.append(_with_labels(block, labels, rows[0][column]))
-    return blocks
+            blocks.append(_with_labels(block, labels if long else [], rows[0][column]))
+    return _without_coarse_copy(blocks) if axis.labelled else blocks
+
+
+def _without_coarse_copy(blocks: list[Block]) -> list[Block]:
+    """Sekonic meters print each spectrum in 5 nm steps and again in 1 nm steps."""
+    if [len(block.wavelength) for block in blocks] != [81, 401] or any(blocks[1].headings):
+        return blocks
+    return [replace(blocks[1], names=blocks[0].names, preamble=blocks[0].preamble)]
 
 
 def _with_labels(block: Block, labels: list[str], wavelength_cell: str) -> Block:
@@ -106,38 +120,42 @@ def column_block(place: str, nm: Floats, series: dict[int, Floats], headings: He
     return Block(place, nm, values, headings.names(list(series)), texts, as_text(headings.above))
 
 
-def _sort_columns(
-    sheet: Sheet, run: Run, axis: int, cells: dict[int, list[str]], headings: Headings, long: bool
-) -> tuple[dict[int, Floats], list[str]]:
-    """The columns that are spectra, and the values of those that label a long table's reading."""
+def _key_columns(
+    cells: dict[int, list[str]], axis: int, headings: Headings, *, long: bool
+) -> list[int]:
+    """The columns that say which reading the rows belong to, such as its unit and hours."""
+    constant = [
+        at
+        for at, column in cells.items()
+        if len(set(column)) == 1 and not MISSING.fullmatch(column[0])
+    ]
+    if not any(any(column) for at, column in cells.items() if at not in constant):
+        constant = constant[:-1]  # a flat spectrum
+    return [
+        at
+        for at in constant
+        if long or at < axis or any(key.fullmatch(headings.text(at)) for key in (NAME, NO_SPECTRUM))
+    ]
+
+
+def _series(
+    sheet: Sheet, run: Run, axis: int, cells: dict[int, list[str]], headings: Headings
+) -> dict[int, Floats]:
+    """The columns that are spectra, and not an index, remarks, or results printed alongside."""
     series: dict[int, Floats] = {}
-    labels = []
-    constant = {at for at, column in cells.items() if column[0] and len(set(column)) == 1}
-    some_vary = any(any(column) for at, column in cells.items() if at not in constant)
     for at, column in cells.items():
         heading, numbers = headings.text(at), loose_numbers(sheet, column)
-        count = np.count_nonzero(np.isfinite(numbers))
-        no_spectrum = NO_SPECTRUM.fullmatch(heading)
-        keys = no_spectrum or NAME.fullmatch(heading) or not count
-        if (
-            at in constant
-            and (at < axis or (some_vary and keys))
-            and not MISSING.fullmatch(column[0])
-        ):
-            labels.append(column[0])
-        elif no_spectrum or (at < axis and _only_counts_rows(numbers)):
+        if NO_SPECTRUM.fullmatch(heading) or (at < axis and _only_counts_rows(numbers)):
             continue
-        elif at in constant and long and some_vary and count and not heading:
-            labels.append(column[0])
-        elif 2 * count >= len(column) or (
-            (at - 1 == axis or at - 1 in series)
-            and (count or heading)
-            and _text_at(column, numbers) is None
-        ):
-            if (bad := _text_at(column, numbers)) is not None:
-                raise not_a_number(sheet, int(run.positions[bad]), at)
+        count, text = np.count_nonzero(np.isfinite(numbers)), _text_at(column, numbers)
+        adjoins = at - 1 == axis or at - 1 in series
+        stands_apart = count >= MIN_POINTS and not any(cells.get(at - 1, ()))
+        incomplete = text is None and (stands_apart or (adjoins and (count or heading)))
+        if 2 * count >= len(column) or incomplete:
+            if text is not None:
+                raise not_a_number(sheet, int(run.positions[text]), at)
             series[at] = numbers if sheet.decimal else sheet.numbers(column)
-    return series, labels
+    return series
 
 
 def not_a_number(sheet: Sheet, row: int, column: int) -> InputError:
@@ -168,14 +186,22 @@ def _refuse_strays(sheet: Sheet, column: int, axis: Axis) -> None:
         )
 
 
-def _refuse_lost_wavelengths(sheet: Sheet, run: Run, axis: int, series: list[int]) -> None:
+def _refuse_lost_wavelengths(
+    sheet: Sheet, run: Run, axis: int, series: list[int], headings: Headings
+) -> None:
+    """Refuse a line of values whose wavelength is missing or mistyped."""
     first, last = int(run.positions[0]), int(run.positions[-1])
-    if last - first < len(run.positions):
-        return
-    for at in sorted(set(range(first, last)).difference(run.positions.tolist())):
+    between = sorted(set(range(first, last)).difference(run.positions.tolist()))
+    suspects = [at for at in between if sheet.rows[at] not in headings.rows]
+    if (
+        first
+        and headings.end_in_values(axis, series)
+        and sheet.rows[first - 1] is headings.rows[-1]
+    ):
+        suspects.insert(0, first - 1)
+    for at in suspects:
         row = sheet.rows[at]
-        repeats_heading = row in sheet.rows[max(0, first - 4) : first]
-        if not repeats_heading and sheet.number(cell_at(row, series[0])) is not None:
+        if sheet.number(cell_at(row, series[0])) is not None:
             raise InputError(
                 f"{sheet.place(at, axis)}: {cell_at(row, axis)[:40]!r} is not a wavelength. "
                 "Correct or remove the line."

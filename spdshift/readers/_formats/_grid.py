@@ -13,6 +13,7 @@ from spdshift.readers._limits import MAX_POINTS
 _WIDEST_GAP_NM = 50.0
 _SEEN_NM = (400.0, 720.0)  # light outside this range hardly moves a chromaticity
 _MAX_LOST_SHARE = 0.002
+_SPIKE = 100.0
 _CUT_OFF_NM = (420.0, 680.0)
 _CUT_OFF_LEVEL = 0.1  # of the peak
 
@@ -24,6 +25,7 @@ def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
             f"{source} has {points:,} wavelengths, over the limit of {MAX_POINTS:,}. "
             "Export it in coarser steps."
         )
+    _refuse_cut_number(series[-1])
     curves = [_ascending(each) for each in series]
     grid = curves[0][0]
     if all(nm is grid or np.array_equal(nm, grid) for nm, _ in curves):
@@ -41,6 +43,16 @@ def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
     values = np.array([np.interp(grid, nm, values) for nm, values in known])
     _check_coverage(grid, values, source)
     return grid, values
+
+
+def _refuse_cut_number(series: Series) -> None:
+    """A file that ends within "1.2E-05" has a last value that outshines all the others."""
+    last, others = series.values[-1], series.values[:-1]
+    if last > _SPIKE * np.fmax.reduce(np.abs(others)) > 0:
+        raise InputError(
+            f"{series.place}: the last value ({last:g}) is far above all the others, as if the "
+            "file were cut short within a number. Export it again, or remove that value."
+        )
 
 
 def _ascending(series: Series) -> tuple[Floats, Floats]:
@@ -82,7 +94,7 @@ def _without_gaps(series: Series, nm: Floats, values: Floats) -> tuple[Floats, F
 def _shared_range(grid: Floats, series: list[Series], known: list[tuple[Floats, Floats]]) -> Floats:
     """The part of `grid` that every spectrum covers, unless that would cost one of them light."""
     low, high = max(nm[0] for nm, _ in known), min(nm[-1] for nm, _ in known)
-    shared = grid[(grid >= low) & (grid <= high)]
+    shared: Floats = grid[(grid >= low) & (grid <= high)]
     for nm, values in known:
         light = np.abs(values) * ((nm >= _SEEN_NM[0]) & (nm <= _SEEN_NM[1]))
         lost = light[(nm < low) | (nm > high)].sum()

@@ -38,7 +38,8 @@ def plain_content(text: str, source: str) -> Content | None:
     if first is None:
         return None
     delimiter, labelled = first[2] or first[4], bool(first[1] or first[3])
-    head, (body, tail) = text[: first.start()], _split_tail(text[first.start() :])
+    end = _end_of_numbers(text)
+    head, body, tail = text[: first.start()], text[first.start() : end], text[end:]
     around = head + tail
     if '"' in around or "sep=" in around[:5].lower() or _COULD_BE_DATA.search(around):
         return None
@@ -53,26 +54,28 @@ def plain_content(text: str, source: str) -> Content | None:
     heading = heading_before([row[0] if row else "" for row in rows], len(rows))
     headings = find_headings(rows, 0, 2, labelled=labelled)
     steps = wavelength[1:] - wavelength[:-1]
+    nm = as_nanometers(wavelength, heading)
     if (
         not 0 < steps.max() < 3 * steps.min()
-        or as_nanometers(wavelength, heading) is not wavelength
+        or nm is None
         or any(map(NO_SPECTRUM.fullmatch, [*heading[:1], headings.text(1)]))
+        or headings.end_in_values(0, [1])
         or _could_be_wavelengths(values)
     ):
         return None
-    block = column_block(Sheet(source, []).place(len(rows)), wavelength, {1: values}, headings)
+    block = column_block(Sheet(source, []).place(len(rows)), nm, {1: values}, headings)
     return Content([block], printed_xy(as_text([*rows, *footer])))
 
 
-def _split_tail(text: str) -> tuple[str, str]:
-    """The lines up to the last that starts with a digit, and the footer."""
+def _end_of_numbers(text: str) -> int:
+    """Where the last line ends that starts with a digit."""
     end = len(text)
     for _ in range(_MAX_TAIL_LINES):
         start = text.rfind("\n", 0, end) + 1
         if start == 0 or text[start:end].lstrip(" ")[:1].isdigit():
             break
         end = start - 1
-    return text[:end], text[end:]
+    return end
 
 
 def _numbers(body: str, delimiter: str, labelled: bool) -> Floats | None:
@@ -86,8 +89,9 @@ def _numbers(body: str, delimiter: str, labelled: bool) -> Floats | None:
         return None
     if delimiter != "," and not _shows_decimal_mark(body, delimiter):
         return None
-    body = (body.replace(",", ".") if comma else body) + "\n"
-    lines = body.replace(f"{delimiter}\n", "\n").split("\n")
+    lines = (body.replace(",", ".") if comma else body).split("\n")
+    if lines[0].endswith(delimiter):
+        lines = [line.removesuffix(delimiter) for line in lines]
     try:
         table = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
@@ -96,8 +100,8 @@ def _numbers(body: str, delimiter: str, labelled: bool) -> Floats | None:
 
 
 def _shows_decimal_mark(body: str, delimiter: str) -> bool:
-    """Whether the first line has a number that cannot be read with thousands separators."""
-    cells = [cell.strip() for cell in body[: body.find("\n")].split(delimiter)]
+    """Whether some number has a mark that cannot be a thousands separator."""
+    cells = re.split(rf"\s*[{delimiter}\n]\s*", body[:200].strip())[:-1]
     if any(("." in cell or "," in cell) and not is_ambiguous(cell) for cell in cells):
         return True
     return f"{delimiter}0." in body or f"{delimiter}0," in body
@@ -115,4 +119,4 @@ def _could_be_wavelengths(values: Floats) -> bool:
     """Whether the second column runs one way, or is constant."""
     rises = np.count_nonzero(values[1:] > values[:-1])
     falls = np.count_nonzero(values[1:] < values[:-1])
-    return min(rises, falls) < 0.04 * len(values) and values.min() > 0
+    return bool(min(rises, falls) < 0.04 * len(values) and values.min() > 0)

@@ -41,10 +41,10 @@ def row_content(sheet: Sheet, axes: dict[int, Axis]) -> Content:
     preamble = as_text(sheet.rows[: min(axes)])
     for top, end in zip(axes, [*list(axes)[1:], len(sheet.rows)], strict=True):
         header, runs = sheet.rows[top], axes[top].runs
-        _refuse_strays(sheet, top, axes[top])
         rows = _aligned_rows(sheet, top, end, runs)
         if not rows:
             continue
+        _refuse_strays(sheet, top, axes[top], list(rows.values()))
         lead = int(runs[0].positions[0])
         names = _names(header[:lead], list(rows.values()))
         for run in runs:
@@ -85,17 +85,17 @@ def ranged_content(sheet: Sheet) -> Content:
     return content
 
 
-def _refuse_strays(sheet: Sheet, top: int, axis: Axis) -> None:
+def _refuse_strays(sheet: Sheet, top: int, axis: Axis, rows: list[list[str]]) -> None:
+    """Refuse a column of values whose wavelength is missing, mistyped or out of order."""
     strays = [at for at in axis.strays.tolist() if at > axis.runs[0].positions[0]]
     for run in axis.runs:
-        strays += sorted(
-            set(range(run.positions[0], run.positions[-1])) - {*run.positions.tolist()}
-        )
+        positions = run.positions.tolist()
+        strays += sorted(set(range(positions[0], positions[-1])).difference(positions))
     for column in strays:
-        if cell := sheet.rows[top][column]:
+        if any(cell_at(row, column) for row in rows):
             raise InputError(
-                f"{sheet.place(top, column)}: {cell[:40]!r} does not fit among the wavelengths. "
-                "Correct it, or remove the column."
+                f"{sheet.place(top, column)}: {sheet.rows[top][column][:40]!r} does not fit among "
+                "the wavelengths. Correct it, or remove the column."
             )
 
 
@@ -156,12 +156,9 @@ def _names(lead: list[str], rows: list[list[str]]) -> list[str]:
 def _printed_xy(
     sheet: Sheet, header: list[str], rows: list[list[str]]
 ) -> list[tuple[float, float]]:
-    columns = [
-        next((at for at, cell in enumerate(header) if key.fullmatch(cell)), None)
-        for key in (X_KEY, Y_KEY)
-    ]
-    x, y = (
-        [] if at is None else loose_numbers(sheet, [cell_at(row, at) for row in rows]).tolist()
-        for at in columns
-    )
-    return list(zip(x, y, strict=False))
+    def column(key: re.Pattern[str]) -> list[float]:
+        at = next((at for at, cell in enumerate(header) if key.fullmatch(cell)), None)
+        cells = [] if at is None else [cell_at(row, at) for row in rows]
+        return [float(value) for value in loose_numbers(sheet, cells)]
+
+    return list(zip(column(X_KEY), column(Y_KEY), strict=False))

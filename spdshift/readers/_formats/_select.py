@@ -10,11 +10,12 @@ from spdshift._arrays import Floats
 from spdshift._errors import InputError, warn
 from spdshift.readers._formats._block import Block
 from spdshift.readers._formats._units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
-from spdshift.readers._formats._vendors import stated_quantity
+from spdshift.readers._formats._vendors import check_stated_length, stated_quantity
 from spdshift.readers._formats._words import COMPANION, REFERENCE
 
 _OCEAN_CHANNELS = ({"d", "s", "p"}, {"d", "r", "s", "p"})  # dark, reference, sample, processed
 _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
+_MAX_CHANNELS = 3  # sample, dark and reference
 _LARGEST = 1e100  # beyond this, sums and squares of the values overflow
 
 
@@ -34,6 +35,7 @@ def select_series(blocks: list[Block], source: str) -> list[Series]:
     series: list[Series] = []
     stated = UNKNOWN
     for block in blocks:
+        check_stated_length(block)
         own = stated_quantity(block)
         stated = stated if own is UNKNOWN else own
         series += _block_series(block, stated)
@@ -122,7 +124,8 @@ def _without_unusable(series: list[Series]) -> list[Series]:
     usable = [each for each in series if each.quantity.kind != "unusable"]
     if not unusable:
         return series
-    if not any(each.quantity.kind in ("energy", "photons") for each in usable):
+    kinds = [each.quantity.kind for each in usable]
+    if not {"energy", "photons"} & set(kinds) and kinds.count("unknown") <= _MAX_CHANNELS:
         return unusable  # the others are the signals that the ratio was computed from
     warn(f"{unusable[0].place}: left out {_listed(unusable)}, as {unusable[0].quantity.cause}.")
     return usable
@@ -194,8 +197,7 @@ def _same_shape(ours: Series, theirs: Series) -> bool:
         known = known[np.argsort(each.wavelength[known])]
         total = np.cumsum(np.abs(np.interp(grid, each.wavelength[known], each.values[known])))
         shares.append(total / (total[-1] or 1))
-    # Coarse steps blur a mercury line, and may miss part of it.
-    tolerance = _SAME_SHAPE if len(ours.wavelength) == len(theirs.wavelength) else 0.1
+    tolerance = _SAME_SHAPE * (1 if len(ours.wavelength) == len(theirs.wavelength) else 3)
     return bool(np.abs(shares[0] - shares[1]).max() < tolerance)
 
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from spdshift._errors import InputError
-from spdshift.readers._formats._axis import MAX_STEP_NM, MIN_POINTS, NO_AXIS, RANGE_NM, Axis
-from spdshift.readers._formats._block import Content
+from spdshift.readers._formats._axis import MAX_STEP_NM, MIN_POINTS, NO_AXIS, RANGE_NM, Axis, Run
+from spdshift.readers._formats._block import Block, Content
 from spdshift.readers._formats._columns import column_axes, column_blocks
 from spdshift.readers._formats._headings import as_text, cell_at
 from spdshift.readers._formats._printed import printed_xy
@@ -24,29 +26,57 @@ def table_content(sheets: list[Sheet], source: str) -> Content:
         raise _no_spectrum(sheets, source)
     blocks = []
     for sheet, content in found:
-        for block in content.blocks:
+        for block in (own := _unfolded(content.blocks)):
             if len(found) > 1:
-                alone = len(content.blocks) == len(block.names) == 1
+                alone = len(own) == len(block.names) == 1
                 names = [sheet.name if alone else f"{sheet.name} {name}" for name in block.names]
                 block = replace(block, names=names)
             blocks.append(block)
     return Content(blocks, [xy for _, content in found for xy in content.printed_xy])
 
 
+def _unfolded(blocks: list[Block]) -> list[Block]:
+    """One block, if `blocks` are the parts of a spectrum that was folded to fit a page."""
+    first = blocks[0]
+    if len(blocks) == 1 or any(block.names != first.names for block in blocks):
+        return blocks
+    wavelength = np.concatenate([block.wavelength for block in blocks])
+    order = np.argsort(wavelength)
+    steps = np.diff(wavelength[order])
+    if steps.max() >= 1.5 * steps.min():
+        return blocks
+    values = np.hstack([block.values for block in blocks])
+    return [replace(first, wavelength=wavelength[order], values=values[:, order])]
+
+
 def _sheet_content(sheet: Sheet) -> Content:
     columns = column_axes(sheet)
     named, _, points = _merit(columns)
     rows = {} if named and points >= max(map(len, sheet.rows)) else row_axes(sheet)
-    if _merit(rows) > _merit(columns) and (content := row_content(sheet, rows)).blocks:
+    # "Wavelength" in the corner fits both ways, and then more often heads the column.
+    in_rows = _merit(rows)[:2] > _merit(columns)[:2] if named else _merit(rows) > _merit(columns)
+    if in_rows and (content := row_content(sheet, rows)).blocks:
         return content
     if not named and (content := ranged_content(sheet)).blocks:
         return content
     if not columns:
         return Content([])
-    runs = next(iter(columns.values())).runs
+    column, runs = next((column, axis.runs) for column, axis in columns.items())
+    sheet = _with_decimal_mark(sheet, column, runs[0])
     inside = {at for run in runs for at in run.positions.tolist()}
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
     return Content(column_blocks(sheet, columns), printed_xy(around))
+
+
+def _with_decimal_mark(sheet: Sheet, column: int, run: Run) -> Sheet:
+    """Wavelengths such as "380,125" settle a decimal mark that the other numbers leave open."""
+    if not sheet.decimal:
+        rows = [sheet.rows[at] for at in run.positions.tolist()]
+        text = as_text(rows)
+        for mark, other in ((",", "."), (".", ",")):
+            if mark in rows[0][column] and other not in text:
+                return replace(sheet, decimal="," if mark == "," else ".")
+    return sheet
 
 
 def _merit(axes: dict[int, Axis]) -> tuple[bool, int, int]:
@@ -68,7 +98,7 @@ def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
                         "they are rounded, export them with more digits."
                     )
     return InputError(
-        f"{source} holds no spectrum. It needs a column or row of at least {MIN_POINTS} wavelengths "
+        f"{source} holds no spectrum. It needs a column or row of {MIN_POINTS} or more wavelengths "
         f"(nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most {MAX_STEP_NM:.0f} nm "
         "apart), with values beside them."
     )

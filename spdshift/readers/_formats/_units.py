@@ -8,6 +8,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from spdshift._arrays import Floats
 
 Kind = Literal["energy", "photons", "relative", "counts", "decibels", "unusable", "unknown"]
@@ -25,11 +27,12 @@ class Quantity:
         if self.kind == "photons":
             return values * (self.scale * _JOULE_NM_PER_MOLE / wavelength)
         if self.kind == "decibels":
-            return self.scale * 10 ** (values.clip(max=1000) / 10)
+            return np.asarray(self.scale * 10 ** (values.clip(max=1000) / 10))
         return values if self.scale == 1 else values * self.scale
 
 
 UNKNOWN = Quantity("unknown")
+ENERGY = Quantity("energy")
 RELATIVE = Quantity("relative")
 COUNTS = Quantity("counts", "counts")
 
@@ -57,18 +60,19 @@ _POWER_OF_TEN = re.compile(r"(?:1e|10\^?(?=-)|10\^)([-+]?\d{1,2})[\s*·]*$")
 _UNUSABLE = {
     "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vity)|反射|%\s?r\b|\br\s?\(?%",
     "transmittance": r"transmit+an|transmissi|透过|透過|透射|%\s?t\b|\bt\s?\(?%",
+    "weighted by the eye's response": r"(?<![a-z])(?:lm|lx|lux|cd/m2)/nm",
     "absorbance": r"absor[bp]t?an|absorption|extin[ck]tion|吸光|吸收|optical density",
 }
 _BY_WORD = {
     **{pattern: Quantity("unusable", cause=cause) for cause, pattern in _UNUSABLE.items()},
     r"(?<![a-z])dbm(?![a-z])": Quantity("decibels", scale=1e-3),
     r"[(\[]db[)\]]|^db$": Quantity("decibels"),
-    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups)(?![a-z])|计数|カウント": COUNTS,
-    r"photon(?!ic)|(?<![a-z])(?:p?pfd|qntm)(?![a-z])|光子|光量子": Quantity("photons"),
-    r"relati[vf]|normali[sz]|normiert|(?<![a-z])(?:rel|norm)(?![a-z])|相对|相対|相對|归一": RELATIVE,
-    r"radian[ct]|absolut|bestrahlung|strahldichte|éclairement|绝对|絶対|辐[照射]|放射": Quantity(
-        "energy"
+    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups)(?![a-z])|计数": COUNTS,
+    r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子": Quantity(
+        "photons"
     ),
+    r"relati[vf]|normali[sz]|normiert|(?<![a-z])(?:rel|norm)(?![a-z])|相[对対對]|归一": RELATIVE,
+    r"radian[ct]|absolut|bestrahlung|strahldichte|éclairement|绝对|絶対|辐[照射]|放射": ENERGY,
 }
 _WORD_PATTERNS = [(re.compile(pattern), quantity) for pattern, quantity in _BY_WORD.items()]
 

@@ -8,9 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from spdshift._errors import warn
 from spdshift._observer import VISIBLE_NM
 from spdshift.readers._formats._block import Block
-from spdshift.readers._formats._units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
+from spdshift.readers._formats._units import (
+    COUNTS,
+    ENERGY,
+    RELATIVE,
+    UNKNOWN,
+    Quantity,
+    quantity_in,
+)
 
 _SETTING = re.compile(
     r"^[^\w\n]*[^\t\n=:：]{0,30}?(?:units?|mode|type|quantity|einheit|modus|unité|单位|単位|模式|モード)"
@@ -20,6 +28,7 @@ _SETTING = re.compile(
 _RESULT = re.compile(r"[\t=:：]\s*[-+]?[\d.,]+(?:e[-+]?\d+)?(?![^\s(])", re.IGNORECASE)
 _KEYED = re.compile(r"[=:：]|\t(?!\s*[(\[])")
 _PER_NM = re.compile(r"[/*·. ]nm", re.IGNORECASE)
+_LENGTH = re.compile(r"\n(?:Number of Pixels in [\w ]{8,20}:|NumberOfDataX=|#Length)\s*(\d{1,9})")
 _MAX_TITLE_WORDS = 4
 
 
@@ -37,6 +46,16 @@ def stated_quantity(block: Block) -> Quantity:
     return min(known, key=lambda q: q.kind != "unusable" and not q.units, default=UNKNOWN)
 
 
+def check_stated_length(block: Block) -> None:
+    """Warn where an Ocean, Instrument Systems or Thorlabs header promises more points."""
+    stated = _LENGTH.search(block.preamble)
+    if stated and int(stated[1]) > len(block.wavelength):
+        warn(
+            f"{block.place}: the header announces {stated[1]} points, but {len(block.wavelength)} "
+            "follow. Check whether the file is cut short."
+        )
+
+
 def _statements(preamble: str) -> list[str]:
     """Lines that describe the spectrum, nearest first. Results such as "PPFD: 3.2" do not."""
     statements = []
@@ -46,9 +65,9 @@ def _statements(preamble: str) -> list[str]:
             continue
         if setting := _SETTING.match(line):
             statements.append(setting[1].split("\t")[0])
-        elif _PER_NM.search(line) and quantity_in(line).units not in ("", "counts"):
-            statements.append(line)
-        elif not _KEYED.search(line) and len(line.split()) <= _MAX_TITLE_WORDS:
+            continue
+        is_title = not _KEYED.search(line) and len(line.split()) <= _MAX_TITLE_WORDS
+        if is_title or (_PER_NM.search(line) and quantity_in(line).units.startswith("W")):
             statements.append(line)
     return statements
 
@@ -65,10 +84,10 @@ _MAX_PERCENT = 200
 
 
 def _ocean(header: str, block: Block) -> Quantity | None:
-    """SpectraSuite, OceanView and Jaz name their mode at most in the first line."""
+    """SpectraSuite, OceanView and Jaz name their mode at most in their title."""
     if ">>>>>" not in header:
         return None
-    title = header.partition("\n")[0]
+    title = " ".join(line for line in header.split("\n", 4)[:4] if ": " not in line)
     if re.search(r"absolute\W?irradiance|绝对辐", title):
         in_sphere = re.search(r"int\. sphere:\s*yes", header)
         return quantity_in("µW/nm" if in_sphere else "µW/cm²/nm")
@@ -94,7 +113,7 @@ _STELLARNET_MODES = {
     "abs": quantity_in("absorbance"),
     "scope": COUNTS,
     "mol": Quantity("photons"),
-    "lu": Quantity("unusable", cause="values weighted by the eye's response"),
+    "lu": quantity_in("lux/nm"),
 }
 
 
@@ -103,7 +122,7 @@ def _stellarnet(header: str, block: Block) -> Quantity | None:
     if mode is None:
         return None
     modes = (found for start, found in _STELLARNET_MODES.items() if mode[1].startswith(start))
-    return next(modes, Quantity("energy"))
+    return next(modes, ENERGY)
 
 
 def _thorlabs(header: str, block: Block) -> Quantity | None:

@@ -10,6 +10,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 WAVELENGTH = _words(
+    r"(?!.*(?:range|step|interval|start|end\b|accura|resol|calib|bereich|范围|间隔))"
     r"[\W_]*(?:wave?[\s_]?l|wav[ae](?![\s_]?n(?:um|r|o))(?![a-z])|w[vl]l?(?![a-z])|lambda(?![a-z])"
     r"|λ(?![a-z])|(?:nm|[µμu]m|nanomet\w+|micro(?:ns?|met\w+)|å|angstroms?)\W*$|x\W+nm\b"
     r"|wellenl|longueur|longitud|lunghezza|comprimento|golflengte|våglängd|波[长長]|파장|длина)"
