@@ -18,6 +18,7 @@ from spdshift.report._color_life import (
 )
 from spdshift.report._color_verdict import color_verdict
 from spdshift.report._lumen_json import Document, _condition, _pick, _plain, _zipped, lumen_document
+from spdshift.report._strict import strict
 
 UNIT_FORECAST = (
     *("delta_uv", "delta_uv_low", "delta_uv_high", "exponential_delta_uv", "delta_u", "delta_v"),
@@ -27,7 +28,7 @@ GROUP_FORECAST = (
     *("mean_delta_uv", "mean_delta_uv_low", "mean_delta_uv_high"),
     *("ra", "r9", "rf", "rg"),
 )
-_ORIGIN = ("title", "settings", "sources", "warnings")
+ORIGIN = ("title", "settings", "sources", "warnings")
 
 
 def color_document(result: xr.Dataset) -> Document:
@@ -46,12 +47,12 @@ def color_document(result: xr.Dataset) -> Document:
         "conditions": [_test(test) for test in each_test(shown)],
         "in_situ": _in_situ(result),
         "lumen": None if lumen is None else _without_origin(lumen_document(lumen)),
-        **{name: result.attrs.get(name) for name in _ORIGIN},
+        **{name: strict(result.attrs.get(name)) for name in ORIGIN},
     }
 
 
 def _without_origin(document: Document) -> Document:
-    return {name: value for name, value in document.items() if name not in _ORIGIN}
+    return {name: value for name, value in document.items() if name not in ORIGIN}
 
 
 def _life(life: Life) -> Document:

@@ -105,11 +105,13 @@ def deciding_threshold(result: xr.Dataset) -> int:
 
 
 def each_test(result: xr.Dataset) -> list[xr.Dataset]:
-    """Each condition's part of a result, with only its own units."""
-    return [
-        result.isel(condition=index, unit=np.flatnonzero(result["unit_condition"].values == label))
-        for index, label in enumerate(result["condition"].values)
-    ]
+    return [one_test(result, index) for index in range(result.sizes["condition"])]
+
+
+def one_test(result: xr.Dataset, index: int) -> xr.Dataset:
+    """One condition's part of a result, with only its own units."""
+    own = result["unit_condition"].values == result["condition"].values[index]
+    return result.isel(condition=index, unit=np.flatnonzero(own))
 
 
 def has_forecast(test: xr.Dataset) -> bool:

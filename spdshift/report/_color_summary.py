@@ -10,7 +10,8 @@ from spdshift.report._color_tables import (
     rendering_table,
     unit_table,
 )
-from spdshift.report._color_verdict import Finding, color_verdict
+from spdshift.report._color_verdict import color_verdict
+from spdshift.report._findings import Finding
 
 __all__ = [
     "Finding",

@@ -120,6 +120,32 @@ def behavior_table(result: xr.Dataset) -> TextTable:
     return _without_empty_columns(TextTable("How the color shifts", header, rows))
 
 
+def peak_share_table(result: xr.Dataset) -> TextTable:
+    """Each peak's share of the shift at the end of the test. It has no rows without spectra."""
+    rows = []
+    for test in each_test(result) if "peak_share" in result else []:
+        peaks = zip(test["peak_share_wavelength"].values, test["peak_share"].values, strict=True)
+        shares = [f"{nm:.0f} nm: {round(100 * x)} %" for nm, x in peaks if math.isfinite(x)]
+        rows += [[test["condition"].item(), ";  ".join(shares)]] if shares else []
+    return TextTable("Each peak's share of the shift", ["Condition", "Peaks"], rows)
+
+
+def fit_table(units: list[xr.Dataset]) -> TextTable:
+    """The peaks of single units, and how well they fit the unit's worst reading."""
+    rows = [
+        [
+            one["condition"].item(),
+            str(one["unit"].item()),
+            f"{int(one['amplitude'].notnull().any('hours').sum())} {one['shape'].item()}",
+            _number(one["r_squared"].min(), ".4f"),
+            _number(one["color_error"].max(), ".5f"),
+        ]
+        for one in units
+    ]
+    header = ["Condition", "Unit", "Peaks", "Lowest R²", "Largest u'v' error"]
+    return TextTable("The unit drawn below: the middle one by its shift", header, rows)
+
+
 def backtest_table(result: xr.Dataset) -> TextTable:
     """How well the earlier readings predicted the later ones. It has no rows if none could."""
     rows = [

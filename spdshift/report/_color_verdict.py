@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import xarray as xr
 
-from spdshift._light_or_color import lumen_part
+from spdshift._light_or_color import PREFIX
 from spdshift.report._color_life import (
     Life,
     deciding_threshold,
@@ -17,14 +14,8 @@ from spdshift.report._color_life import (
     in_situ_lives,
     lives_of,
 )
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One question of the verdict, and the sentences that answer it. They are not escaped."""
-
-    topic: str
-    sentences: list[str]
+from spdshift.report._findings import Finding, by_condition, sentence_case
+from spdshift.report._flux_verdict import reported_life
 
 
 def color_verdict(result: xr.Dataset) -> list[Finding]:
@@ -43,22 +34,6 @@ def color_verdict(result: xr.Dataset) -> list[Finding]:
     ]
 
 
-def by_condition(tests: list[xr.Dataset], answer: Callable[[xr.Dataset], str]) -> list[str]:
-    """One sentence for each different answer, led by the conditions that share it."""
-    labels: dict[str, list[str]] = {}
-    for test in tests:
-        labels.setdefault(answer(test), []).append(test["condition"].item())
-    if len(tests) > 1 and len(labels) == 1:
-        return [f"At every condition: {text}." for text in labels]
-    if tests[0]["condition"].item() == "all units" and len(tests) == 1:
-        return [f"{sentence_case(text)}." for text in labels]
-    return [f"{sentence_case('; '.join(names))}: {text}." for text, names in labels.items()]
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def _color_life(test: xr.Dataset, index: int) -> str:
     if not has_forecast(test):
         return "cannot tell, as there are too few readings"
@@ -75,16 +50,12 @@ def _banded(life: Life) -> str:
 
 
 def _lumen_life(result: xr.Dataset, tests: list[xr.Dataset]) -> list[str]:
-    def answer(data: xr.Dataset, prefix: str = "lumen_") -> str:
-        refusal = data[f"{prefix}refusal"].item().rstrip(".")
-        return str(data[f"{prefix}notation"].item() or f"not projected: {refusal}")
-
-    if lumen_part(result) is None:
-        return [f"{sentence_case(answer(tests[0]))}."]
-    sentences = by_condition(tests, answer)
+    if "lumen_alpha" not in result:
+        return [f"{sentence_case(reported_life(tests[0], PREFIX))}."]
+    sentences = by_condition(tests, lambda test: reported_life(test, PREFIX))
     if "lumen_in_situ_notation" in result:
         label = sentence_case(in_situ_label(result))
-        sentences.append(f"{label}: {answer(result, 'lumen_in_situ_')}.")
+        sentences.append(f"{label}: {reported_life(result, 'lumen_in_situ_')}.")
     return sentences
 
 

@@ -1,0 +1,133 @@
+"""report.html: one file, with its pictures inside it and no script."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+import jinja2
+import markupsafe
+import xarray as xr
+
+from spdshift import __version__
+from spdshift._text import printable
+from spdshift.report import _sections
+from spdshift.report._audit import Source
+from spdshift.report._blocks import Block, Picture, Section
+from spdshift.report._color_verdict import color_verdict
+from spdshift.report._flux_verdict import cutoff_verdict, lumen_verdict
+from spdshift.report._lumen_tables import TextTable
+
+_KINDS = {
+    "predict": ("Color life report", color_verdict, _sections.color_sections),
+    "lumen": ("Lumen maintenance report", lumen_verdict, _sections.lumen_sections),
+    "cutoff": ("Life and cut-off time report", cutoff_verdict, _sections.cutoff_sections),
+}
+_LIBRARIES = ("numpy", "scipy", "xarray", "numba", "colour-science")
+_WORDY_CELL = 36  # characters
+
+
+def page_of(result: xr.Dataset, sources: list[Source]) -> str:
+    heading, verdict_of, sections_of = _KINDS.get(
+        result.attrs.get("kind", ""), ("Spectra report", lambda _: [], _sections.table_sections)
+    )
+    sections = [
+        Section(section.title, blocks)
+        for section in sections_of(result)
+        if (blocks := list(filter(_has_content, section.blocks)))
+    ]
+    title = str(result.attrs.get("title") or "")
+    folder = _common_folder(sources)
+    return _template().render(
+        heading=heading,
+        title=title,
+        simulated="simulated" in title.lower(),
+        scope=_scope(result),
+        verdict=verdict_of(result),
+        sections=sections,
+        warnings=result.attrs.get("warnings", []),
+        folder=folder,
+        sources=[(source.path.removeprefix(folder), source) for source in sources],
+        settings=_settings(result),
+        version=__version__,
+        libraries=_library_versions(),
+        written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("spdshift.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["picture"] = lambda block: isinstance(block, Picture)
+    environment.tests["table"] = lambda block: isinstance(block, TextTable)
+    environment.filters["text_columns"] = _text_columns
+    return environment.get_template("report.html")
+
+
+def _shown(value: object) -> object:
+    """Every value passes here before it is escaped; only the template's own markup is spared."""
+    return value if isinstance(value, markupsafe.Markup) else printable(value)
+
+
+def _has_content(block: Block) -> bool:
+    return bool(block.rows) if isinstance(block, TextTable) else True
+
+
+def _text_columns(table: TextTable) -> list[bool]:
+    """Which columns hold names or sentences. These wrap and stand left; figures do neither."""
+    return [
+        index == 0
+        or heading.lower() in ("unit", "course in time", "direction")
+        or any(len(row[index]) > _WORDY_CELL for row in table.rows)
+        for index, heading in enumerate(table.header)
+    ]
+
+
+def _scope(result: xr.Dataset) -> list[str]:
+    """Such as "20 units", "2 conditions" and "read to 6,000 h"."""
+    counts = {name: result.sizes[name] for name in ("unit", "condition") if name in result.dims}
+    if result.attrs.get("kind") == "lumen":
+        # A table of means has one row for many units.
+        counts["unit"] = max(counts["unit"], int(result["sample_size"].sum()))
+    scope = [f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items()]
+    for name in ("hours", "cutoff_hours"):
+        if name in result.variables and result[name].dtype.kind in "fiu" and result[name].count():
+            scope.append(f"read to {result[name].max().item():,.6g} h")
+    return scope
+
+
+def _settings(result: xr.Dataset) -> list[tuple[str, str]]:
+    lumen = result.attrs.get("lumen", {}).get("settings", {})
+    stated = result.attrs.get("settings", {}) | {f"lumen {n}": x for n, x in lumen.items()}
+    return [(name, _setting(value)) for name, value in stated.items()]
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_setting, value)) or "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "–" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _common_folder(sources: list[Source]) -> str:
+    """With its closing separator; empty where the files share none."""
+    start = os.path.commonprefix([source.path for source in sources])
+    return start[: max(start.rfind("/"), start.rfind(os.sep)) + 1]
+
+
+def _library_versions() -> list[str]:
+    versions = []
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions.append(f"{name} {metadata.version(name)}")
+    return versions

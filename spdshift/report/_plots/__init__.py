@@ -1,0 +1,1 @@
+"""The plots, which `spdshift.plots` makes public."""
