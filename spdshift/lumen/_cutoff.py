@@ -107,7 +107,7 @@ def cutoff_time(
         "order": order,
         "start": start,
         "tolerance": tolerance,
-        "horizon": None if horizon is None else np.asarray(horizon, dtype=float).tolist(),
+        "horizon": None if horizon is None else np.nan_to_num(horizon).tolist(),
     }
     checked = checked_table(table, "table of lives" if lives else "flux table")
     horizons = _horizons(

@@ -268,6 +268,8 @@ def _counts(flux: _Units, given: int | None) -> dict[str, tuple[str, Floats]]:
                 )
             if sizes and max(sizes) > curves[key]:
                 warn(f"{source} states {max(sizes):g} units but lists {curves[key]}; those count.")
+            if failures and not any(r.value <= 0 for u in flux if u[0] == key for r in flux[u]):
+                warn(f"{source} states {failures:g} failures, but marks no unit as failed.")
         elif given is not None or sizes:
             size = given or max(sizes)
             counts[:, row] = size, max(failures, max(sizes) - sizes[-1] if sizes else 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import statistics
 from dataclasses import dataclass, replace
 
@@ -207,8 +208,8 @@ def _rows_below(sheet: Sheet, core: int, across: bool) -> list[int]:
         if not cells:
             continue
         if across:
-            wordy = all(not c or reading_in(sheet, c) is None for c in cells[1:])
-            belongs = wordy and sum(map(bool, cells[1:])) > 1
+            readings = [reading_in(sheet, cell) for cell in cells[1:]]
+            belongs = readings.count(None) > 1 and all(x is None or math.isnan(x) for x in readings)
         else:
             belongs = len(cells) > 1 and time_in(sheet, cell_at(cells, clock)) is None
             belongs &= not cells[0] or label_of(cells[0]).role != "" or cells[0].startswith("(")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 
 from spdshift._errors import InputError, warn
@@ -29,18 +30,33 @@ class Layout:
     settings: dict[str, Column]
     clock: Column | None
 
+    @functools.cached_property
+    def initial(self) -> list[Column]:
+        """Columns like "Initial flux (lm)" that stand beside those read at each time."""
+        flux = [column for column in self.values if column.label.role == "flux"]
+        found = [c for c in flux if c.label.hours == 0 and c.label.scale in ("", "absolute")]
+        return found if len(found) < len(flux) else []
+
 
 def layout_of(sheet: Sheet, block: Block, columns: list[Column], subject: str) -> Layout:
     """`subject` is what is being read: "flux" or "life"."""
     rows = [sheet.rows[row] for row in block.body if len(sheet.rows[row]) > 1]
     columns = [c for c in columns if any(cell_at(cells, c.index) for cells in rows)]
+    columns = [c for c in columns if c.label.role not in _ONE_EACH or _is_stated(rows, c)]
     settings = _settings(sheet, block, columns)
     names = [column for column in columns if column.label.role == "unit"]
     if len(names) > 1:
         names = [c for c in names if len({cell_at(cells, c.index) for cells in rows}) > 1] or names
     if block.across:
-        return _across(columns, names, settings)
+        layout = _across(sheet, rows, columns, Layout([], names, settings, None))
+        _mind_untimed_columns(sheet, block, rows, columns, layout)
+        return layout
     return _down(sheet, block, rows, columns, Layout([], names, settings, None), subject)
+
+
+def _is_stated(rows: list[list[str]], column: Column) -> bool:
+    cells = {cell_at(cells, column.index).lower() for cells in rows}
+    return bool(cells - {"", "-", "nan", "n/a", "na"})
 
 
 def _settings(sheet: Sheet, block: Block, columns: list[Column]) -> dict[str, Column]:
@@ -69,7 +85,8 @@ def _actual(columns: list[Column]) -> list[Column]:
     return [c for c in columns if any(word in plain(c.label.text) for word in words)] or columns
 
 
-def _across(columns: list[Column], names: list[Column], settings: dict[str, Column]) -> Layout:
+def _across(sheet: Sheet, rows: list[list[str]], columns: list[Column], known: Layout) -> Layout:
+    names, settings = known.names, known.settings
     values = [c for c in columns if c.label.hours is not None and c.label.role in ("", *MEASURED)]
     values = [column for column in values if column.label.statistic != "other"]
     leading = [c for c in columns if values and c.index < values[0].index]
@@ -81,10 +98,32 @@ def _across(columns: list[Column], names: list[Column], settings: dict[str, Colu
             values.append(replace(column, label=replace(label, hours=0.0)))
     if not names:
         unclaimed = [c for c in leading if c.label.role in ("", "hours", *MEASURED)]
-        names = [c for c in unclaimed if all(c.index != value.index for value in values)][-1:]
+        unclaimed = [c for c in unclaimed if all(c.index != value.index for value in values)]
+        names = ([c for c in unclaimed if not _holds_readings(sheet, rows, c)] or unclaimed)[:1]
         if not names and leading and settings.get("count") is leading[0]:
             names = [settings.pop("count")]
     return Layout(values, names, settings, None)
+
+
+def _mind_untimed_columns(
+    sheet: Sheet, block: Block, rows: list[list[str]], columns: list[Column], layout: Layout
+) -> None:
+    """Readings under a header that is no time must not vanish unnoticed."""
+    used = [column.index for column in layout.values]
+    for column in columns:
+        label = column.label
+        if not used or column.index in used or column in layout.names or label.statistic:
+            continue
+        if label.role in ("", "flux") and _holds_readings(sheet, rows, column):
+            place = sheet.place(block.core, column.index)
+            header = repr(label.text[:40]) if label.text else "the empty header"
+            if not label.role and min(used) < column.index < max(used):
+                raise InputError(
+                    f"{place}: {header} is not a time, yet stands among them. Head the column "
+                    "like '1000 h', or say what else it holds."
+                )
+            if column.index > min(used) or not label.role:
+                warn(f"{place}: {header} is not a time, so its column is not used.")
 
 
 def _down(

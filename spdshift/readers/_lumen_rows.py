@@ -19,7 +19,6 @@ from spdshift.readers._lumen_words import (
     hours_per_step,
     label_of,
     labels_of,
-    plain,
     reading_in,
     time_in,
     unreadable,
@@ -27,6 +26,7 @@ from spdshift.readers._lumen_words import (
 from spdshift.readers._sheets import Sheet
 
 _BEYOND = re.compile(r"[>≥]=?\s*(.+)|\+?inf\w*|∞|never", re.IGNORECASE)
+_MILLI = re.compile(r"(?<![^\W\d_])m[vw]\b", re.IGNORECASE)
 _MOST_HOURS = 1e7
 _NAMING = ("", "unit", "group")
 
@@ -170,6 +170,7 @@ def _row_readings(table: _Table, row: int, titles: Titles) -> Iterator[Reading]:
         role: sheet.number(cell) if (cell := table.cell(row, layout.settings.get(role))) else None
         for role in ("count", "failures")
     }
+    scale = whose.scale or label_of(table.cell(row, layout.clock, merged=False)).scale
     for column in layout.values:
         label = column.label
         role = whose.role or label.role or titles.subject or table.subject
@@ -182,6 +183,8 @@ def _row_readings(table: _Table, row: int, titles: Titles) -> Iterator[Reading]:
             raise unreadable(sheet, row, column.index, "a reading", cure)
         if value is None or math.isnan(value):
             continue
+        if role != table.subject and _MILLI.search(f"{whose.text} {label.text} {cell}"):
+            value /= 1000
         conditions = [
             _first(stated[name], *(getattr(x, name) for x in (label, group, whose)))
             for name in ("temperature", "current")
@@ -198,7 +201,7 @@ def _row_readings(table: _Table, row: int, titles: Titles) -> Iterator[Reading]:
         yield Reading(
             series,
             role,
-            "relative" if cell.endswith("%") else whose.scale or label.scale or titles.scale,
+            "relative" if cell.endswith("%") else scale or label.scale or titles.scale,
             whose.kind or label.kind or titles.kind,
             _hours(table, row, column),
             value,
@@ -215,9 +218,8 @@ def _row_label(table: _Table, row: int) -> Label | None:
     parameter = layout.settings.get("parameter")
     merged = layout.clock is not None or parameter is not None
     text = "/".join(filter(None, (table.cell(row, c, merged=merged) for c in layout.names)))
-    ahead = table.sheet.rows[row][: min(column.index for column in layout.values)]
-    keys = {column.index for column in (*layout.names, *layout.settings.values())}
-    heads = [table.label(cell) for index, cell in enumerate(ahead) if index in keys or not index]
+    keys = {0, *(column.index for column in (*layout.names, *layout.settings.values()))}
+    heads = [table.label(cell_at(table.sheet.rows[row], index)) for index in keys]
     if any(head.statistic == "other" or head.role in ("count", "failures") for head in heads):
         return None
     label = table.label(text)
@@ -245,14 +247,14 @@ def _with_parameter(table: _Table, row: int, label: Label, parameter: Column) ->
 def _condition(table: _Table, row: int, role: str) -> float | None:
     column = table.layout.settings.get(role)
     cell = table.cell(row, column)
-    if column is None or not cell or plain(cell) in ("nan", "n/a", "na", "-"):
+    if column is None:
         return None
     return condition_in(table.sheet, column.label.text, cell, table.sheet.place(row, column.index))
 
 
 def _hours(table: _Table, row: int, column: Column) -> float:
     clock, hours = table.layout.clock, column.label.hours
-    if clock is not None:
+    if clock is not None and column not in table.layout.initial:
         hours = time_in(table.sheet, table.cell(row, clock), hours_per_step(clock.label.text))
     if hours is None or not 0 <= hours < _MOST_HOURS:
         where = (clock or column).index

@@ -23,7 +23,7 @@ def one_channel(readings: list[Reading]) -> list[Reading]:
     for reading in readings:
         channels.setdefault(reading.scale, []).append(reading)
     kept: list[Reading] = []
-    for scale in sorted(channels, key=lambda s: (-len(channels[s]), s != "absolute")):
+    for scale in sorted(channels, key=lambda s: (s == "loss", -len(channels[s]), s != "absolute")):
         taken = {reading.hours for reading in kept}
         if not any(reading.hours in taken for reading in channels[scale]):
             kept += channels[scale]
@@ -37,6 +37,12 @@ def on_one_scale(units: list[list[Reading]], values: str) -> list[list[Reading]]
     if not later or values == "absolute":
         return units
     typical = float(np.median([reading.value for reading in later]))
+    if (
+        later[0].scale == "loss"
+        and typical < 30
+        and not any(u[0].hours == 0 < u[0].value for u in units)
+    ):
+        raise InputError(f"{later[0].place}: this is the light lost; give what remains of it.")
     full = 100.0 if 30 <= typical <= 150 else 1.0 if 0.3 <= typical <= 1.5 else None
     if values == "percent" and full is None:
         raise InputError(
@@ -46,8 +52,9 @@ def on_one_scale(units: list[list[Reading]], values: str) -> list[list[Reading]]
     if all(unit[0].hours > (0 if scale == "relative" else _START_HOURS) for unit in units):
         full = _full_scale_without_start(later[0], typical, full, scale)
         return [[replace(unit[0], hours=0.0, value=full), *unit] for unit in units]
-    if full is None or not _is_mixed(units, full, scale):
-        return units
+    with np.errstate(all="ignore"):  # an absurd reading is named later, by the analysis
+        if full is None or not _is_mixed(units, full, scale):
+            return units
     return [_as_absolute(unit, full) for unit in units]
 
 

@@ -19,6 +19,7 @@ _NOT_OF_THE_TEST = re.compile(
     r"\bmax|\bmin\b|junction|\btj\b|storage|in.?situ|photometr|colou?r temp|tolerance"
     r"|measur\w+ (?:at|current|temp)"
 )
+_BOUND = re.compile(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*")
 _RATED = re.compile(r"\brat(?:ed|ings?)\b")
 _SUBJECTS = {
     "flux": re.compile(r"lumen|flux|lichtstrom|光通"),
@@ -27,7 +28,7 @@ _SUBJECTS = {
     "power": re.compile(r"(?:^|input |electrical )power(?: \(w\))?(?:$| *[,(])|power \(w\)|功率"),
 }
 _IS_A_SETTING = re.compile(r"[^,;]{0,12}[:=]|\W*(?:\(\w+\))?\W*\d[\d.]*\s*(?:[kvw]\b|$)")
-_KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
+_KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*(?:[eE][-+]?\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ def _with_unit_last(sheet: Sheet, phrase: str) -> str:
 
 def _temperatures(lines: list[str]) -> tuple[float, ...]:
     ranked: dict[int, list[float]] = {}
-    for line in lines:
+    for line in (_BOUND.sub(" ", line) for line in lines):
         if _NOT_OF_THE_TEST.search(plain(line)):
             continue
         one = temperature_in(line)

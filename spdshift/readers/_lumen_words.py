@@ -53,9 +53,10 @@ _ROLES = {
     ),
     "power": _words(r"power|watt(?:age|s)?|leistung|\(w\)|^p$", "功率"),
     "temperature": _words(
-        r"temp\w*|t ?(?:case|amb|air|sp|s|c|a)|case|ambient|celsius|deg ?c", "°[cf]|温度|溫度"
+        r"temp(?!s)\w*|\w*temperatur\w*|t ?(?:case|amb|air|sp|s|c|a)|case|ambient|celsius|deg ?c",
+        "°[cf]|温度|溫度",
     ),
-    "current": _words(r"current|i ?f|ma|strom|courant|drive|^i$", "电流|電流"),
+    "current": _words(r"current|i ?f|ma|\w*strom|courant|drive|^i$", "电流|電流"),
     "hours": _words(
         r"hours?|hrs?|k?h|khrs?|time|^t$|days?|weeks?|duration|age|elapsed|cut[- ]?off|\w*zeit"
         r"|\w*stunden|\w*dauer|temps|heures|horas|tiempo",
@@ -72,6 +73,7 @@ _STATISTIC = _words(
     "σ|中位|中值|标准[偏差]|最[大小]",
 )
 _SCALES = {
+    "loss": _words(r"depreciation|loss|change|drop", "光衰"),
     "relative": _words(r"percent|pct|normali[sz]ed|relative|rel|fraction", "%"),
     "absolute": _words(r"lm(?![- ]?8[04])|lumens|m?w|lux|lx|cd", "mol"),
     "maintenance": _words(r"maint\w*", "维持|維持"),
@@ -83,6 +85,7 @@ _KINDS = {
 }
 _NAME = re.compile(rf"(?:(?:{_UNIT}) ?)?[^\s()\[\]]*\d[^\s()\[\]]*|(?:{_UNIT}) [a-z]\b")
 _SERIAL = re.compile(r"(?!cct|cri|duv|vf|flux|temp)([a-z]{1,4})[ #-]?\d+")
+_LETTERED = re.compile(rf"(?:{_UNIT})[ #-]+[a-z]\d*")
 _NOT_A_NAME = re.compile(r"lm[- ]?8[04]\S*|\bl ?[5-9]\d\b|\(.*?\)|\[.*?\]")
 _FAILED = _words(
     r"fail\w*|dead|open|short\w*|dark|broken|no light|defe[ck]t\w*|ausfall", "失效|死灯"
@@ -96,7 +99,8 @@ class Label:
     """A header or a row's name. With no `role`, it is taken for the name of a unit.
 
     `statistic` is "mean" or "other" for a summary. `scale` is "absolute", "relative",
-    "maintenance" (probably relative) or "". `kind` is "luminous", "photon", "radiant" or "".
+    "maintenance" (probably relative), "loss" or "".
+    `kind` is "luminous", "photon", "radiant" or "".
     """
 
     text: str = ""
@@ -114,6 +118,7 @@ class Label:
         return self.temperature is not None or self.current is not None
 
 
+@functools.lru_cache(maxsize=1024)
 def plain(text: str) -> str:
     """Lower case, with words set apart by single blanks."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("º", "°"))
@@ -126,6 +131,7 @@ def plain(text: str) -> str:
 def label_of(text: str) -> Label:
     if len(text) > _LONGEST_LABEL or not re.search(r"[^\d\s.,+-]", text):
         return Label(text, name=text)
+    text = text.replace("⁰", "°")
     words = plain(without_quantities(text))
     role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), "")
     statistic = "other" if _STATISTIC.search(words) else "mean" if _MEAN.search(words) else ""
@@ -133,7 +139,7 @@ def label_of(text: str) -> Label:
     hours = hours_in(text)
     if hours and hours < 24 and not any(mention.certain for mention in hour_mentions(text)):
         hours = None
-    if role in ("unit", "group") and (found or hours is not None):
+    if _LETTERED.fullmatch(words) or (role in ("unit", "group") and (found or hours is not None)):
         role = ""
     if role in MEASURED:
         name = found[0] if found else ""
@@ -166,6 +172,12 @@ def labels_of(texts: list[str]) -> list[Label]:
     lettered = {"a", "b", "c"} <= {text.casefold() for text in texts}
     serials = {text: found[1] for text in texts if (found := _SERIAL.fullmatch(plain(text)))}
     series = Counter(serials.values())
+    if (
+        "T" in texts
+        and not lettered
+        and any(x != "T" and label_of(x).role == "hours" for x in texts)
+    ):
+        texts = ["T (°C)" if text == "T" else text for text in texts]
     return [
         Label(text, name=text)
         if (lettered and len(text) == 1)
@@ -175,6 +187,7 @@ def labels_of(texts: list[str]) -> list[Label]:
     ]
 
 
+@functools.lru_cache(maxsize=64)
 def hours_per_step(header: str) -> float:
     """24 for "Time (days)"; 1 where the header names no other unit of time."""
     words = plain(header)

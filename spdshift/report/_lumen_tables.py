@@ -235,6 +235,8 @@ def lumen_notes(result: xr.Dataset) -> list[str]:
             notes.append(f"{label}: no projection: {refusal}.")
         elif breach := data[prefix + "breach"].item():
             notes.append(f"! {label}: outside the standard: {breach}.")
+        if not prefix and (failures := data["failures"].item()):
+            notes.append(f"{label}: {failures} failed, and the projection is of the others only.")
         if data[prefix + "reached"].item():
             notes.append(f"{label}: reached during the test, so the measured time is reported.")
         elif data[prefix + "alpha"].item() <= 0:

@@ -81,6 +81,14 @@ def test_cutoff_not_reached_yet():
     assert "not reached yet" in run("cutoff", LUMENS).stdout
 
 
+def test_failures_are_said_beside_the_life(tmp_path):
+    path = tmp_path / "test.csv"
+    path.write_text(
+        LUMENS.read_text(encoding="utf-8") + "85,350,21,130,129,failed\n", encoding="utf-8"
+    )
+    assert "85 °C, 350 mA: 1 failed" in run("lumen", path).stdout
+
+
 def test_users_text_stays_text(tmp_path):
     path = tmp_path / "test.csv"
     path.write_text("[red]\x1b[2J " + LUMENS.read_text(encoding="utf-8"), encoding="utf-8")

@@ -122,6 +122,17 @@ ONE_TEST = {
     "across, names like L70": across(P, names=[f"L{u + 45}" for u in UNITS]),
     "across, names like SD1": across(P, names=[f"SD{u}" for u in UNITS]),
     "across, names like 1A": across(P, names=[f"{n}{x}" for n in (1, 20) for x in "ABCDE"]),
+    "across, lamp H": across(P, names=[f"Lamp {letter}" for letter in "ABCDEFGHIJ"]),
+    "across, units row": [across(P)[0], ["", "-", *"hhhhhh"], *across(P)[1:]],
+    "across, names last": [row[::-1] for row in [*across(P), *FOOT]],
+    "long, initial lumens": [
+        ["unit", "initial flux (lm)", "hours", "maintenance (%)"],
+        *([u, INITIAL[u], HOURS[p], P[u, p]] for u in range(10) for p in range(1, 7)),
+    ],
+    "down, initial lumens": down(
+        np.column_stack([INITIAL / 2.7, P[:, 1:]]),
+        hours=["0 h (lm)", *(f"{time} (%)" for time in TIMES[1:])],
+    ),
     "down, names like H1": down(L, names=[f"H{u}" for u in UNITS]),
     "across, serial numbers": across(L, ("S/N", *HOURS), range(1001, 9000, 800)),
     "across, newest first": across(L[:, ::-1], ("Unit", *HOURS[::-1])),
@@ -199,6 +210,14 @@ TWO_TESTS = {
         lambda t, u, p: [t, t - 3, 0.35, u, HOURS[p], LUMENS[t][u, p]],
         (55, 85),
     ),
+    "symbols": long(
+        "T,I,DUT,t,Φ", lambda t, u, p: [t, 350, u, HOURS[p], LUMENS[t][u, p]], (55, 85)
+    ),
+    "bounds in titles": [
+        row
+        for t in (55, 85)
+        for row in ([f"Ts = {t}°C, If = 350mA; Ts ≥ {t - 5}°C"], *across(PERCENT[t]))
+    ],
     "condition column": long(
         "Condition,unit,hours,flux",
         lambda t, u, p: [f"{t}C 350mA", u, HOURS[p], LUMENS[t][u, p]],
@@ -366,6 +385,14 @@ def test_voltage_comes_along(save, layout):
     )
 
 
+def test_electrical_readings_come_in_volts_and_watts(save):
+    rows = long(
+        "unit,hours,lm,Vf (mV),Power (W)", lambda t, u, p: [u, HOURS[p], L[u, p], 2950, 1.5]
+    )
+    flux = read_lumens(save(rows))
+    assert (flux["voltage"].mean(), flux["power"].mean()) == pytest.approx((2.95, 1.5))
+
+
 def test_photon_flux_is_chosen_or_recognized(save):
     both = long(
         "unit,hours,Flux (lm),PPF (µmol/s)",
@@ -399,6 +426,8 @@ def test_unlabeled_percent_beside_lumens(save):
         (long("unit,hours,foo,bar", lambda t, u, p: [u, HOURS[p], 1, 2]), "any of 'foo', 'bar'"),
         (long("current,unit,hours,flux", lambda t, u, p: [0.35, u, HOURS[p], 1]), "A or mA"),
         (long("product,unit,hours,flux", lambda t, u, p: ["XY"[u % 2], u, HOURS[p], 1]), "pooled"),
+        (across(P, ("Unit", *TIMES[:3], "3ooo", *TIMES[4:])), "column 5: '3ooo' is not a time"),
+        ([["Lumen depreciation (%)"], *across(100 - P[:, 2:], ("Unit", *TIMES[2:]))], "light lost"),
         ([["wavelength", "value"], [380, 1], [390, 2], [400, 3]], "no table of flux"),
     ],
 )
