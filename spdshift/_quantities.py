@@ -16,6 +16,10 @@ class Mention:
     end: int
     certain: bool = True
 
+    def counts_in(self, text: str) -> bool:
+        """A doubtful mention counts only where it is the whole text."""
+        return self.certain or text[self.start : self.end] == text.strip()
+
 
 _NOT_AFTER_LETTER = r"(?<![^\W\d_])"
 _NOT_BEFORE_LETTER = r"(?![^\W\d_])"
@@ -57,7 +61,7 @@ _SPACED_THOUSANDS = re.compile(r"^\s*([1-9]\d{0,2}) (?=\d{3}\s*[^\W\d_]+\.?\s*$)
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 _SIGN = r"(?P<minus>(?<![^\s=:(_/])[-−]|minus|neg)?\+?"
-_TEMPERATURE_NAME = r"temperature|temperatur|temp\.?|t_?(?:case|amb|sp|s|c|a|j)|case|温度"
+_TEMPERATURE_NAME = r"(?:case )?temp(?:erature?|\.)?|t_?(?:case|amb|sp|s|c|a|j)|case|温度"
 _TEMPERATURE = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>{_TEMPERATURE_NAME}|t){_IS})?{_SIGN}{_NUMBER}"
     rf"(?:{_GAP}(?P<unit>(?:[°º˚o]|deg(?:rees?)?\.?|grad)[\s_]?(?:celsius|[cf])|celsius"
@@ -104,6 +108,8 @@ def marks_group_thousands(numbers: Sequence[str]) -> bool | None:
     """Whether the mark in times such as "1.008" groups thousands; None if nothing shows it."""
     doubtful = [number for number in numbers if _THREE_DECIMALS.fullmatch(number)]
     others = [number for number in numbers if not _THREE_DECIMALS.fullmatch(number)]
+    if not doubtful:
+        return None
     marks = {number[-4] for number in doubtful}
     if any(mark in number for number in others for mark in marks):
         return False
@@ -111,7 +117,7 @@ def marks_group_thousands(numbers: Sequence[str]) -> bool | None:
         return False
     # Fixed decimals would be on every number, and free ones would drop their trailing zeros.
     padded = any(number.endswith("0") for number in doubtful)
-    if others and (padded or any(len(number) == 3 for number in others)):
+    if others and (padded or any(number.isdecimal() and len(number) == 3 for number in others)):
         return True
     return None
 
@@ -214,6 +220,6 @@ def _number(text: str, grouped: bool | None) -> float:
 
 
 def _only(mentions: Sequence[Mention], text: str) -> float | None:
-    """The one value that `text` states. A doubtful one counts where it is the whole text."""
-    values = {m.value for m in mentions if m.certain or text[m.start : m.end] == text.strip()}
+    """The one value that `text` states."""
+    values = {m.value for m in mentions if m.counts_in(text)}
     return values.pop() if len(values) == 1 else None

@@ -58,8 +58,13 @@ def like_hours(numbers: Floats) -> bool:
 
 
 def _like_wavelengths(numbers: Floats) -> bool:
-    grid = np.unique(in_nanometers(numbers))
-    if grid.size < 5 or grid[0] < OPTICAL_NM[0] or grid[-1] > OPTICAL_NM[1]:
+    nm = in_nanometers(numbers)
+    grid = np.unique(nm)
+    in_order = np.array_equal(nm, grid) or np.array_equal(nm[::-1], grid)
+    # A few numbers like 0.45 are more likely chromaticities than micrometers.
+    if not in_order or grid.size < (5 if nm is numbers else 20):
+        return False
+    if grid[0] < OPTICAL_NM[0] or grid[-1] > OPTICAL_NM[1]:
         return False
     visible = grid[0] < VISIBLE_NM[1] and grid[-1] > VISIBLE_NM[0]
     return bool(visible and grid[-1] - grid[0] >= 100 and np.median(np.diff(grid)) <= 50)

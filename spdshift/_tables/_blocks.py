@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from spdshift._arrays import Floats
+from spdshift._errors import InputError
 from spdshift._quantities import hours_in
 from spdshift._tables._axes import axis_kind, wavelength_digits
 from spdshift._tables._facts import facts_in
-from spdshift._tables._words import is_measure, is_missing, is_numeric, role_of
+from spdshift._tables._words import is_measure, is_missing, is_numeric, is_role_word, role_of
 
 Row = list[str]
 _KEY_COLUMNS = 8  # A header's first role word is sought this far from the left.
 _MAX_HEADER_ROWS = 12
+_MAX_CELLS = 100_000_000  # twice what a file may hold, so only padding gets there
 
 
 class Cells(Protocol):
@@ -55,8 +57,10 @@ def blocks_of(sheet: Cells) -> list[Block]:
     blocks: list[Block] = []
     header: list[Row] = []
     above: list[Row] = []
-    for head, lines in _runs(sheet.rows):
-        body = [sheet.rows[line] for line in lines]
+    margin = _margin(sheet.rows)
+    rows = [row[margin:] or row for row in sheet.rows] if margin else sheet.rows
+    for head, lines in _runs(rows):
+        body = [rows[line] for line in lines]
         above += head
         if _is_metadata(above, body, header):
             above += body
@@ -65,8 +69,18 @@ def blocks_of(sheet: Cells) -> list[Block]:
         if own and header and not any(map(_announces_data, own)) and len(own[-1]) < len(header[-1]):
             titles, own = above, []
         header, above = own or header, []
-        blocks += _side_by_side(sheet, titles, header, body, lines)
+        found = _side_by_side(sheet, titles, header, body, lines)
+        blocks += [replace(block, left=block.left + margin) for block in found]
     return blocks
+
+
+def _margin(rows: list[Row]) -> int:
+    """How many columns at the left hold nothing, or only titles."""
+    wide = [row for row in rows if len(row) > 1]
+    margin = 0
+    while wide and not any(row[margin] for row in wide):
+        margin += 1
+    return margin
 
 
 def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
@@ -74,8 +88,8 @@ def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
     head: list[Row] = []
     lines: list[int] = []
     for at, row in enumerate(rows):
-        if not row:
-            continue
+        if not row or (not lines and all(cell.strip("-=–") == "" for cell in row)):
+            continue  # a blank line, or a rule under the header
         if any(map(is_numeric, reversed(row))):
             may_start = not lines or not rows[at - 1]
             data = not (_names_a_role(rows, at) or (may_start and _is_bare_axis(row, head, lines)))
@@ -118,7 +132,9 @@ def _is_bare_axis(row: Row, head: list[Row], lines: list[int]) -> bool:
     cells = [cell for cell in row[1:] if cell]
     if cells == [str(number + 1) for number in range(len(cells))]:
         return len(cells) > 1 and not lines
-    if lines and len(cells) < 5:  # too like a row of a long table
+    if lines and not all(cell.isdecimal() or hours_in(cell) is not None for cell in cells):
+        return axis_kind(cells) == "wavelength"  # Otherwise it is too like a row of a long table.
+    if lines and len(cells) < 7:
         return False
     return axis_kind(cells) != "unit" and (cells[0] == "0" or all(len(c) > 1 for c in cells))
 
@@ -156,7 +172,7 @@ def _split_head(head: list[Row], width: int) -> tuple[list[Row], list[Row]]:
     for row in reversed(head):
         filled = [cell for cell in row if cell]
         if len(filled) == 1:
-            belongs = role_of(filled[0]) is not None or (not header and is_measure(filled[0]))
+            belongs = is_role_word(filled[0]) or (not header and is_measure(filled[0]))
         elif all(map(is_measure, filled)) or all(_is_slight(below) for below in header):
             belongs = not _is_setting(filled) or not header
         else:
@@ -188,10 +204,13 @@ def _with_measures_joined(header: list[Row]) -> list[Row]:
     """Bring a last row like "nm, W/nm" into the row above, as "Wavelength (nm)"."""
     if len(header) < 2 or not all(is_measure(cell) for cell in header[-1] if cell):
         return header
-    if all(len(cell) < 2 for cell in header[-1]):  # units called A and C
+    if all(
+        len(cell) == 1 and cell.isupper() for cell in header[-1] if cell
+    ):  # units called A and C
         return header
     pairs = itertools.zip_longest(header[-2], header[-1], fillvalue="")
-    joined = [f"{name} ({measure.strip('()[]')})" if measure else name for name, measure in pairs]
+    bare = ((name, measure.strip("()[]-")) for name, measure in pairs)
+    joined = [f"{name} ({measure})" if measure else name for name, measure in bare]
     return [*header[:-2], [cell.strip() for cell in joined]]
 
 
@@ -199,9 +218,14 @@ def _side_by_side(
     sheet: Cells, titles: list[Row], header: list[Row], body: list[Row], lines: list[int]
 ) -> Iterator[Block]:
     """Cut a table wherever its first column's heading comes again."""
-    columns: list[Sequence[str]] = list(itertools.zip_longest(*body, fillvalue=""))
-    width = max([len(columns), *map(len, header)])
-    columns += [("",) * len(body)] * (width - len(columns))
+    width = max(map(len, [*header, *body]))
+    if width * len(body) > _MAX_CELLS:
+        raise InputError(
+            f"{sheet.source} has a row of {width:,} cells, unlike the rest. Remove it."
+        )
+    columns: list[Sequence[str]] = [
+        [row[at] if at < len(row) else "" for row in body] for at in range(width)
+    ]
     header = [row + [""] * (width - len(row)) for row in header]
     first = next(at for at, column in enumerate(columns) if any(column))
     starts = [first]

@@ -55,7 +55,7 @@ _CUT = "\0"
 _SEPARATORS = r"\s_\-–—,;:=@/\\|.#()\[\]"
 _GAP = re.compile(rf"[{_SEPARATORS}]*{_CUT}[{_SEPARATORS}{_CUT}]*")
 _FILLER = re.compile(
-    r"[(\[][^()\[\]]*(?:/|%|-1|⁻|10\^?-|a\.? ?u|counts|\b[mµμu]?w\b|\blm\b)[^()\[\]]*[)\]]"
+    r"[(\[][^()\[\]]*(?:/|%|-1|⁻|10\^?-|a\.? ?u|counts|\b[mµμu]?w\b|\blm\b|\bh\b)[^()\[\]]*[)\]]"
     r"|(?<![^\W_])(?:[mµμun]?(?:w|mol)(?:(?:/|[_ ]per[_ ])[^\s,;]+|_nm)|values?|intensity|spd"
     r"|spectr(?:um|al?)|(?:ir)?radiance|radiant|power|flux|signal|data|relative|normali[sz]ed"
     r"|absolute|after|at|aged|ag[e]?ing|export|measured|measurement|reading|counts|intensität)"
@@ -114,7 +114,7 @@ def facts_in(label: str, *, color: bool = False) -> Facts:
 def without_conditions(label: str) -> str:
     """`label` with a mark for `tidy_name` in place of its hours, temperature and current."""
     mentions = [*hour_mentions(label), *temperature_mentions(label), *current_mentions(label)]
-    return cut_out(label, [(m.start, m.end) for m in mentions if m.certain])
+    return cut_out(label, [(m.start, m.end) for m in mentions if m.counts_in(label)])
 
 
 def cut_out(label: str, spans: list[tuple[int, int]]) -> str:

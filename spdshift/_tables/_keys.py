@@ -12,11 +12,17 @@ import numpy as np
 from spdshift._arrays import Floats
 from spdshift._arrhenius import ZERO_CELSIUS_K
 from spdshift._errors import InputError
-from spdshift._quantities import current_in, hours_in_each, hours_per, temperature_in
+from spdshift._quantities import (
+    current_in,
+    hours_in_each,
+    hours_per,
+    marks_group_thousands,
+    temperature_in,
+)
 from spdshift._tables._axes import wavelength_digits
 from spdshift._tables._blocks import Cells
 from spdshift._tables._facts import Facts, facts_in
-from spdshift._tables._words import Role, is_missing
+from spdshift._tables._words import Role, is_missing, is_numeric
 
 _EXAMPLES = {"hours": "1000 or '1000 h'", "temperature": "85 or '85 °C'", "current": "'350 mA'"}
 _STATING: dict[str, Callable[[float | None], Facts]] = {
@@ -80,7 +86,9 @@ def bare(cell: str) -> str:
 
 def filled_down(cells: Sequence[str]) -> Sequence[str]:
     """Cells that were merged in a spreadsheet, each given the value that they showed."""
-    if all(cells) or any(one and one == other for one, other in itertools.pairwise(cells)):
+    if 3 * cells.count("") < len(cells) or any(
+        one and one == other for one, other in itertools.pairwise(cells)
+    ):
         return cells
     return unmerged(cells)
 
@@ -99,7 +107,10 @@ def _amounts(sheet: Cells, labels: list[str], role: Role, measure: str) -> list[
         worded = hours_in_each(labels)
     else:
         worded = list(map(temperature_in if role == "temperature" else current_in, labels))
-    numbers = sheet.numbers([bare(label) for label in labels]).tolist()
+    plain = [bare(label) for label in labels]
+    if role == "hours" and marks_group_thousands(list(filter(is_numeric, plain))):
+        plain = [re.sub(r"[.,](?=\d{3}$)", "", cell) for cell in plain]
+    numbers = sheet.numbers(plain).tolist()
     return [
         own if own is not None or math.isnan(number) else _converted(number, role, measure)
         for own, number in zip(worded, numbers, strict=True)

@@ -15,13 +15,14 @@ from spdshift._tables._facts import Facts, Reading, facts_in
 from spdshift._tables._keys import filled_down, key_facts, wavelengths_in
 from spdshift._tables._layout import Key, column_facts, keys_of
 from spdshift._tables._values import value_columns
-from spdshift._tables._words import is_measure, is_missing, is_summary, role_of
+from spdshift._tables._words import is_measure, is_missing, is_role_word, is_summary
 
 _NO_WAVELENGTH = np.empty(0)
 _NAMES_A_UNIT = re.compile(
     r"(?:unit|sample|dut|device|lamp|serial)(?: (?:id|no\.?|name))?\s*[:=#]?\s*(\S*\d\S*|[A-Z])$",
     re.IGNORECASE,
 )
+_ROOM = re.compile(r"ambient|room|\bair\b|measur|junction|\bt_?[aj]\b", re.IGNORECASE)
 _MAX_TITLE = 300
 
 
@@ -54,7 +55,7 @@ def title_of(sheets: Sequence[Cells]) -> str:
     """The first line above the first table, where that stands alone."""
     first = next((row for sheet in sheets for row in sheet.rows if row), [])
     filled = [cell for cell in first if cell]
-    return filled[0] if len(filled) == 1 and role_of(filled[0]) is None else ""
+    return filled[0] if len(filled) == 1 and not is_role_word(filled[0]) else ""
 
 
 def _within(stated: Facts, around: Facts) -> Facts:
@@ -67,7 +68,8 @@ def _title_facts(block: Block, before: Facts, *, alone: bool, color: bool) -> Fa
     titles = [title[:_MAX_TITLE] for title in block.titles]
     lines = [facts_in(_with_measure_behind(title), color=color) for title in titles]
     facts = Facts()
-    for line in lines:
+    # The nearest line wins, but the conditions of the aging win over those of the room.
+    for _, line in sorted(zip(titles, lines, strict=True), key=lambda t: not _ROOM.search(t[0])):
         facts = line._replace(unit="").over(facts)
     # A title's words are a name where they say so, or where they tell stacked tables apart.
     names = [match for line in lines if (match := _NAMES_A_UNIT.match(line.unit))]
@@ -245,10 +247,10 @@ def _spectra_across(
 def _single_values(
     block: Block, groups: dict[Facts, list[int]], columns: dict[int, Facts], context: Facts
 ) -> Iterator[Reading]:
-    for column, facts in columns.items():
-        values = _numbers(block, column)
-        for keyed, rows in groups.items():
+    values = {column: _numbers(block, column) for column in columns}
+    for keyed, rows in groups.items():
+        for column, facts in columns.items():
             combined = _combined(keyed, facts, context)
             for row in rows:
                 place = block.place(row, column)
-                yield Reading(combined, place, _NO_WAVELENGTH, values[row : row + 1])
+                yield Reading(combined, place, _NO_WAVELENGTH, values[column][row : row + 1])

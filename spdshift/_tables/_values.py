@@ -23,7 +23,9 @@ def value_columns(
     block: Block, columns: dict[int, Facts], rows: list[Facts], context: Facts, *, color: bool
 ) -> dict[int, Facts]:
     """Those of `columns` that hold readings, given what the `rows` and the titles state."""
-    columns = {column: facts for column, facts in columns.items() if _has_numbers(block, column)}
+    columns = {
+        column: facts for column, facts in columns.items() if _may_hold_values(block, column, facts)
+    }
     readings = {column: f for column, f in columns.items() if not is_summary(f.unit)}
     if color and not any(f.quantity not in ("", "other") for f in readings.values()):
         means = {c: f._replace(unit="") for c, f in columns.items() if _MEAN.match(f.unit)}
@@ -33,16 +35,27 @@ def value_columns(
     return _spectral_columns(block, readings, rows)
 
 
-def _has_numbers(block: Block, column: int) -> bool:
+def _may_hold_values(block: Block, column: int, facts: Facts) -> bool:
+    """False for a column of remarks. One of faulty numbers stays, so that they are reported."""
+    if facts.hours is not None or facts.wavelength is not None:
+        return True
     cells = [cell for cell in block.columns[column][:500] if not is_missing(cell)]
-    return not cells or 2 * sum(map(is_numeric, cells)) >= len(cells)
+    if not cells:
+        return any(map(is_numeric, block.columns[column]))
+    return 2 * sum(is_numeric(cell.partition(" ")[0]) for cell in cells) >= len(cells)
 
 
 def _spectral_columns(
     block: Block, columns: dict[int, Facts], rows: list[Facts]
 ) -> dict[int, Facts]:
-    if any(facts.wavelength is not None for facts in columns.values()):
-        return {c: facts for c, facts in columns.items() if facts.wavelength is not None}
+    if across := {c: facts for c, facts in columns.items() if facts.wavelength is not None}:
+        for column in columns.keys() - across.keys():
+            if {column - 1, column + 1} <= across.keys():
+                raise InputError(
+                    f"{block.place(0, column)}: the header {block.name(column)!r} is not a "
+                    "wavelength, though its neighbors are. Correct it, or delete the column."
+                )
+        return across
     light = {c: facts for c, facts in columns.items() if not _NOT_THE_LIGHT.search(facts.unit)}
     if any(facts.hours is not None for facts in light.values()):
         for column, facts in light.items():

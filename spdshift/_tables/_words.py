@@ -48,11 +48,21 @@ _ROLE_WORDS: tuple[tuple[Role, str], ...] = (
     ),
 )
 _ROLES = [(role, re.compile(words)) for role, words in _ROLE_WORDS]
+_LOOSE_RANK = len(_ROLES) + 1
 _ROLE_OF_MEASURE: dict[str, Role] = {
     **dict.fromkeys(("nm", "µm", "μm", "um", "nanometers", "nanometres"), "wavelength"),
     **dict.fromkeys(("°c", "degc", "deg c", "℃", "celsius", "°f"), "temperature"),
     "ma": "current",
 }
+_TELLING_WORDS: tuple[tuple[Role, re.Pattern[str]], ...] = (
+    ("wavelength", re.compile(r"\bwavelength\b")),
+    ("hours", re.compile(r"\b(?:hours?|hrs?)\b")),
+    ("temperature", re.compile(r"\btemp(?:erature)?\b")),
+)
+_NOT_A_KEY = re.compile(
+    r"[\d'′δ/\\:]|\b(?:vs|by|over|per|at|shift|peak|dominant|cent\w+|colou?r|life\w*|initial"
+    r"|integration|detector|sensor|rise|flux|intensity|spectr\w+|test report)\b"
+)
 _WITH_MEASURE = re.compile(r"(.*?) ?[(\[（](.*?)[)\]）]:?|(.*?)(?: in | ?[/,] ?| )(\S+)")
 _MEASURE = re.compile(
     r"[(\[].*[)\]]|[nµμu]m|°?[ckf]|℃|m?a|%|lm|v|k?h|hrs?|hours|days|min|-|a\.? ?u\.?|counts?"
@@ -68,8 +78,13 @@ _MISSING = re.compile(
 _SUMMARY = re.compile(
     r"(?:av(?:erage|g|e)?|mean|med(?:ian)?|min(?:imum)?|max(?:imum)?|σ|sigma|s\.?d|std|range|count"
     r"|st(?:d|andard)?\.? ?dev(?:iation)?|total|sum|limit|spec|mittel(?:wert)?|moyenne|n(?= ?=|$)"
-    r"|sample size|number of|page|平均值?|最[大小]值?|中位?[数值]|标准差)(?![^\W\d_]|[ _-]?\d+$)",
+    r"|standardabw\w*|[ée]cart|m[ée]diane?|media|promedio|variance|cv|pass|result"
+    r"|sample size|number of|page|平均[值値]?|最[大小][值値]?|中[位央]?[数值値]|[标標][准準]偏?差)"
+    r"(?![^\W\d_]|[ _-]?\d+$)",
     re.IGNORECASE,
+)
+_UNIT_NAME = re.compile(
+    r"(?<![a-z])(?:led|unit|dut|sample|lamp|device|sn|[adlsu])[ _#-]?\d{1,3}$", re.IGNORECASE
 )
 
 
@@ -78,7 +93,8 @@ def heading(cell: str) -> tuple[Role, int, str] | None:
     """What a header cell such as "Time (days)" heads: the role, its rank and the measure."""
     if len(cell) > 60:
         return None
-    text = " ".join(cell.lower().replace("_", " ").split())
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", cell)
+    text = " ".join(text.lower().replace("_", " ").split())
     text = text if text == "#" else text.lstrip("#% ")
     if found := _role_word(text):
         return *found, ""
@@ -94,13 +110,28 @@ def heading(cell: str) -> tuple[Role, int, str] | None:
     bracketed = split is not None and split[1] is not None
     if found and (bracketed or (found[0] != "unit" and is_measure(measure)) or implied == found[0]):
         return *found, measure
-    return None
+    return _loose_heading(text, implied if bracketed else None, measure if implied else "")
+
+
+def _loose_heading(text: str, implied: Role | None, measure: str) -> tuple[Role, int, str] | None:
+    """A heading in other words that leave no doubt, such as "Hours aged" or "Chamber (°C)"."""
+    if _NOT_A_KEY.search(text) or len(text.split()) > 4:
+        return None
+    role = next((role for role, word in _TELLING_WORDS if word.search(text)), None)
+    role = role or (implied if implied != "wavelength" else None)
+    return (role, _LOOSE_RANK, measure) if role else None
 
 
 def role_of(cell: str) -> Role | None:
     """The role that a header cell names, if any."""
     found = heading(cell)
     return found[0] if found else None
+
+
+def is_role_word(cell: str) -> bool:
+    """Whether `cell` names a role and nothing else, unlike the title "High temperature test"."""
+    found = heading(cell)
+    return found is not None and found[1] < _LOOSE_RANK
 
 
 def _role_word(text: str) -> tuple[Role, int] | None:
@@ -122,6 +153,11 @@ def is_numeric(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Whether `cell` says that there is no reading."""
     return _MISSING.fullmatch(cell) is not None
+
+
+def is_unit_name(name: str) -> bool:
+    """Whether `name` ends as one unit's does ("LED3"), and not as a product's or a board's."""
+    return _UNIT_NAME.search(name) is not None
 
 
 def is_summary(cell: str) -> bool:

@@ -30,7 +30,7 @@ _NOTES = re.compile(r"(?:read ?me|notes?|licen[cs]e|changelog|info)(?![a-z])", r
 _NO_READING = re.compile(
     r"(?:^|/)(?:dark|background|blank|cal|calib(?:ration)?)[ _-]?\d*(?:/|$)|_dark$", re.IGNORECASE
 )
-_EXTENSION = re.compile(r"(?:\.[A-Za-z][A-Za-z0-9]{0,9}){1,2}$")
+_EXTENSION = re.compile(r"(?:\.[A-Za-z]{3,9})?\.[A-Za-z][A-Za-z0-9]{0,9}$")
 
 Kind = Literal["reading", "table", "manifest", "ignored", "unplaced"]
 
@@ -114,9 +114,7 @@ def _walk(folder: Path) -> Iterator[str]:
     """Paths below `folder`, with forward slashes, without hidden files and the system's own."""
 
     def fail(error: OSError) -> None:
-        raise InputError(
-            f"{error.filename} cannot be listed ({error.strerror}). Allow access to it."
-        )
+        raise InputError(f"{error.filename} cannot be listed ({error.strerror}). Allow access.")
 
     count = 0
     visited = set()
@@ -146,7 +144,7 @@ def _by_pattern(folder: Path, names: list[str], pattern: str) -> list[Facts | st
     found = list(map(pattern_reader(pattern), names))
     if all(facts is None for facts in found):
         raise InputError(
-            f"No file in {folder} fits the pattern {pattern!r}. Its files are named like {names[0]}."
+            f"No file in {folder} fits the pattern {pattern!r}. They are named like {names[0]}."
         )
     return ["its name does not fit the pattern" if facts is None else facts for facts in found]
 

@@ -20,6 +20,7 @@ from spdshift._quantities import (
 from spdshift._tables._axes import like_hours
 from spdshift._tables._facts import Facts, cut_out, tidy_name
 from spdshift._tables._roster import natural_key
+from spdshift._tables._words import is_unit_name
 
 _FINDERS: dict[str, Callable[[str], list[Mention]]] = {
     "hours": hour_mentions,
@@ -39,9 +40,6 @@ _REPEAT = re.compile(
     re.IGNORECASE,
 )
 _MARK = re.compile(r"(?:r|run|m|v)?[ _-]?\d{1,2}|[a-e]", re.IGNORECASE)
-_COLLECTIVE = re.compile(
-    r"(?:board|pcb|mcpcb|lot|batch|group|set|rack|tray|oven|test|lm-?80|b|g)[ _-]?\d*$", re.I
-)
 _TOKEN = re.compile(r"[^\s_/-]+")
 
 
@@ -181,7 +179,7 @@ def _without_repeat_mark(name: _Name) -> str:
     if name.after_hours < 0 or not _MARK.fullmatch(stem[name.after_hours :].strip(" _-\0")):
         return stem
     head = tidy_name("/".join([*name.parts[:-1], stem[: name.after_hours]]))
-    if head[-1:].isdigit() and not _COLLECTIVE.search(head):
+    if is_unit_name(head) or head.rpartition("/")[2].isdecimal():
         return stem[: name.after_hours]
     return stem
 

@@ -9,7 +9,7 @@ from spdshift._errors import InputError
 from spdshift._tables._axes import wavelength_digits
 from spdshift._tables._facts import Facts
 from spdshift._tables._keys import filled_down, key_facts
-from spdshift._tables._words import Role, heading
+from spdshift._tables._words import Role, heading, is_summary
 from spdshift.readers._sheets import Sheet
 
 _HEADER_WITHIN_ROWS = 30
@@ -48,7 +48,10 @@ def _entries(sheet: Sheet, header: int, columns: Columns, folder: Path) -> list[
     lines = [
         line
         for line, row in enumerate(sheet.rows)
-        if line > header and sum(map(bool, row)) > 1 and row != sheet.rows[header]
+        if line > header
+        and sum(map(bool, row)) > 1
+        and row != sheet.rows[header]
+        and not (row[0].isalpha() and is_summary(row[0]))
     ]
     facts = [Facts()] * len(lines)
     for role, (column, measure) in columns.items():

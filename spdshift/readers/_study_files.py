@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,14 +10,11 @@ from spdshift._quantities import hours_in_each
 from spdshift._tables._facts import Facts, Reading, facts_in
 from spdshift._tables._readings import readings_of
 from spdshift._tables._spectrum import Spectrum, spectrum_of
+from spdshift._tables._words import is_unit_name
 from spdshift.readers._folder import PlannedFile
 from spdshift.readers._formats._units import COUNTS, UNKNOWN, Quantity, quantity_in
 from spdshift.readers._sheets import Sheet, read_sheets
 from spdshift.readers._spectra import Export, read_export
-
-_UNIT_NAME = re.compile(
-    r"(?<![a-z])(?:led|unit|dut|sample|lamp|device|sn|[adlsu])[ _#-]?\d+$", re.IGNORECASE
-)
 
 
 class NoSpectraError(InputError):
@@ -108,9 +104,9 @@ def _as_table_of_several(file: PlannedFile) -> list[Spectrum]:
 
 def _are_units(names: set[str], file: PlannedFile) -> bool:
     """Whether the names of a file's spectra, and not the file's own, tell the units apart."""
-    if len(names) < 2 or _UNIT_NAME.search(file.facts.unit):
+    if len(names) < 2 or is_unit_name(file.facts.unit):
         return False
-    return not file.facts.unit or all(_UNIT_NAME.match(name) for name in names)
+    return not file.facts.unit or all(map(is_unit_name, names))
 
 
 def _export_spectra(export: Export, file: PlannedFile) -> list[Spectrum]:

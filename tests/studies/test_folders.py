@@ -37,6 +37,8 @@ def fill(folder, scheme="LED{u}_{h}h.csv"):
         ("LED{u}_{h}h_{n}.csv", "LED1", {}),
         ("readout{k} ({h}h)/LED{u}.csv", "LED1", {}),
         ("LM80_{h}h_{u}.csv", "LM80_1", {}),
+        ("XPG3_{h}h_{u}.csv", "XPG3_1", {}),
+        ("{h}h.LED{u}.csv", "LED1", {}),
         ("board1_{h}h_{u}.csv", "board1_1", {}),
         ("LED{u}/{h}.csv", "LED1", {}),
         ("{u}_{h}.csv", "1", {}),

@@ -117,6 +117,13 @@ def test_layouts(tmp_path, layout):
         [["Wavelength", *TIMES]],
         [["wavelength", *HOURS]],
         [["", *HOURS]],
+        [["High temperature test"], ["", *HOURS]],
+        [["wl", "h0", "h1000", "h2000"]],
+        [["wl", "t0", "t1000", "t2000"]],
+        [["WavelengthNm", "spd_0", "spd_1000", "spd_2000"]],
+        [["wavelength", "0.0", "1000.0", "2000.0"]],
+        [["wavelength", "0", "1.000", "2.000"]],
+        [["Wavelength", *TIMES], ["-", "-", "-", "-"]],
         [["Wavelength \\ Hours", *HOURS]],
         [["Hours", *HOURS]],
         [["WL", "Initial", "1,000 hrs", "2,000 hrs"]],
@@ -144,14 +151,14 @@ def test_one_sheet_for_each_unit_or_time(tmp_path):
 
 def test_a_name_under_two_conditions_is_two_units(tmp_path):
     rows = [[*s, celsius, 0.35] for celsius in (55, 85) for s in SAMPLES]
-    study = read_study(write(tmp_path / "a.csv", [[*LONG[0], "Ts (°C)", "If (A)"], *rows]))
+    study = read_study(write(tmp_path / "a.csv", [[*LONG[0], "Chamber (°C)", "If (A)"], *rows]))
     assert_planted(study, [f"{c}C/{u}" for c in (55, 85) for u in UNITS], [*TRUTH, *TRUTH])
     assert study.temperature.values.tolist() == [55] * 3 + [85] * 3
     assert study.current.values.tolist() == [350] * 6
 
 
 def test_conditions_in_titles(tmp_path):
-    titles = [["Oven test"], ["Temperature:", 85, "°C"], ["Current (mA)", 700]]
+    titles = [["Oven test"], ["Temperature:", 85, "°C"], ["Current (mA)", 700], ["Room 25 °C"]]
     study = read_study(write(tmp_path / "a.csv", [*titles, *LONG]))
     assert (set(study.temperature.values), set(study.current.values)) == ({85}, {700})
     assert study.title == "Oven test"
