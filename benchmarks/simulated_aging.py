@@ -84,18 +84,19 @@ def _laws(rng: np.random.Generator) -> dict[str, Law]:
     """One draw of every law. `a` and `b` place it within its range."""
     a, b = rng.random(2)
     onset = 1500 + 3000 * a
+    knee = 500 + 2000 * b
     return {
         "logarithmic": Law(lambda t: np.arcsinh(t / (500 + 2500 * a))),
         "arctangent": Law(lambda t: np.arctan(t / (4000 + 8000 * a))),
         "diffusion, then linear": Law(lambda t: np.sqrt(t / 6000) + (0.3 + a) * t / 6000),
         "quadratic": Law(lambda t: t + t**2 / (8000 + 20_000 * a)),
-        "incubation": Law(lambda t: np.hypot(np.maximum(t - onset, 0), 500 + 2000 * b) - 500 - 2000 * b),
+        "incubation": Law(lambda t: np.hypot(np.maximum(t - onset, 0), knee) - knee),
         "incubation, speeding": Law(lambda t: np.maximum(t - onset + 1000, 0) ** (1.1 + 0.5 * b)),
         "scattered onsets": Law(lambda t: np.maximum(t - onset + 500, 0), time_spread=0.12),
         "Gompertz": Law(lambda t: np.exp(-4 * np.exp(-t / (3000 + 3000 * a))) - np.exp(-4)),
         "two rates": Law(lambda t: t + (2 * b - 0.6) * np.maximum(t - onset, 0)),
         "turning back": Law(lambda t: t ** (1 + 0.3 * b), 0.001 + 0.002 * a, 800 + 1700 * b),
-    }  # fmt: skip
+    }
 
 
 @dataclass(frozen=True)

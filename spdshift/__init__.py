@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from spdshift.lumen._life import lumen_life
     from spdshift.lumen._lm80 import junction_temperature
     from spdshift.readers._chromaticity import read_chromaticity
+    from spdshift.readers._lumen import read_lives, read_lumens
     from spdshift.readers._spectra import read_spectra
     from spdshift.readers._study import read_study
     from spdshift.report._tm27 import write_tm27
@@ -45,6 +46,7 @@ _MODULES = {
     "lumen._life": ("lumen_life",),
     "lumen._lm80": ("junction_temperature",),
     "readers._chromaticity": ("read_chromaticity",),
+    "readers._lumen": ("read_lives", "read_lumens"),
     "readers._spectra": ("read_spectra",),
     "readers._study": ("read_study",),
     "report._tm27": ("write_tm27",),
@@ -67,6 +69,8 @@ __all__ = [
     "predict",
     "predicted_spectra",
     "read_chromaticity",
+    "read_lives",
+    "read_lumens",
     "read_spectra",
     "read_study",
     "reconstruct",

@@ -49,8 +49,8 @@ def _lumen_life(
         raise InputError("the table holds no flux")
     if relative:
         raise InputError("the spectra are relative or normalized, which hides the loss of light")
-    coords = {name: study[name] for name in ("temperature", "current") if name in study.coords}
-    coords = {name: x.broadcast_like(study["unit"]).variable for name, x in coords.items()}
+    stated = [name for name in ("temperature", "current") if name in study.coords]
+    coords = {name: study[name].broadcast_like(study["unit"]).variable for name in stated}
     flux = xr.DataArray(
         readings.flux,
         {"unit": readings.units, "hours": readings.hours, **coords},

@@ -10,12 +10,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift._errors import InputError, collected_warnings
-from spdshift._inputs import as_study
+from spdshift._inputs import as_aging
 from spdshift._light_or_color import lumen_variables
-from spdshift.color._forecast import Study, forecast_study, lives_by_cutoff
+from spdshift._results import origin, result_of
+from spdshift.color._forecast import forecast_study, lives_by_cutoff
 from spdshift.color._readings import in_order, is_normalized, readings_of
 from spdshift.color._settings import Settings, numbers
-from spdshift.lumen._result import origin, result_of
 
 
 def predict(
@@ -64,16 +64,21 @@ def predict(
         NaN where it cannot be told. docs/python-api.md lists every variable.
     """
     settings = Settings(
-        trend,
-        numbers("thresholds", thresholds),
-        None if at is None else numbers("at", at),
-        *map(_plain, (until, horizon, baseline, inside_at, backtest_until)),
-        *map(_plain, (in_situ, in_situ_current)),
-        shape,
-        peaks if isinstance(peaks, str) else np.asarray(peaks).item(),
+        trend=trend,
+        thresholds=numbers("thresholds", thresholds),
+        at=None if at is None else numbers("at", at),
+        until=_plain(until),
+        horizon=_plain(horizon),
+        baseline=_plain(baseline),
+        inside_at=_plain(inside_at),
+        backtest_until=_plain(backtest_until),
+        in_situ=_plain(in_situ),
+        in_situ_current=_plain(in_situ_current),
+        shape=shape,
+        peaks=peaks if isinstance(peaks, str) else np.asarray(peaks).item(),
     )
     with collected_warnings() as messages:
-        study = _study_of(spd)
+        study = as_aging(spd)
         try:
             study = in_order(study, settings.until)
             readings = readings_of(study)
@@ -110,7 +115,7 @@ def color_lives(
     """
     settings = Settings(trend, (float(threshold),), baseline=_plain(baseline))
     with collected_warnings() as messages:
-        study = _study_of(spd)
+        study = as_aging(spd)
         try:
             study = in_order(study, None)
             lives, horizons = lives_by_cutoff(study, readings_of(study), settings)
@@ -121,10 +126,6 @@ def color_lives(
     attrs |= {"units": "h", "warnings": [*study.attrs.get("warnings", []), *messages]}
     table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
     return table.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
-
-
-def _study_of(data: Any) -> Study:
-    return data if isinstance(data, xr.Dataset) else as_study(data)
 
 
 def _plain(number: float | None) -> float | None:

@@ -20,6 +20,7 @@ from spdshift.color._settings import Settings
 from spdshift.color._signature import band_matrix
 
 MIN_READINGS = 3
+_LEAST_SPIKE = 0.0015
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def aging_of(study: Readings, condition: Condition, baseline: float | None) -> A
     if left_out := sorted(set(readings.units) - set(usable.readings.units)):
         warn(f"No forecast for unit {', '.join(left_out)}: no reading follows the baseline.")
     _warn_of_gaps(usable)
+    _warn_of_spikes(usable.readings)
     return usable
 
 
@@ -136,11 +138,28 @@ def _warn_of_gaps(aging: Aging) -> None:
     usual = read.sum(0) > 0.5 * (~ended).sum(0)
     if (missing := ~read & ~ended & usual).any():
         warn(f"Readings are missing (NaN): {readings.places(missing)}.")
-    last = read & np.roll(ended, -1, axis=1)
-    if (early := last & (aging.hours < 0.95 * aging.hours[-1])).any():
+    stopped = ended & (ended.cumsum(1) == 1)
+    last_hours = aging.hours[read.cumsum(1).argmax(1), None]
+    if (early := stopped & (last_hours < 0.95 * aging.hours[-1])).any():
         warn(
-            "Readings end early or are missing (NaN) from then on, so the forecast leans on the "
-            f"other units' clock and says nothing of why. Last read: {readings.places(early)}."
+            f"Readings are missing (NaN) or dark to the end, from {readings.places(early)}. The "
+            "forecast leans on the other units' clock, as if these had lived on."
+        )
+
+
+def _warn_of_spikes(readings: Readings) -> None:
+    """A reading far from both its neighbors, which agree, is a mishap more often than aging."""
+    spikes = np.zeros(readings.read.shape, bool)
+    for color, read, found in zip(readings.color, readings.read, spikes, strict=True):
+        seen = color[read]
+        steps = np.linalg.norm(seen[1:] - seen[:-1], axis=-1)
+        across = np.linalg.norm(seen[2:] - seen[:-2], axis=-1)
+        usual = np.maximum(_LEAST_SPIKE, 3 * across + 2 * steps.min())
+        found[np.flatnonzero(read)[1:-1]] = np.minimum(steps[1:], steps[:-1]) > usual
+    if spikes.any():
+        warn(
+            f"The color jumps and comes back: {readings.places(spikes)}. Such a reading still "
+            "counts, also as a crossing; remove it if it is a mistake."
         )
 
 

@@ -64,29 +64,64 @@ def _logistic(age: Floats, middle: Floats, steepness: Floats) -> Floats:
     return np.tanh((age / middle - 1) * steepness / 2)
 
 
+def _gompertz(age: Floats, middle: Floats, steepness: Floats) -> Floats:
+    return np.exp(-np.exp((1 - age / middle) * steepness))
+
+
+def _hill(age: Floats, middle: Floats, exponent: Floats) -> Floats:
+    return 1 - 1 / (1 + (age / middle) ** exponent)
+
+
+def _burn_in(age: Floats, scale: Floats, size: Floats) -> Floats:
+    return age + size * _relaxation(age, scale)
+
+
+def _recovery(age: Floats, scale: Floats, turn: Floats) -> Floats:
+    """A relaxation against a steady drift, which wins from the age `turn` on."""
+    return age - scale * np.exp(np.minimum(turn / scale, 4.0)) * _relaxation(age, scale)
+
+
+def _overtaking(age: Floats, turn: Floats, exponent: Floats) -> Floats:
+    """A steady drift against a faster-growing one, which wins from the age `turn` on."""
+    return (age / turn) ** exponent - exponent * age / turn
+
+
+def _two_rates(age: Floats, start: Floats, ratio: Floats) -> Floats:
+    return age + (ratio - 1) * _onset(age, start, np.array(0.04))
+
+
 _MAIN = (
-    _Family("none", np.zeros_like, (), 1, alone=10),
-    _Family("steady", np.asarray, (), 1, alone=14, paired=16),
-    _Family("slowing", _power, ((0.2, 0.95),), 60, alone=10, paired=2),
-    _Family("slowing", _logarithm, ((0.01, 3.0),), 40, alone=4, paired=0.5),
-    _Family("settling", _relaxation, ((0.03, 5.0),), 90, alone=8, paired=2),
-    _Family("settling", _second_order, ((0.05, 5.0),), 40, alone=2),
-    _Family("settling", _avrami, ((0.1, 5.0), (0.45, 0.95)), 120, alone=3),
-    _Family("accelerating", _power, ((1.05, 2.6),), 50, alone=9, paired=3),
-    _Family("accelerating", _runaway, ((0.8, 6.0),), 30, alone=3, paired=1),
-    _Family("incubation", _onset, ((0.15, 1.0), (0.01, 0.25)), 160, alone=6, paired=2),
-    _Family("incubation", _onset_power, ((0.1, 0.8), (1.0, 2.0)), 160, alone=4, paired=1),
-    _Family("incubation", _avrami, ((0.4, 4.0), (1.2, 3.5)), 160, alone=2),
-    _Family("incubation", _logistic, ((0.3, 2.5), (1.5, 8.0)), 160, alone=2),
+    _Family("none", np.zeros_like, (), 1, alone=20),
+    _Family("steady", np.asarray, (), 1, alone=14, paired=18),
+    _Family("slowing", _power, ((0.2, 0.95),), 120, alone=10, paired=2),
+    _Family("slowing", _logarithm, ((0.01, 3.0),), 80, alone=4, paired=0.5),
+    _Family("settling", _relaxation, ((0.03, 5.0),), 160, alone=8, paired=2),
+    _Family("settling", _second_order, ((0.05, 5.0),), 80, alone=2),
+    _Family("settling", _avrami, ((0.1, 5.0), (0.45, 0.95)), 300, alone=3),
+    _Family("accelerating", _power, ((1.05, 2.4),), 100, alone=9, paired=3),
+    _Family("accelerating", _runaway, ((1.0, 6.0),), 60, alone=3, paired=0.5),
+    _Family("incubation", _onset, ((0.15, 1.0), (0.01, 0.25)), 500, alone=6, paired=2),
+    _Family("incubation", _onset_power, ((0.1, 0.8), (1.0, 2.0)), 500, alone=4, paired=0.5),
+    _Family("incubation", _avrami, ((0.4, 4.0), (1.05, 3.5)), 400, alone=3),
+    _Family("incubation", _logistic, ((0.1, 2.5), (0.3, 8.0)), 600, alone=6),
+    _Family("incubation", _gompertz, ((0.2, 2.5), (0.3, 3.0)), 400, alone=4),
+    _Family("incubation", _hill, ((0.4, 4.0), (1.0, 4.0)), 400, alone=2),
+    _Family("incubation", _two_rates, ((0.15, 0.9), (1.3, 8.0)), 200, alone=1.5),
+    _Family("burn-in", _two_rates, ((0.1, 0.8), (0.1, 0.8)), 200, alone=1),
+    _Family("burn-in", _burn_in, ((0.03, 0.8), (0.05, 4.0)), 500, alone=7),
+    _Family("reversal", _recovery, ((0.08, 1.0), (0.1, 1.0)), 500, alone=4),
+    _Family("reversal", _overtaking, ((0.1, 1.2), (1.2, 2.2)), 300, alone=2),
 )
 _EARLY = (
-    _Family("burn-in", _relaxation, ((0.02, 0.8),), 32, paired=8),
-    _Family("burn-in", _power, ((0.3, 0.7),), 6, paired=1),
-    _Family("steady", np.asarray, (), 1, paired=1),
+    _Family("burn-in", _relaxation, ((0.02, 0.8),), 64, paired=8),
+    _Family("burn-in", _power, ((0.3, 0.7),), 12, paired=1),
+    _Family("steady", np.asarray, (), 1, paired=2),
 )
 _FAMILIES = _MAIN + _EARLY
-_PAIRS_PER_FAMILY = 160
+_PAIRS_PER_FAMILY = 500
+_PROBES = 5
 STILL = 0  # the clock that never moves
+STEADY = 1  # plain time
 
 
 def _spread(count: int, dimensions: int) -> Floats:
@@ -133,11 +168,10 @@ def all_laws() -> Laws:
         early.append(np.full(clocks.size, STILL))
         prior.append(np.full(clocks.size, members.alone / clocks.size))
         if members.paired:
-            count = _PAIRS_PER_FAMILY if clocks.size > 1 else early_clocks.size
-            partner, own = (_spread(count, 2) * (early_clocks.size, clocks.size)).astype(int).T
-            main.append(clocks[own])
-            early.append(early_clocks[partner])
-            prior.append(members.paired * early_weight[partner] / early_weight[partner].sum())
+            partner, own = _spread(_PAIRS_PER_FAMILY, 2).T
+            main.append(clocks[(own * clocks.size).astype(int)])
+            early.append(early_clocks[np.searchsorted(early_weight.cumsum(), partner)])
+            prior.append(np.full(own.size, members.paired / own.size))
     weights = np.concatenate(prior)
     return Laws(np.concatenate(main), np.concatenate(early), np.log(weights / weights.sum()))
 
@@ -151,16 +185,17 @@ def clock_behaviors(clocks: Ints) -> list[str]:
 
 
 def clock_values(clocks: Ints, age: Floats, first_age: float) -> Floats:
-    """Progress of each clock at each `age` (last axis): 0 at `first_age` and 1 at age 1."""
+    """Progress of each clock at each `age` (last axis): 0 at `first_age`, with a range of 1
+    over the test."""
     families, parameters = _clock_table()
     distinct, position = np.unique(clocks, return_inverse=True)
-    ages = np.concatenate([[first_age, 1.0], age])
+    ages = np.concatenate([np.linspace(first_age, 1.0, _PROBES), age])
     values = np.empty((distinct.size, ages.size))
     for index in np.unique(families[distinct]):
         family, rows = _FAMILIES[index], families[distinct] == index
         own = parameters[distinct[rows], : len(family.ranges)]
         values[rows] = family.formula(ages, *own.T[..., None])
-    span = values[:, 1:2] - values[:, :1]
+    span = np.ptp(values[:, :_PROBES], axis=1, keepdims=True)
     # A clock that ran down before the first reading stands still.
-    progress = (values[:, 2:] - values[:, :1]) / np.where(span > 1e-9, span, np.inf)
+    progress = (values[:, _PROBES:] - values[:, :1]) / np.where(span > 1e-9, span, np.inf)
     return np.asarray(progress[position.reshape(clocks.shape)])

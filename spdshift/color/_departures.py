@@ -11,8 +11,9 @@ from spdshift.color._evidence import solve_pair
 
 # A course of its own is a broken line. The last bend lies at the end of the test, unseen.
 _BENDS = np.linspace(0.0, 1.0, 6)
-_BEND_LEVELS = np.array([1e-3, 2.0, 5.0, 12.0, 30.0, 100.0, 400.0])  # in units of the noise
-_BEND_PRIOR = np.array([1.0, 0.004, 0.004, 0.004, 0.004, 0.004, 0.004])
+TERMS = 2 + _BENDS.size
+_BEND_LEVELS = np.array([1e-3, 4.0, 10.0, 25.0, 80.0, 400.0])  # in units of the noise
+_BEND_PRIOR = np.array([1.0, 0.001, 0.001, 0.002, 0.002, 0.002])
 
 
 def bend_values(age: Floats) -> Floats:
@@ -31,42 +32,34 @@ class Departures:
     rate_scale: Floats  # (unit,): prior standard deviation of the departure along a clock
     bend_scale: Floats  # (unit,): the same for each bend
 
-    def draw(self, units: slice, clocks: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Coefficients (unit, draw, ·) on the two `clocks` (draw, 2, time), then on the bends.
+    def draw(self, units: slice, clocks: Floats, noise: Floats | None = None) -> Floats:
+        """Coefficients (unit, TERMS, draw) on the two `clocks` (draw, 2, time) and on the bends.
 
-        Returns their mean under each draw's law, and a random error to add to it.
+        Their mean under each draw's law, or with standard normal `noise` a random value.
         """
         values, read = self.values[units], self.read[units].astype(float)
         lines = _line_basis(self.age)
         masked = read[:, None, :] * lines.T
         covariance = np.linalg.inv(masked @ lines + _line_prior(self.bend_scale[units]))
-        fitting = covariance @ masked
-        on_lines = fitting @ values[..., None]
+        on_lines = covariance @ (masked @ values[..., None])
         left = (values - (lines @ on_lines)[..., 0]) * read
         overlap = [masked @ clock.T for clock in clocks.swapaxes(0, 1)]
         imitation = [covariance @ part for part in overlap]
         prior = self.rate_scale[units, None] ** -2.0
 
         def precision(a: int, b: int) -> Floats:
-            shared = (overlap[a] * imitation[b]).sum(1)
+            shared = np.einsum("ukd,ukd->ud", overlap[a], imitation[b])
             return np.asarray(read @ (clocks[:, a] * clocks[:, b]).T - shared + prior * (a == b))
 
-        noise = rng.standard_normal((len(values), len(clocks), 2 + _BENDS.size))
-        rates, rate_error = solve_pair(
+        main, early = solve_pair(
             (precision(0, 0), precision(0, 1), precision(1, 1)),
             (left @ clocks[:, 0].T, left @ clocks[:, 1].T),
-            noise,
+            None if noise is None else noise[:, :2].swapaxes(0, 1),
         )
-
-        def imitated(rate: Floats) -> Floats:
-            both = imitation[0] * rate[:, None, :, 0] + imitation[1] * rate[:, None, :, 1]
-            return np.asarray(both[:, 1:].swapaxes(1, 2))
-
-        bends = on_lines[:, None, 1:, 0] - imitated(rates)
-        root = np.linalg.cholesky(covariance[:, 1:, 1:])
-        bend_error = noise[..., 2:] @ root.swapaxes(1, 2) - imitated(rate_error)
-        mean = np.concatenate([rates, bends], -1)
-        return self.noise * mean, self.noise * np.concatenate([rate_error, bend_error], -1)
+        bends = (on_lines - imitation[0] * main[:, None] - imitation[1] * early[:, None])[:, 1:]
+        if noise is not None:
+            bends += np.linalg.cholesky(covariance[:, 1:, 1:]) @ noise[:, 2:]
+        return self.noise * np.concatenate([main[:, None], early[:, None], bends], axis=1)
 
 
 def learn_departures(
@@ -79,7 +72,9 @@ def learn_departures(
     # A line of total change d has a variance of d²/12; readings add 1 to that.
     change = 12 * ((centered**2).sum(1) / np.maximum(count - 1, 1) - 1)
     rate_scale = np.sqrt(np.maximum(max(change.mean(), 0.25), change - 36))
-    bend_scale = _bend_scale(centered, read, age, clocks, rate_scale)
+    # The noise is itself an estimate. Were it too low, chance would pass for a bend.
+    doubt = 1 + 1.2 / np.sqrt(max(count.sum() - 4 * count.size, 2))
+    bend_scale = _bend_scale(centered / doubt, read, age, clocks, rate_scale)
     return Departures(centered, read, age, noise, rate_scale, bend_scale)
 
 
@@ -97,14 +92,16 @@ def _bend_scale(values: Floats, read: Bools, age: Floats, clocks: Floats, rates:
     basis = np.column_stack([clocks.T, _line_basis(age)])
     gram = (read[:, None, :] * basis.T) @ basis
     gram[:, :2, :2] += np.eye(2) / rates[:, None, None] ** 2
-    projection = (values @ basis)[..., None]
-    evidence = np.empty((len(values), _BEND_LEVELS.size))
-    for index, level in enumerate(_BEND_LEVELS):
-        precision = gram.copy()
-        precision[:, 2:, 2:] += _line_prior(level)
-        explained = (projection * np.linalg.solve(precision, projection)).sum((1, 2))
-        volume = np.linalg.slogdet(precision)[1] + 2 * _BENDS.size * np.log(level)
-        evidence[:, index] = 0.5 * (explained - volume)
+    precision = np.repeat(gram[:, None], _BEND_LEVELS.size, axis=1)
+    precision[..., 2:, 2:] += _line_prior(_BEND_LEVELS)
+    # Bordered by the projection, one Cholesky factor gives both the volume and the fit.
+    bordered = np.zeros((*precision.shape[:2], basis.shape[1] + 1, basis.shape[1] + 1))
+    bordered[..., :-1, :-1] = precision
+    bordered[..., -1, :-1] = (values @ basis)[:, None]
+    bordered[..., -1, -1] = 2 * (values**2).sum(1, keepdims=True) + 1
+    root = np.linalg.cholesky(bordered)
+    volume = np.log(np.diagonal(root, axis1=2, axis2=3)[..., :-1]).sum(-1)
+    evidence = 0.5 * (root[..., -1, :-1] ** 2).sum(-1) - volume - _BENDS.size * np.log(_BEND_LEVELS)
     likelihood = np.exp(evidence - evidence.max(1, keepdims=True))
     shares = _BEND_PRIOR
     for _ in range(8):

@@ -7,15 +7,19 @@ model averaging), so a law with more freedom must earn it.
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from spdshift._arrays import Floats, Ints
-from spdshift.color._clocks import all_laws, clock_count, clock_values
+from spdshift.color._clocks import STEADY, all_laws, clock_count, clock_values
 from spdshift.color._pooling import Days
 
 _ERROR_LEVELS = 9
+_SHORTLIST = 1000
+_TEMPERING = 0.7  # keeps the shortlist broader than the final weights
+_SIZE_SCALE = 1.6  # prior deviation of a mechanism's size, over the range of its series
 # No clock is exact: a series may stray from any of them by this share of its range.
 LAW_TOLERANCE = 0.003
 
@@ -28,6 +32,21 @@ class Series:
     variance: Floats  # (day,): from the noise of single readings
     least_error: float  # lower limit on the standard deviation of a day's error
     least_change: float  # a mechanism that acts at all is expected to move it this far
+    distortion: Floats | None = None  # (day,): a course that may be mixed in, at one deviation
+
+    @property
+    def change(self) -> float:
+        return max(float(np.ptp(self.values)), self.least_change)
+
+    @property
+    def least_variance(self) -> float:
+        distorted = 0.0 if self.distortion is None else self.distortion.var()
+        return float(self.variance.mean() + self.day_errors()[0] ** 2 + distorted)
+
+    def day_errors(self) -> Floats:
+        """The standard deviations that a day's error may have, all equally likely."""
+        least = max(self.least_error, LAW_TOLERANCE * float(np.ptp(self.values)))
+        return least * (self.change / 2 / least) ** np.linspace(0, 1, _ERROR_LEVELS)
 
 
 @dataclass(frozen=True)
@@ -51,39 +70,82 @@ class _Fits:
 
 
 def weigh_laws(
-    series: list[Series], age: Floats, days: Days, draws: int, rng: np.random.Generator
+    series: list[Series],
+    age: Floats,
+    days: Days,
+    steady_odds: float,
+    draws: int,
+    rng: np.random.Generator,
 ) -> LawDraws:
-    laws = all_laws()
-    clocks = clock_values(np.arange(clock_count()), age, age[0]) @ days.averaging.T
-    cross = clocks[laws.main] * clocks[laws.early]
-    fits = [_fit(one, clocks, cross) for one in series]
-    log_weight = laws.log_prior + sum(_log_sum(fit.log_evidence) for fit in fits)
-    cumulative = np.cumsum(np.exp(log_weight - log_weight.max()))
-    # Systematic resampling: every law gets its share of the draws, to within one.
-    chosen = np.searchsorted(cumulative, (np.arange(draws) + 0.5) / draws * cumulative[-1])
+    """A rough score shortlists the laws, and their full evidence then corrects it."""
+    laws, clocks = all_laws(), _daily_clocks(age.tobytes(), days.averaging.tobytes())
+    rough = _TEMPERING * _rough_evidence(series, clocks)
+    prior = laws.log_prior + np.log(steady_odds) * (laws.main == STEADY)
+    listed, copies = np.unique(_resample(prior + rough, _SHORTLIST), return_counts=True)
+    main, early = clocks[laws.main[listed]], clocks[laws.early[listed]]
+    fits = [_fit(one, main, early) for one in series]
+    evidence = sum(_log_sum(fit.log_evidence) for fit in fits)
+    chosen = _resample(np.log(copies) + evidence - rough[listed], draws)
     sizes, best, errors = zip(*(_draw_sizes(fit, chosen, rng) for fit in fits), strict=True)
-    pairs = np.column_stack([laws.main[chosen], laws.early[chosen]])
+    pairs = np.column_stack([laws.main[listed[chosen]], laws.early[listed[chosen]]])
     return LawDraws(pairs, np.stack(sizes, 1), np.stack(best, 1), np.array(errors))
 
 
-def _fit(series: Series, clocks: Floats, cross: Floats) -> _Fits:
-    laws = all_laws()
-    change = max(float(np.ptp(series.values)), series.least_change)
-    least = max(series.least_error, LAW_TOLERANCE * float(np.ptp(series.values)))
-    errors = np.geomspace(least, change / 2, _ERROR_LEVELS)
+@functools.lru_cache(maxsize=8)
+def _daily_clocks(age: bytes, averaging: bytes) -> Floats:
+    """(clock, day), less each clock's mean. Conditions mostly share their reading times."""
+    ages = np.frombuffer(age)
+    daily = np.frombuffer(averaging).reshape(-1, ages.size).T
+    parts = np.array_split(np.arange(clock_count()), 1 + ages.size // 64)
+    clocks = np.concatenate([clock_values(part, ages, ages[0]) @ daily for part in parts])
+    return np.asarray(clocks - clocks.mean(1, keepdims=True))
+
+
+def _resample(log_weights: Floats, count: int) -> Ints:
+    """Systematic resampling: everything gets its share of the draws, to within one."""
+    cumulative = np.cumsum(np.exp(log_weights - log_weights.max()))
+    return np.asarray(
+        np.searchsorted(cumulative / cumulative[-1], (np.arange(count) + 0.5) / count)
+    )
+
+
+def _rough_evidence(series: list[Series], clocks: Floats) -> Floats:
+    """From each law's plain least-squares residual, which can tell no more than noise allows."""
+    laws, days = all_laws(), clocks.shape[1]
+    values = np.array([one.values - one.values.mean() for one in series])
+    floors = np.array([[one.least_variance] for one in series])
+    squares, products = np.einsum("cd,cd->c", clocks, clocks) + 1e-4, values @ clocks.T
+    main, early = squares[laws.main], squares[laws.early]
+    mixed = np.einsum("cd,cd->c", clocks[laws.main], clocks[laws.early]) / main
+    on_main = products[:, laws.main]
+    on_early = products[:, laws.early] - mixed * on_main
+    explained = on_main**2 / main + on_early**2 / (early - mixed**2 * main)
+    left = np.maximum((values**2).sum(1, keepdims=True) - explained, 0.0) / floors
+    return np.asarray(-0.5 * max(days - 3, 1) * np.log((days + left).prod(0)))
+
+
+def _fit(series: Series, main_clock: Floats, early_clock: Floats) -> _Fits:
+    errors = series.day_errors()
     weight = 1 / (series.variance[:, None] + errors**2)
     total = weight.sum(0)
-    values = series.values[:, None] - series.values @ weight / total
-    sums = clocks @ weight
-    squares = clocks**2 @ weight - sums**2 / total + change**-2
-    products = clocks @ (weight * values)
+    distortion = np.zeros(len(weight)) if series.distortion is None else series.distortion
+    distortion = distortion[:, None] - distortion @ weight / total
+    capacity = 1 + (weight * distortion**2).sum(0)
+    # The offset and the distortion are integrated out: each takes its share of every product.
+    absorbers = (weight / np.sqrt(total), weight * distortion / np.sqrt(capacity))
+    courses = (main_clock, early_clock, series.values - series.values.mean())
+    absorbed = [[course @ absorber for absorber in absorbers] for course in courses]
 
-    main, early = squares[laws.main], squares[laws.early]
-    mixed = cross @ weight - sums[laws.main] * sums[laws.early] / total
-    on_main, on_early = products[laws.main], products[laws.early]
+    def product(a: int, b: int) -> Floats:
+        (a0, a1), (b0, b1) = absorbed[a], absorbed[b]
+        return np.asarray((courses[a] * courses[b]) @ weight - a0 * b0 - a1 * b1)
+
+    prior = (_SIZE_SCALE * series.change) ** -2
+    main, mixed, early = product(0, 0) + prior, product(0, 1), product(1, 1) + prior
+    on_main, on_early = product(0, 2), product(1, 2)
     determinant = main * early - mixed**2
     explained = on_main**2 * early - 2 * on_main * on_early * mixed + on_early**2 * main
-    fixed = np.log(weight).sum(0) - np.log(total) - (weight * values**2).sum(0)
+    fixed = np.log(weight).sum(0) - np.log(total * capacity) - product(2, 2)
     log_evidence = 0.5 * (fixed + explained / determinant - np.log(determinant))
     return _Fits(log_evidence, errors, (main, mixed, early), (on_main, on_early))
 
@@ -98,19 +160,23 @@ def _draw_sizes(fit: _Fits, laws: Ints, rng: np.random.Generator) -> tuple[Float
     level = np.argmax(evidence + rng.gumbel(size=evidence.shape), axis=1)
     main, mixed, early = (part[laws, level] for part in fit.precision)
     on_main, on_early = (part[laws, level] for part in fit.projection)
-    noise = rng.standard_normal((laws.size, 2))
-    best, scatter = solve_pair((main, mixed, early), (on_main, on_early), noise)
-    return best + scatter, best, float(np.median(fit.errors[level]))
+    best, drawn = (
+        np.column_stack(solve_pair((main, mixed, early), (on_main, on_early), noise))
+        for noise in (None, rng.standard_normal((2, laws.size)))
+    )
+    return drawn, best, float(np.median(fit.errors[level]))
 
 
 def solve_pair(
-    precision: tuple[Floats, Floats, Floats], projection: tuple[Floats, Floats], noise: Floats
+    precision: tuple[Floats, Floats, Floats],
+    projection: tuple[Floats, Floats],
+    noise: Floats | None,
 ) -> tuple[Floats, Floats]:
-    """Mean of two Gaussian coefficients, and standard normal `noise` given their covariance."""
+    """The mean of two Gaussian coefficients, or with standard normal `noise` (2, ...) a draw."""
     (first, mixed, second), (on_first, on_second) = precision, projection
     remaining = second - mixed**2 / first
-    mean_second = (on_second - mixed * on_first / first) / remaining
-    scatter_second = noise[..., 1] / np.sqrt(remaining)
-    mean_first = (on_first - mixed * mean_second) / first
-    scatter_first = noise[..., 0] / np.sqrt(first) - mixed * scatter_second / first
-    return np.stack([mean_first, mean_second], -1), np.stack([scatter_first, scatter_second], -1)
+    on_remaining = on_second - mixed * on_first / first
+    if noise is not None:
+        on_first = on_first + noise[0] * np.sqrt(first)
+        on_remaining = on_remaining + noise[1] * np.sqrt(remaining)
+    return (on_first - mixed * on_remaining / remaining) / first, on_remaining / remaining

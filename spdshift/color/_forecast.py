@@ -20,6 +20,7 @@ from spdshift.color._condition_forecast import (
 from spdshift.color._diagnosis import BEHAVIORS
 from spdshift.color._future_spectra import unit_spectra
 from spdshift.color._in_situ import in_situ_life
+from spdshift.color._peak_variables import write_peaks
 from spdshift.color._protocol import STOP_PREDICTIONS, reading_rounds
 from spdshift.color._readings import Readings
 from spdshift.color._rendering import color_rendering
@@ -58,7 +59,10 @@ def forecast_study(
         filled = _filled(shown, aging, settings, conditions[index])
         forecast = forecast_condition(conditions[index], aging, settings, shown[filled])
         writer = Writer(tables, forecast, settings, index, filled, forecast.at(shown[filled]))
-        writer.write(fits.pop(index, None), readings.spectra, with_flux=with_flux)
+        writer.write_color()
+        flux = writer.write_flux(known=with_flux)
+        if readings.spectra is not None:
+            write_peaks(writer, fits.pop(index), readings.spectra, flux)
         if settings.in_situ is not None:
             forecasts.append(forecast)
     if settings.in_situ is not None:
@@ -123,10 +127,10 @@ def _rendering(result: xr.Dataset, conditions: list[Condition]) -> dict[str, xr.
         group[condition.units] = index
     total = np.zeros((len(conditions), result.sizes["forecast_hours"], result.sizes["wavelength"]))
     count = np.zeros((*total.shape[:2], 1))
-    for index, spectra in zip(group, unit_spectra(result), strict=True):
+    for own, spectra in zip(group, unit_spectra(result), strict=True):
         known = np.isfinite(spectra[:, 0])
-        total[index, known] += spectra[known]
-        count[index, known] += 1
+        total[own, known] += spectra[known]
+        count[own, known] += 1
     total /= np.where(count > 0, count, np.nan)
     dims = ("condition", "forecast_hours", "wavelength")
     mean = xr.DataArray(total, {"wavelength": result["wavelength"]}, dims)

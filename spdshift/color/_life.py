@@ -14,7 +14,7 @@ _SEED = 1976
 
 
 def first_crossing(hours: Floats, distance: Floats, threshold: float) -> Floats:
-    """Hours at which `distance` (hours on its last axis) first reaches `threshold`, interpolated."""
+    """Hours at which `distance` (along its last axis) first reaches `threshold`, interpolated."""
     reached = distance >= threshold
     after = reached.argmax(-1)[..., None]
     before = np.maximum(after - 1, 0)
@@ -60,9 +60,16 @@ def group_life(lives: Floats, share: float, horizon: float) -> Floats:
 def group_life_draws(lives: Floats, share: float, horizon: float) -> Floats:
     """The same for drawn `lives` (unit, threshold, draw), with the luck of the sample added.
 
-    The true ranks of a sample are sorted uniform numbers, whatever its distribution.
+    The true ranks of a sample are sorted uniform numbers, whatever its distribution. How many
+    lie below `share` is binomial, and is dealt out evenly over the draws.
     """
-    ranks = np.sort(np.random.default_rng(_SEED).random((lives.shape[-1], len(lives))))
+    count, draws, rng = len(lives), lives.shape[-1], np.random.default_rng(_SEED)
+    below = np.arange(count)
+    odds = np.log((count - below) / (below + 1) * share / (1 - share))
+    chances = np.exp(count * np.log1p(-share) + np.append(0.0, odds.cumsum()))
+    dealt = np.searchsorted(chances.cumsum(), (rng.permutation(draws) + 0.5) / draws)
+    uniform = rng.random((draws, count))
+    ranks = np.sort(np.where(below < dealt[:, None], uniform * share, 1 - uniform * (1 - share)))
     return _plotted_life(lives.transpose(1, 2, 0), ranks, share, horizon)
 
 

@@ -6,20 +6,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spdshift._arrays import Bools, Floats, Ints
 from spdshift.color._clocks import clock_values
-from spdshift.color._departures import Departures, bend_values, learn_departures
+from spdshift.color._departures import TERMS, Departures, bend_values, learn_departures
 from spdshift.color._evidence import Series, weigh_laws
 from spdshift.color._pooling import group_days, pool, rate_contrast
-from spdshift.color._signature import signature_series
+from spdshift.color._signature import Bands, signature_series
 
 DRAWS = 400
+_CENTER_DRAWS = slice(2, None, 5)  # a median needs fewer draws than the edge of a band
 _SEED = 1931
-_UNITS_AT_ONCE = 8
-# The law may change after the test: the chance, and the size beside the change seen so far.
-_SURPRISE_CHANCE = 0.25
-_SURPRISE_SIZE = 0.15
+_CELLS_AT_ONCE = 1 << 16
+# The law may change after the test. A new drift sets in, with this chance and this size per test
+# length, beside the change seen so far.
+_SURPRISE_CHANCE = 0.1
+_SURPRISE_SIZE = 0.2
+# Or a mechanism that is still speeding up runs out of material, within this many test lengths.
+_EXHAUSTION_CHANCE = 0.06
+_EXHAUSTION_AGES = (0.5, 4.0)
 
 
 @dataclass(frozen=True)
@@ -29,19 +35,12 @@ class Scale:
     least_error: float  # of a day's calibration, in the best of labs
     least_change: float  # of a mechanism worth the name, over the test
     most_change: float  # after the test: runaway laws level off here
+    steady_odds: float = 1.0  # extra prior weight of the laws whose main clock is plain time
 
 
-CHROMATICITY = Scale(2e-5, 3e-4, 0.1)
-LOG_FLUX = Scale(3e-4, 1e-2, 10.0)
-
-
-@dataclass(frozen=True)
-class UnitPaths:
-    """Change from the baseline for some of the units, along the model's `axes`."""
-
-    units: slice
-    center: Floats  # (unit, hours, axis)
-    draws: Floats  # (axis, unit, hours, draw)
+CHROMATICITY = Scale(2e-5, 4e-4, 0.1)
+# Flux is read less sharply than color, and TM-21 has found its logarithm to fall steadily.
+LOG_FLUX = Scale(3e-4, 1e-2, 10.0, steady_odds=8.0)
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,6 @@ class PathModel:
     clocks: Ints  # (draw, 2)
     sizes: Floats  # (draw, axis, 2)
     best_sizes: Floats
-    surprises: Floats  # (draw, axis): further drift per test length
-    bend_factors: Floats  # (draw,): doubt about a correction that is made to all draws alike
     typical: int  # the draw whose law is nearest the middle of them all
     unit_count: int
     departures: list[Departures]  # per axis; none for a single unit
@@ -66,55 +63,89 @@ class PathModel:
         """(2, hours): the main and the early clock of the typical law."""
         return clock_values(self.clocks[self.typical], hours / self.duration, self.age[0])
 
-    def paths(self, hours: Floats, baselines: Floats) -> Iterator[UnitPaths]:
-        """Forecast at `hours` from each unit's baseline hour, a few units at a time."""
-        starts, start_of_unit = np.unique(baselines, return_inverse=True)
-        age = np.concatenate([hours, starts]) / self.duration
-        clocks = clock_values(self.clocks, age, self.age[0])
-        tested = clock_values(self.clocks, self.age, self.age[0])
-        clocks = self._leveled(clocks, age, self.sizes)
-        bends = bend_values(age)
-        group = self.sizes @ clocks + self.surprises[..., None] * np.maximum(age - 1, 0)
-        best = self.best_sizes @ clocks
-        weights = _median_weights(best)
-        rng = np.random.default_rng(_SEED)
-        for first in range(0, self.unit_count, _UNITS_AT_ONCE):
-            units = slice(first, min(first + _UNITS_AT_ONCE, self.unit_count))
-            count = units.stop - first
-            draws = np.repeat(group.transpose(1, 2, 0)[:, None], count, 1)
-            center = np.repeat((best * weights[:, None]).sum(0)[:, None], count, 1)
-            for axis, departures in enumerate(self.departures):
-                mean, error = departures.draw(units, tested, rng)
-                drawn = (mean + error).swapaxes(1, 2)
-                draws[axis] += bends @ drawn[:, 2:]
-                for clock in range(2):
-                    draws[axis] += clocks[:, clock].T * drawn[:, None, clock]
-                    center[axis] += mean[..., clock] @ (clocks[:, clock] * weights)
-                center[axis] += (mean[..., 2:].swapaxes(1, 2) @ weights * bends.T).sum(1)
-            start = (slice(None), np.arange(count), hours.size + start_of_unit[units])
-            center = center[:, :, : hours.size] - center[start][:, :, None]
-            draws = draws[:, :, : hours.size] - draws[start][:, :, None]
-            yield UnitPaths(units, center.transpose(1, 2, 0), draws)
-
     def centers(self, hours: Floats, baselines: Floats) -> Floats:
-        """(unit, hours, quantity): the best forecast of the change, in the input's own axes."""
-        return np.concatenate([part.center for part in self.paths(hours, baselines)]) @ self.axes
+        """(unit, hours, quantity): the best forecast of the change since each unit's baseline."""
+        age, start = self._ages(hours, baselines)
+        tested, clocks = self._clocks(_CENTER_DRAWS, age)
+        group = self.best_sizes[_CENTER_DRAWS] @ clocks
+        weights = _median_weights(group)
+        terms = np.concatenate([clocks.swapaxes(0, 1), _bends(age, len(clocks))]) * weights
+        centers = np.repeat((group * weights[:, None]).sum(0)[None], self.unit_count, axis=0)
+        for units in self._batches(len(clocks) * TERMS):
+            for axis, departures in enumerate(self.departures):
+                centers[units, axis] += np.tensordot(departures.draw(units, tested), terms)
+        change = centers[..., : hours.size] - centers[np.arange(len(centers)), :, start, None]
+        return np.asarray(change.swapaxes(1, 2) @ self.axes)
 
-    def _leveled(self, clocks: Floats, age: Floats, sizes: Floats) -> Floats:
-        ahead = np.where(age > 1, clocks - 1, 0.0)
-        reach = ahead * np.linalg.norm(sizes, axis=1)[..., None] / self.scale.most_change
-        return np.asarray(clocks - ahead + ahead / np.sqrt(np.sqrt(1 + (reach * reach) ** 2)))
+    def draws(
+        self, hours: Floats, baselines: Floats
+    ) -> Iterator[tuple[slice, NDArray[np.float32]]]:
+        """Equally likely changes (axis, unit, hours, draw), a few units at a time."""
+        age, start = self._ages(hours, baselines)
+        tested, clocks = self._clocks(slice(None), age)
+        rng = np.random.default_rng(_SEED)
+        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0], self.age, age, rng)
+        moved = np.linalg.norm(np.ptp((self.best_sizes @ tested)[self.typical], axis=1))
+        drift = _SURPRISE_SIZE * moved * rng.standard_normal((DRAWS, len(self.axes), 1))
+        drift *= rng.random((DRAWS, 1, 1)) < _SURPRISE_CHANCE
+        group = self.sizes @ clocks + drift * np.maximum(age - 1, 0)
+        # Single precision is ample for the edge of a band, and halves the time.
+        shared, along = (
+            x.transpose(1, 2, 0).astype(np.float32, order="C") for x in (group, clocks)
+        )
+        bends = bend_values(age).astype(np.float32)
+        for units in self._batches(DRAWS * 24):
+            count = units.stop - units.start
+            draws = np.repeat(shared[:, None], count, axis=1)
+            noise = rng.standard_normal((count, len(self.departures), TERMS, DRAWS))
+            for axis, departures in enumerate(self.departures):
+                own = departures.draw(units, tested, noise[:, axis]).astype(np.float32)
+                draws[axis] += bends @ own[:, 2:] + along[0] * own[:, :1] + along[1] * own[:, 1:2]
+            yield units, draws[:, :, : hours.size] - draws[:, np.arange(count), start[units], None]
+
+    def _ages(self, hours: Floats, baselines: Floats) -> tuple[Floats, Ints]:
+        """The ages of `hours`, then of the baselines; and where each unit's baseline is in them."""
+        starts, start = np.unique(baselines, return_inverse=True)
+        return np.concatenate([hours, starts]) / self.duration, hours.size + start
+
+    def _batches(self, cells: int) -> Iterator[slice]:
+        size = max(1, _CELLS_AT_ONCE // cells)
+        for first in range(0, self.unit_count, size):
+            yield slice(first, min(first + size, self.unit_count))
+
+    def _clocks(self, draws: slice, age: Floats) -> tuple[Floats, Floats]:
+        """(draw, 2, ·) at the readings, and at `age`, where runaway laws level off."""
+        both = clock_values(self.clocks[draws], np.concatenate([self.age, age]), self.age[0])
+        tested, clocks = both[..., : self.age.size], both[..., self.age.size :]
+        ahead = (clocks - tested[..., -1:]) * (age > 1)
+        size = np.linalg.norm(self.best_sizes[draws], axis=1)[..., None]
+        reach = np.square(np.minimum(ahead * size / self.scale.most_change, 1e30))
+        return tested, clocks - ahead + ahead / np.sqrt(np.sqrt(1 + reach * reach))
 
 
-def fit_paths(
-    hours: Floats, values: Floats, scale: Scale, bands: Floats | None = None
-) -> PathModel:
+def _bends(age: Floats, draws: int) -> Floats:
+    values = bend_values(age).T[:, None]
+    return np.broadcast_to(values, (len(values), draws, age.size))
+
+
+def _exhausted(
+    clock: Floats, tested: Floats, tested_age: Floats, age: Floats, rng: np.random.Generator
+) -> Floats:
+    """The main `clock` (draw, age), of which some draws level off after the test."""
+    middle = tested_age.size // 2
+    straight = tested[:, -1] * (tested_age[middle] - tested_age[0]) / (1 - tested_age[0])
+    runs_out = (tested[:, middle] < straight - 0.02) & (rng.random(DRAWS) < _EXHAUSTION_CHANCE)
+    soonest, latest = _EXHAUSTION_AGES
+    spent = np.maximum(age - 1, 0) / (soonest * (latest / soonest) ** rng.random((DRAWS, 1)))
+    return np.asarray(clock - runs_out[:, None] * (clock - tested[:, -1:]) * spent / (1 + spent))
+
+
+def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None = None) -> PathModel:
     """Learn the clocks from `values` (unit, hours, quantity), NaN where a unit was not read.
 
-    Every unit and every hour needs a reading. `bands` (unit, hours, band) are the same readings'
-    calibration-free spectra, where there are any.
+    Every unit and every hour needs a reading. `bands` are the same readings' spectra.
     """
-    read: Bools = np.isfinite(values).all(-1)
+    read = np.asarray(np.isfinite(values).all(-1))
     age = hours / hours[-1]
     days = group_days(age, read)
     axes = _principal_axes(values, read)
@@ -127,28 +158,34 @@ def fit_paths(
         variance = np.full(contrast.size, pooled.noise[0] ** 2)
         series.append(Series(contrast, variance, scale.least_error, scale.least_change))
     if bands is not None:
-        series += signature_series(bands, read, age, days)
+        series += signature_series(bands, pooled.mean[:, 0], read, age, days)
 
     rng = np.random.default_rng(_SEED)
-    laws = weigh_laws(series, age, days, DRAWS, rng)
+    laws = weigh_laws(series, age, days, scale.steady_odds, DRAWS, rng)
     sizes, best = laws.sizes[:, : len(axes)], laws.best_sizes[:, : len(axes)]
-    ahead = best @ clock_values(laws.clocks, np.array([0.5, 1.0, 2.0, 3.0]), age[0])
+    probed = clock_values(laws.clocks[_CENTER_DRAWS], np.array([0.5, 1.0, 2.0, 3.0]), age[0])
+    ahead = best[_CENTER_DRAWS] @ probed
     middle = (ahead * _median_weights(ahead)[:, None]).sum(0)
-    typical = int(((ahead - middle) ** 2).sum((1, 2)).argmin())
+    typical = int(np.arange(DRAWS)[_CENTER_DRAWS][((ahead - middle) ** 2).sum((1, 2)).argmin()])
     clocks = clock_values(laws.clocks[typical], age, age[0])
     noise = np.maximum(pooled.noise, scale.least_error / 10)
     departures = [
         learn_departures(pooled.departures[..., axis], read, age, float(noise[axis]), clocks)
         for axis in range(len(axes) if len(values) > 1 else 0)
     ]
-    moved = np.linalg.norm(np.ptp(best[typical] @ clocks, axis=1))
-    surprised = rng.random((DRAWS, 1)) < _SURPRISE_CHANCE
-    surprises = surprised * rng.standard_normal((DRAWS, len(axes))) * _SURPRISE_SIZE * moved
-    reading_error = np.hypot(pooled.noise, laws.day_error[: len(axes)])
     return PathModel(
-        float(hours[-1]), age, axes, scale, laws.clocks, sizes, best, surprises,
-        1 + rng.standard_normal(DRAWS), typical, len(values), departures, reading_error,
-    )  # fmt: skip
+        duration=float(hours[-1]),
+        age=age,
+        axes=axes,
+        scale=scale,
+        clocks=laws.clocks,
+        sizes=sizes,
+        best_sizes=best,
+        typical=typical,
+        unit_count=len(values),
+        departures=departures,
+        reading_error=np.hypot(pooled.noise, laws.day_error[: len(axes)]),
+    )
 
 
 def _principal_axes(values: Floats, read: Bools) -> Floats:

@@ -65,7 +65,7 @@ class PeakHistory:
         return result
 
     def xyz(self, change: Floats) -> Floats:
-        """(unit, step, 3) of the rebuilt spectra, with the baseline fit's residual carried along."""
+        """(unit, step, 3) of the rebuilt spectra, which carry the baseline fit's residual."""
         steps = np.concatenate([np.zeros_like(change[:, :1]), change], axis=1)
         peaks = self.integrals(steps, tristimulus_weights(self.wavelength))
         return np.asarray(self.start_xyz[:, None] + peaks[:, 1:] - peaks[:, :1])
@@ -95,7 +95,7 @@ def peak_history(
     """From `parameters` (unit, hours, peak, 4), NaN where not fitted, and measured `xyz`."""
     scaled = parameters.copy()
     scaled[..., 0] /= xyz[..., 1:2]
-    fitted = np.isfinite(scaled[..., 0]).any(-1)
+    fitted = np.asarray(np.isfinite(scaled[..., 0]).any(-1))
     units = np.arange(len(scaled))
     start = scaled[units, np.where(fitted[units, baselines], baselines, fitted.argmax(1))]
     with np.errstate(divide="ignore", invalid="ignore"):

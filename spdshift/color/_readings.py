@@ -103,15 +103,15 @@ def _of_table(table: xr.Dataset) -> Readings:
     flux = columns("flux")[..., 0] if "flux" in table else None
     readings = Readings(*_labels(table), color, absolute, flux)
     low, high = (0.0, 0.9) if absolute else (-0.5, 0.5)
-    if (impossible := ((color < low) | (color > high)).any(-1)).any():
+    if (impossible := np.asarray(((color < low) | (color > high)).any(-1))).any():
         raise InputError(
             f"{', '.join(names)}: not a possible value for {readings.places(impossible)}. "
             "Give plain numbers, not percent or thousandths."
         )
-    half = np.isnan(color).any(-1) & ~np.isnan(color).all(-1)
+    half = np.asarray(np.isnan(color).any(-1) & ~np.isnan(color).all(-1))
     readings = _without(readings, half, f"only one of {' and '.join(names)} is given")
     if absolute:
-        readings = _without(readings, (color == 0).all(-1), "the chromaticity is zero")
+        readings = _without(readings, np.abs(color).sum(-1) == 0, "the chromaticity is zero")
     if flux is not None:
         readings = _without(readings, readings.read & _dark(flux), "the unit was dark")
     if names == ("x", "y"):
@@ -131,13 +131,13 @@ def _of_spectra(study: xr.DataArray) -> Readings:
             f"The spectra span {wavelength[0]:g} to {wavelength[-1]:g} nm, with next to nothing "
             "in 380-780 nm. Color needs visible light, with wavelengths in nm."
         )
-    with np.errstate(invalid="ignore"):
-        xyz = np.array([unit @ weights for unit in spectra]).reshape(*spectra.shape[:2], 3)
-    flux = LUMENS_PER_WATT * xyz[..., 1]
     whole = given == wavelength.size
+    with np.errstate(invalid="ignore"):
+        xyz = np.where(whole[..., None], [unit @ weights for unit in spectra], np.nan)
+    flux = LUMENS_PER_WATT * xyz[..., 1]
     dark = whole & (_dark(flux) | np.isnan(uv_from_xyz(xyz)).any(-1) | _only_noise(spectra))
-    flux = np.where(dark, 0.0, np.where(whole, flux, np.nan))
-    readings = Readings(*_labels(study), uv_from_xyz(np.nan_to_num(xyz)), True, flux, study)
+    flux = np.where(dark, 0.0, flux)
+    readings = Readings(*_labels(study), uv_from_xyz(xyz), True, flux, study)
     readings = _without(readings, given == 0)
     readings = _without(readings, (given > 0) & ~whole, "the spectrum has NaN or infinite values")
     readings = _without(readings, dark, "the spectrum is dark")
@@ -196,5 +196,5 @@ def is_normalized(readings: Readings) -> bool:
     color_moves = np.nanmax(np.abs(np.diff(readings.color, axis=1)), initial=0.0) > 1e-6
     at_560 = np.abs(readings.spectra["wavelength"].values - 560).argmin()
     measures = (heights, readings.flux[read], spectra.sum(-1)[read], spectra[..., at_560][read])
-    return bool(color_moves) and any(np.ptp(x) < 1e-6 * x.max() and x.max() > 0.01 * heights.max()
-                                     for x in measures)  # fmt: skip
+    constant = [np.ptp(x) < 1e-6 * x.max() and x.max() > 0.01 * heights.max() for x in measures]
+    return bool(color_moves and any(constant))

@@ -25,11 +25,23 @@ class Backtest:
     times: Ints
     distance: Banded  # the band is for a reading, so it holds the reading's own error too
     miss: Floats  # distance in u'v' between predicted and measured; NaN where not read
-    covered: Floats  # 1 where the reading lies in the band, 0 where not
+    covered: float  # the share of the readings that lie in the band
+
+    @property
+    def last_miss(self) -> float:
+        """The mean miss at the units' last readings."""
+        read = np.isfinite(self.miss)
+        last = read & (read.cumsum(1) == read.sum(1, keepdims=True))
+        return float(self.miss[last].mean()) if last.any() else np.nan
 
 
-def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest | None:
-    """None where the test is too short to hold readings back."""
+_NO_BACKTEST = Backtest(
+    np.nan, np.arange(0), np.arange(0), Banded(*np.empty((3, 0, 0))), np.empty((0, 0)), np.nan
+)
+
+
+def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest:
+    """Empty where the test is too short to hold readings back."""
     aging = forecast.aging
     until = settings.backtest_until if settings.backtest_until is not None else _halfway(aging)
     early = aging.until(until) if until < aging.hours[-1] else None
@@ -39,7 +51,7 @@ def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest | None
                 f"{forecast.condition.label}: no backtest from {until:g} h, which needs "
                 f"{MIN_READINGS} readings up to then and one after."
             )
-        return None
+        return _NO_BACKTEST
     later = aging.hours > until
     hours, clocked = aging.hours[later], fit_clocks(early)
     learned = clocked.outlook(hours)
@@ -53,13 +65,14 @@ def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest | None
         low[units], high[units] = bounds(signed + noise, distance[units])
     measured = aging.shifts[np.isin(aging.units, early.units)][:, later]
     seen = np.linalg.norm(measured, axis=-1)
+    inside = ((low <= seen) & (seen <= high))[np.isfinite(seen)]
     return Backtest(
         until=float(early.hours[-1]),
         units=early.units,
         times=aging.times[later],
         distance=Banded(distance, np.maximum(low, 0.0), high),
         miss=np.linalg.norm(outlook.shift - measured, axis=-1),
-        covered=np.where(np.isnan(seen), np.nan, (low <= seen) & (seen <= high)),
+        covered=float(inside.mean()) if inside.size else np.nan,
     )
 
 

@@ -6,6 +6,8 @@ In the spectrum they have known forms. What is left without them shows the clock
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from spdshift._arrays import Bools, Floats
@@ -25,34 +27,50 @@ def band_matrix(wavelength: Floats) -> Floats:
     return np.asarray((band[:, None] == np.unique(band)) * bin_widths(wavelength)[:, None])
 
 
-def calibration_free(bands: Floats, typical: Floats, wavelength: Floats) -> Floats:
-    """Change of the `bands` (unit, time, band) of spectra like `typical`, less those errors.
+@dataclass(frozen=True)
+class Bands:
+    """The spectra's change in broad bands, over the size of the spectrum itself."""
+
+    changes: Floats  # (unit, time, band)
+    free: Floats  # (direction, band): the directions in which no calibration error lies
+
+
+def band_changes(bands: Floats, typical: Floats, wavelength: Floats) -> Bands:
+    """From the `bands` (unit, time, band) of spectra like `typical`.
 
     The change is logarithmic, as absorption and conversion loss are, and weighted by the signal.
     """
     shares = bands / bands.sum(-1, keepdims=True)
-    floor = _FLOOR * np.nanmax(shares)
-    level = np.log(np.maximum(shares, 0.0) + floor)
+    level = np.log(np.maximum(shares, 0.0) + _FLOOR * np.nanmax(shares))
     middle = np.nanmean(level, axis=1, keepdims=True)
+    weight = np.exp(middle) / np.linalg.norm(np.exp(middle), axis=-1, keepdims=True)
     errors = np.stack([typical, typical * wavelength, np.gradient(typical, wavelength)])
     free = np.linalg.svd(errors @ band_matrix(wavelength))[2][len(errors) :]
-    return np.asarray(np.exp(middle) * (level - middle) @ free.T)
+    return Bands(weight * (level - middle), free)
 
 
-def signature_series(bands: Floats, read: Bools, age: Floats, days: Days) -> list[Series]:
-    """The strongest courses in `bands` (unit, time, band) that stand clear of the noise."""
-    pooled = pool(bands, read, age, days)
-    centered = pooled.mean - pooled.mean.mean(0)
-    _, strengths, directions = np.linalg.svd(centered, full_matrices=False)
-    if not strengths[0] > 1e-9:
+def signature_series(
+    bands: Bands, color: Floats, read: Bools, age: Floats, days: Days
+) -> list[Series]:
+    """The strongest calibration-free courses that stand clear of the noise.
+
+    `color` is the daily mean of the color along its own direction.
+    """
+    pooled = pool(bands.changes, read, age, days)
+    whole = pooled.mean - pooled.mean.mean(0)
+    free = whole @ bands.free.T
+    _, strengths, directions = np.linalg.svd(free, full_matrices=False)
+    if not (strengths.size > 2 and strengths[0] > 1e-9 and np.ptp(color) > 0):
         return []
+    # A change of relative size r has a part of size r² that is not linear in its clock. Taken
+    # for aging, it would pass for a second mechanism.
+    second_order = np.sum(np.ptp(whole, axis=0) ** 2)
+    distortion = second_order * ((color - color.mean()) / np.ptp(color)) ** 2
     # The weakest course is noise, which would give the others nearly the same strength.
     clear = strengths[:-2] > np.maximum(3 * strengths[-2], 5 * LAW_TOLERANCE * strengths[0])
-    strongest = float(np.ptp(centered @ directions[0]))
+    least_error = LAW_TOLERANCE * float(np.ptp(free @ directions[0]))
     series = []
-    for direction in directions[:-2][clear][:_MAX_SERIES]:
-        noise = direction**2 @ pooled.noise**2
-        series.append(
-            Series(centered @ direction, noise / days.readings, LAW_TOLERANCE * strongest, 0.0)
-        )
+    for direction in directions[:-2][clear][:_MAX_SERIES] @ bands.free:
+        variance = direction**2 @ pooled.noise**2 / days.readings
+        series.append(Series(whole @ direction, variance, least_error, 0.0, distortion))
     return series

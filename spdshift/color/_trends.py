@@ -9,12 +9,13 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift.color._aging import Aging
-from spdshift.color._paths import CHROMATICITY, LOG_FLUX, PathModel, fit_paths
+from spdshift.color._paths import CHROMATICITY, DRAWS, LOG_FLUX, PathModel, fit_paths
 from spdshift.color._peak_trends import bounded, clock_trends, unit_slopes
-from spdshift.color._signature import calibration_free
+from spdshift.color._signature import band_changes
 
 # Past this share of the shift, a bend comes from peaks that trade places and not from aging.
 _CREDIBLE_BEND = 0.15
+_BEND_DOUBT = 0.5  # its standard deviation, over its size
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Outlook:
 
     shift: Floats  # (..., quantity)
     peak_change: Floats | None  # (..., peak, 4), of spectra scaled to equal flux
+    bend: Floats | None = None  # the part of `shift` that is not straight in the clocks
 
     @property
     def distance(self) -> Floats:
@@ -47,36 +49,40 @@ class Clocked:
             return Outlook(straight, None)
         peaks, tested = self.aging.spectral.peaks, self.aging.hours
         sampled = np.linspace(tested[0], tested[-1], 7)
-        law = self.model.typical_clocks
-        clocks = law(np.concatenate([sampled, hours])).T - law(self.aging.baseline_hours).T[:, None]
-        trends = clock_trends(peaks, law(tested))
-        change = bounded(np.einsum("utc,ucpk->utpk", clocks, trends))
+        law = self.model.typical_clocks(np.concatenate([tested, sampled, hours]))
+        clocks = law[:, tested.size :].T - law.T[self.aging.baselines, None]
+        trends = clock_trends(peaks, law[:, : tested.size])
+        change = bounded(np.einsum("utc,ucpk->utpk", clocks, trends, optimize=True))
         rebuilt = np.nan_to_num(peaks.shift(change))
-        inside = law(sampled) - law(sampled).mean(1, keepdims=True)
-        slopes = np.linalg.pinv(inside.T, rcond=1e-4) @ rebuilt[:, : sampled.size]
+        inside = clocks[0, : sampled.size] - clocks[0, : sampled.size].mean(0)
+        slopes = np.linalg.pinv(inside, rcond=1e-4) @ rebuilt[:, : sampled.size]
         bend = (rebuilt - clocks @ slopes)[:, sampled.size :]
         reach = _CREDIBLE_BEND**2 * (straight**2).sum(-1, keepdims=True) + 1e-30
         bend *= reach / (reach + (bend**2).sum(-1, keepdims=True))
-        return Outlook(straight + bend, change[:, sampled.size :])
+        return Outlook(straight + bend, change[:, sampled.size :], bend)
 
     def distances(self, hours: Floats, outlook: Outlook) -> Iterator[tuple[slice, Floats]]:
         """Equally likely Δu'v' (unit, hours, draw) about `outlook`, a few units at a time.
 
         Negative where a draw lies on the far side of the baseline, so that a band can reach 0.
         """
-        shift = outlook.shift @ self.model.axes.T
-        for part in self.model.paths(hours, self.aging.baseline_hours):
-            center = shift[part.units].transpose(2, 0, 1)[..., None]
-            bend = center - part.center.transpose(2, 0, 1)[..., None]
-            draws = part.draws + bend * self.model.bend_factors
-            yield part.units, np.copysign(np.sqrt((draws**2).sum(0)), (draws * center).sum(0))
+        bend = np.zeros_like(outlook.shift) if outlook.bend is None else outlook.bend
+        heading, bent = (
+            np.moveaxis(x @ self.model.axes.T, -1, 0)[..., None].astype(np.float32)
+            for x in (outlook.shift, bend)
+        )
+        doubt = 1 + _BEND_DOUBT * np.random.default_rng(0).standard_normal(DRAWS, np.float32)
+        for units, draws in self.model.draws(hours, self.aging.baseline_hours):
+            draws += bent[:, units] * doubt
+            size = np.sqrt(np.einsum("auhd,auhd->uhd", draws, draws))
+            yield units, np.copysign(size, (draws * heading[:, units]).sum(0))
 
 
 def fit_clocks(aging: Aging) -> Clocked:
     spectral = aging.spectral
-    bands = spectral and calibration_free(
-        spectral.bands, spectral.typical, spectral.peaks.wavelength
-    )
+    bands = None
+    if spectral is not None:
+        bands = band_changes(spectral.bands, spectral.typical, spectral.peaks.wavelength)
     return Clocked(aging, fit_paths(aging.hours, aging.readings.color, CHROMATICITY, bands))
 
 

@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from spdshift._arrays import Floats, Ints
 from spdshift._errors import warn
-from spdshift._observer import tristimulus_weights
 from spdshift.color._aging import Aging
 from spdshift.color._cct import cct_duv
 from spdshift.color._condition_forecast import Banded, ConditionForecast, measured_distance
-from spdshift.color._diagnosis import BEHAVIORS, cause_hint, shift_shares, strength_of
+from spdshift.color._diagnosis import BEHAVIORS, strength_of
 from spdshift.color._life import bounds, group_life
 from spdshift.color._protocol import schedule_of, stop_spread, stop_verdict
-from spdshift.color._reconstruct import PARAMETERS, SHAPES, peak_sum
 from spdshift.color._refits import backtest, successive_predictions
 from spdshift.color._settings import Settings
 from spdshift.color._tables import Tables
 from spdshift.color._trends import flux_maintenance
-
-_FIT_FIELDS = (*PARAMETERS, "height", "peak_wavelength", "fwhm")
 
 
 @dataclass(frozen=True)
@@ -40,20 +36,14 @@ class Writer:
     def aging(self) -> Aging:
         return self.forecast.aging
 
-    def write(
-        self, fits: xr.Dataset | None, study: xr.DataArray | None, *, with_flux: bool
-    ) -> None:
-        self.measured()
-        self.curves()
-        maintenance = self.flux(known=with_flux)
-        self.lives()
-        self.share_inside()
-        self.behavior()
-        self.protocol()
-        self.backtest()
-        self.causes(fits)
-        if fits is not None and study is not None:
-            self.peaks(fits, study, maintenance)
+    def write_color(self) -> None:
+        self._measured()
+        self._curves()
+        self._lives()
+        self._share_inside()
+        self._behavior()
+        self._protocol()
+        self._backtest()
 
     def _curve(self, name: str, values: Floats, units: str = "1") -> None:
         self.tables.put(name, values, units, unit=self.aging.units, forecast_hours=self.shown)
@@ -61,7 +51,7 @@ class Writer:
     def _group(self, name: str, value: float | str | bool, units: str = "") -> None:
         self.tables.put(name, value, units, condition=self.index)
 
-    def measured(self) -> None:
+    def _measured(self) -> None:
         aging, put = self.aging, self.tables.put
         cells = {"unit": aging.units, "hours": aging.times}
         shifts, color = _both_axes(aging.shifts), aging.readings.color
@@ -72,7 +62,7 @@ class Writer:
         put("measured_delta_uv", np.linalg.norm(aging.shifts, axis=-1), "1", **cells)
         put("baseline_hours", aging.baseline_hours, "h", unit=aging.units)
 
-    def curves(self) -> None:
+    def _curves(self) -> None:
         forecast, steps, aging = self.forecast, self.steps, self.aging
         shift = _both_axes(forecast.outlook.shift[:, steps])
         color = np.full(shift.shape, np.nan)
@@ -92,7 +82,7 @@ class Writer:
             shown = Banded(*(x[..., steps] for x in (band.value, band.low, band.high)))
             self.tables.put_banded(name, shown, "1", **where, forecast_hours=self.shown)
 
-    def flux(self, *, known: bool) -> Floats:
+    def write_flux(self, *, known: bool) -> Floats:
         """Returns the flux maintenance, which the peaks' amplitudes need."""
         forecast, aging = self.forecast, self.aging
         maintenance = np.full((aging.units.size, self.steps.size), np.nan)
@@ -102,12 +92,10 @@ class Writer:
         self._curve("flux_maintenance", maintenance)
         return maintenance
 
-    def lives(self) -> None:
+    def _lives(self) -> None:
         forecast, tables, aging = self.forecast, self.tables, self.aging
-        units, group = (
-            {"unit": aging.units, "threshold": None},
-            {"condition": self.index, "threshold": None},
-        )
+        units: dict[str, Any] = {"unit": aging.units, "threshold": None}
+        group: dict[str, Any] = {"condition": self.index, "threshold": None}
         measured = np.nan_to_num(measured_distance(aging))[..., None] >= self.settings.limits
         tables.put_banded("life", forecast.life, "h", **units)
         tables.put("life_measured", measured.any(1), **units)
@@ -119,16 +107,8 @@ class Writer:
         tables.put("censored_units", np.isinf(forecast.life.value).sum(0), "1", **group)
         self._group("horizon", forecast.horizon, "h")
         self._group("unit_count", aging.units.size, "1")
-        came_back = (np.cumsum(measured, 1) > 0) & ~measured & aging.readings.read[..., None]
-        far_inside = np.nan_to_num(measured_distance(aging))[..., None] < 0.7 * self.settings.limits
-        if (odd := came_back & far_inside).any():
-            first = measured & (np.cumsum(measured, 1) == 1) & odd.any(1, keepdims=True)
-            warn(
-                "A reading is outside a threshold and later ones are well inside it again. The "
-                f"first crossing counts as the life, so check {aging.readings.places(first.any(-1))}."
-            )
 
-    def share_inside(self) -> None:
+    def _share_inside(self) -> None:
         forecast, asked = self.forecast, self.settings.inside_at
         hours = float(self.aging.hours[-1]) if asked is None else asked
         share = (forecast.life.value > hours).mean(0)
@@ -139,14 +119,15 @@ class Writer:
         self.tables.put_banded("share_inside", band, "1", condition=self.index, threshold=None)
         self._group("inside_hours", hours, "h")
 
-    def behavior(self) -> None:
+    def _behavior(self) -> None:
         support = self.forecast.support
         self.tables.put("behavior_support", support, "1", condition=self.index, behavior=None)
         self._group("likeliest_behavior", BEHAVIORS[support.argmax()])
         self._group("behavior_strength", strength_of(support.max()))
         self._group("direction", self.forecast.direction)
+        self._group("cause_hint", "")  # only spectra give one
 
-    def protocol(self) -> None:
+    def _protocol(self) -> None:
         schedule = schedule_of(self.aging)
         breaches = "; ".join(schedule.breaches)
         if breaches:
@@ -167,75 +148,20 @@ class Writer:
         self.tables.put("stopping_until", successive.until, "h", **where)
         self.tables.put("stopping_delta_uv", successive.predictions, "1", **where)
 
-    def backtest(self) -> None:
-        found, none = backtest(self.forecast, self.settings), np.empty((0, 0))
-        cells = {"unit": found and found.units, "hours": found and found.times}
-        band = found.distance if found else Banded(none, none, none)
-        self.tables.put_banded("backtest_delta_uv", band, "1", **cells)
-        self.tables.put("backtest_miss", found.miss if found else none, "1", **cells)
-        read = np.isfinite(found.miss) if found else none
-        until = last_miss = covered = np.nan
-        if found and read.any():
-            last = read & (np.cumsum(read, 1) == read.sum(1, keepdims=True))
-            until, last_miss = found.until, found.miss[last].mean()
-            covered = found.covered[read].mean()
-        self._group("backtest_until", until, "h")
-        self._group("backtest_last_miss", last_miss, "1")
-        self._group("backtest_covered", covered, "1")
-        if covered < 0.5:
+    def _backtest(self) -> None:
+        found = backtest(self.forecast, self.settings)
+        cells = {"unit": found.units, "hours": found.times}
+        self.tables.put_banded("backtest_delta_uv", found.distance, "1", **cells)
+        self.tables.put("backtest_miss", found.miss, "1", **cells)
+        self._group("backtest_until", found.until, "h")
+        self._group("backtest_last_miss", found.last_miss, "1")
+        self._group("backtest_covered", found.covered, "1")
+        if found.covered < 0.5:
             warn(
-                f"{self.forecast.condition.label}: predicted from {until:g} h, only {covered:.0%} "
-                "of the later readings lie in the 90 % band. The time law changed during the "
-                "test, and may do so again."
+                f"{self.forecast.condition.label}: predicted from {found.until:g} h, only "
+                f"{found.covered:.0%} of the later readings lie in the 90 % band. The time law "
+                "changed during the test, and may do so again."
             )
-
-    def peaks(self, fits: xr.Dataset, study: xr.DataArray, maintenance: Floats) -> None:
-        aging, forecast, put = self.aging, self.forecast, self.tables.put
-        assert aging.spectral is not None and forecast.outlook.peak_change is not None
-        peaks, power = aging.spectral.peaks, str(study.attrs.get("units", ""))
-        cells = {"unit": aging.units, "hours": aging.times}
-        for name in _FIT_FIELDS:
-            put(name, fits[name].values, fits[name].attrs.get("units", ""), **cells, peak=None)
-        for name in ("r_squared", "color_error", "converged"):
-            put(name, fits[name].values, fits[name].attrs.get("units", ""), **cells)
-        put("shape", peaks.shapes, unit=aging.units)
-
-        baseline = study.values[aging.units, aging.times[aging.baselines]]
-        start = peaks.start.copy()
-        start[..., 0] *= (baseline @ tristimulus_weights(peaks.wavelength)[:, 1])[:, None]
-        residual = baseline.astype(float)
-        for shape in SHAPES:
-            like = peaks.shapes == shape
-            residual[like] -= peak_sum(shape, start[like], peaks.wavelength)
-        put("baseline_spectrum", baseline, power, unit=aging.units, wavelength=None)
-        put("baseline_residual", residual, power, unit=aging.units, wavelength=None)
-        future = start[:, None] * np.exp(forecast.outlook.peak_change[:, self.steps])
-        future[..., 0] *= np.nan_to_num(maintenance, nan=1.0)[..., None]
-        for column, name in enumerate(PARAMETERS):
-            where = {"unit": aging.units, "forecast_hours": self.shown, "peak": None}
-            put(f"forecast_{name}", future[..., column], "nm" if column else power, **where)
-
-    def causes(self, fits: xr.Dataset | None) -> None:
-        aging, forecast = self.aging, self.forecast
-        hint = ""
-        if fits is not None and aging.spectral and forecast.outlook.peak_change is not None:
-            peaks = aging.spectral.peaks
-            like = np.flatnonzero(
-                peaks.families == np.quantile(peaks.families, 0.5, method="lower")
-            )
-            change = forecast.outlook.peak_change[like, forecast.at(aging.hours[-1:])[0]]
-            shares = shift_shares(peaks.subset(like, aging.baselines[:1]), change).mean(0)
-            wavelength, fwhm = (
-                fits[name][like].median(("unit", "hours")).values
-                for name in ("peak_wavelength", "fwhm")
-            )
-            known = (forecast.direction != "none") & np.isfinite(wavelength)
-            where = {"condition": self.index, "peak": None}
-            self.tables.put("peak_share", np.where(known, shares.sum(1), np.nan), "1", **where)
-            self.tables.put("peak_share_wavelength", wavelength, "nm", **where)
-            if known.any():
-                hint = cause_hint(shares, change.mean(0), wavelength, fwhm)
-        self._group("cause_hint", hint)
 
 
 def _both_axes(shift: Floats) -> Floats:

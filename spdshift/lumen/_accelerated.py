@@ -10,7 +10,7 @@ import xarray as xr
 from spdshift._arrays import Floats
 from spdshift._arrhenius import BOLTZMANN_EV_PER_K, ZERO_CELSIUS_K, inverse_kelvin
 from spdshift._errors import InputError, collected_warnings, warn
-from spdshift.lumen._result import origin, require_between, variable
+from spdshift._results import origin, require_between, variable
 
 _NORMAL_95 = 1.6448536269514722
 

@@ -17,6 +17,15 @@ from numpy.typing import ArrayLike
 from spdshift._arrays import Bools, Floats
 from spdshift._conditions import conditions_of
 from spdshift._errors import InputError, collected_warnings
+from spdshift._results import (
+    Variables,
+    origin,
+    padded,
+    require_between,
+    require_percent,
+    result_of,
+    variable,
+)
 from spdshift._weibull import Weibull, fit_weibull, plotting_positions
 from spdshift.lumen._readings import (
     Sample,
@@ -25,15 +34,6 @@ from spdshift.lumen._readings import (
     column_means,
     reading_rounds,
     samples_of,
-)
-from spdshift.lumen._result import (
-    Variables,
-    origin,
-    padded,
-    require_between,
-    require_percent,
-    result_of,
-    variable,
 )
 from spdshift.lumen._stopping import Verdict, judge, moving_average_error
 

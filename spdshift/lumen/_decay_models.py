@@ -15,8 +15,8 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift._errors import warn
+from spdshift._results import Variables, variable
 from spdshift.lumen._readings import MeanCurve
-from spdshift.lumen._result import Variables, variable
 from spdshift.lumen._standards import first_settled
 
 _RUNS = 500

@@ -14,19 +14,19 @@ from spdshift._arrays import Floats
 from spdshift._arrhenius import ZERO_CELSIUS_K
 from spdshift._conditions import condition_label
 from spdshift._errors import InputError, collected_warnings, warn
-from spdshift.lumen._decay_models import compare_models
-from spdshift.lumen._in_situ import InSitu, interpolate
-from spdshift.lumen._lm80 import junction_temperatures, maintenance_table
-from spdshift.lumen._notation import SYMBOLS
-from spdshift.lumen._projection import Method, Projection, project
-from spdshift.lumen._readings import checked_table, normalized, samples_of
-from spdshift.lumen._result import (
+from spdshift._results import (
     origin,
     require_between,
     require_percent,
     result_of,
     variable,
 )
+from spdshift.lumen._decay_models import compare_models
+from spdshift.lumen._in_situ import InSitu, interpolate
+from spdshift.lumen._lm80 import junction_temperatures, maintenance_table
+from spdshift.lumen._notation import SYMBOLS
+from spdshift.lumen._projection import Method, Projection, project
+from spdshift.lumen._readings import checked_table, normalized, samples_of
 from spdshift.lumen._standards import standard_named
 from spdshift.lumen._variables import in_situ_variables, mean_variables, projection_variables
 

@@ -7,8 +7,8 @@ import xarray as xr
 
 from spdshift._arrays import Floats
 from spdshift._errors import warn
+from spdshift._results import Variables, padded, variable
 from spdshift.lumen._readings import Sample, by_round, column_deviations, column_means
-from spdshift.lumen._result import Variables, padded, variable
 
 _ELECTRICAL_UNITS = {"voltage": "V", "power": "W"}
 _UNITS = {"hours": "h", **_ELECTRICAL_UNITS}

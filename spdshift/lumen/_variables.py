@@ -8,10 +8,10 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift._errors import warn
+from spdshift._results import Variables, padded, variable
 from spdshift.lumen._in_situ import InSitu
 from spdshift.lumen._notation import hours_text, life_name, three_digits
 from spdshift.lumen._projection import Method, Projection
-from spdshift.lumen._result import Variables, padded, variable
 
 _Entry = tuple[float | bool | str, str]
 

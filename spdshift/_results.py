@@ -1,4 +1,4 @@
-"""What the lumen and cut-off results have in common."""
+"""What the results of every analysis have in common."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def padded(rows: Sequence[Floats], width: int) -> Floats:
 
 
 def result_of(
-    table: xr.DataArray,
+    table: xr.DataArray | xr.Dataset,
     variables: Variables,
     *,
     kind: str,
