@@ -6,6 +6,7 @@ import functools
 import pickle
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -75,5 +76,12 @@ class Kernel(Generic[Arguments]):
                 self._dispatcher = self._compile(signature, cache=False)
 
     def _compile(self, signature: tuple[object, ...], *, cache: bool) -> Any:
-        jit = numba.njit([signature], cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return jit(self._function)
+        jit = numba.njit(cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        dispatcher = jit(self._function)
+        # Before it reads its cache, Numba sets up its whole compiler, which takes nine tenths of
+        # the time. Code without reference counts needs none of it, and a compile sets it up anyway.
+        with suppress(AttributeError):
+            dispatcher._cache.load_overload = dispatcher._cache._load_overload
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return dispatcher

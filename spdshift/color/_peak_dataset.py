@@ -45,7 +45,7 @@ def peak_dataset(
     slots = None if count or lazy else records["peak_count"].max(initial=1)
     variables = _variables(records, ordered.dims[:-1], slots, spd.attrs.get("units"))
     if _is_study(spd):
-        variables["family"] = xr.Variable(ordered.dims[:-2], records["family"][..., 0].copy())
+        variables["family"] = xr.Variable(ordered.dims[:-2], _detached(records["family"][..., 0]))
     if ordered.dims != spd.dims:
         variables = {
             name: x.transpose(*spd.dims, ..., missing_dims="ignore")
@@ -130,6 +130,11 @@ def _decompose(
     return records
 
 
+def _detached(field: Any) -> Any:
+    """A copy, because a view of one field would keep all the records in memory."""
+    return field.copy() if isinstance(field, np.ndarray) else field.map_blocks(np.copy)
+
+
 def _variables(
     records: Any, dims: tuple[Hashable, ...], slots: int | None, power_units: str | None
 ) -> dict[str, xr.Variable]:
@@ -138,12 +143,12 @@ def _variables(
     variables = {
         name: xr.Variable(
             (*dims, "peak"),
-            described[..., index].copy(),
+            _detached(described[..., index]),
             power if name in ("amplitude", "height") else {"units": "nm"},
         )
         for index, name in enumerate(PEAK_FIELDS)
     }
     for name in ("shape", "peak_count", "r_squared", "color_error", "converged"):
         attrs = {} if name in ("shape", "converged") else {"units": "1"}
-        variables[name] = xr.Variable(dims, records[name].copy(), attrs)
+        variables[name] = xr.Variable(dims, _detached(records[name]), attrs)
     return variables
