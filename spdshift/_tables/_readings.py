@@ -14,16 +14,11 @@ from spdshift._tables._blocks import Block, Cells, blocks_of
 from spdshift._tables._facts import Facts, Reading, facts_in
 from spdshift._tables._keys import filled_down, key_facts, wavelengths_in
 from spdshift._tables._layout import Key, column_facts, keys_of
+from spdshift._tables._titles import title_facts
 from spdshift._tables._values import value_columns
-from spdshift._tables._words import is_measure, is_missing, is_role_word, is_summary
+from spdshift._tables._words import is_measure, is_missing, is_summary
 
 _NO_WAVELENGTH = np.empty(0)
-_NAMES_A_UNIT = re.compile(
-    r"(?:unit|sample|dut|device|lamp|serial)(?: (?:id|no\.?|name))?\s*[:=#]?\s*(\S*\d\S*|[A-Z])$",
-    re.IGNORECASE,
-)
-_ROOM = re.compile(r"ambient|room|\bair\b|measur|junction|\bt_?[aj]\b", re.IGNORECASE)
-_MAX_TITLE = 300
 
 
 def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list[Reading]:
@@ -40,7 +35,7 @@ def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list
         around = named._replace(unit="", group=group, title=sheet.name).over(context)
         stated = Facts()
         for block in blocks:
-            stated = _title_facts(block, stated, alone=len(blocks) == 1, color=color)
+            stated = title_facts(block, stated, alone=len(blocks) == 1, color=color)
             found = _block_readings(block, _within(stated, around), color=color)
             readings += found or []
             if found is None and len(block.lines) > 4:
@@ -51,41 +46,9 @@ def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list
     return readings
 
 
-def title_of(sheets: Sequence[Cells]) -> str:
-    """The first line above the first table, where that stands alone."""
-    first = next((row for sheet in sheets for row in sheet.rows if row), [])
-    filled = [cell for cell in first if cell]
-    return filled[0] if len(filled) == 1 and not is_role_word(filled[0]) else ""
-
-
 def _within(stated: Facts, around: Facts) -> Facts:
     group = "/".join(filter(None, [around.group, stated.group]))
     return stated.over(around)._replace(group=group, title=f"{around.title}\n{stated.title}")
-
-
-def _title_facts(block: Block, before: Facts, *, alone: bool, color: bool) -> Facts:
-    """What a block's titles state, and where they are silent, those of the block `before`."""
-    titles = [title[:_MAX_TITLE] for title in block.titles]
-    lines = [facts_in(_with_measure_behind(title), color=color) for title in titles]
-    facts = Facts()
-    # The nearest line wins, but the conditions of the aging win over those of the room.
-    for _, line in sorted(zip(titles, lines, strict=True), key=lambda t: not _ROOM.search(t[0])):
-        facts = line._replace(unit="").over(facts)
-    # A title's words are a name where they say so, or where they tell stacked tables apart.
-    names = [match for line in lines if (match := _NAMES_A_UNIT.match(line.unit))]
-    if names:
-        group = names[-1][1] if ":" in names[-1][0] else names[-1][0]
-    else:
-        group = next((line.unit for line in reversed(lines) if line.unit and not alone), "")
-    quantities = [line.quantity for line in lines if line.quantity]
-    plain = [quantity for quantity in quantities if quantity not in ("other", "several")]
-    quantity = (plain or ([] if alone else quantities) or [""])[-1]
-    return facts._replace(group=group, quantity=quantity, title="\n".join(titles)).over(before)
-
-
-def _with_measure_behind(title: str) -> str:
-    """Rewrite "Current (mA): 350" as "Current 350 mA"."""
-    return re.sub(r"[(\[](°?C|m?A|h)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)", r"\2 \1", title)
 
 
 def _block_readings(block: Block, context: Facts, *, color: bool) -> list[Reading] | None:

@@ -10,7 +10,8 @@ import xarray as xr
 from spdshift._errors import InputError, collected_warnings, warn
 from spdshift._tables._chromaticity import chromaticity_of, holds_color
 from spdshift._tables._facts import Facts, Reading, facts_in
-from spdshift._tables._readings import readings_of, title_of
+from spdshift._tables._readings import readings_of
+from spdshift._tables._titles import title_of
 from spdshift.readers._folder import PlannedFile, conditions_around, plan_folder
 from spdshift.readers._sheets import Sheet, read_sheets
 from spdshift.readers._study import (

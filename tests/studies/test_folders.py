@@ -186,6 +186,13 @@ def test_a_bad_file_is_named_and_the_rest_can_finish(tmp_path, name, spoil, mess
     np.testing.assert_allclose(study, expected)
 
 
+@pytest.mark.parametrize("line", ["Time: 16:05", "Integration time: 10 s", "Baseline fix: on"])
+def test_an_instruments_times_are_not_aging_times(tmp_path, line):
+    write(fill(tmp_path) / "LED2_final.csv", [[line], ["nm", "W/nm"], *down(TRUTH[1, 2])])
+    with pytest.raises(InputError, match=r"LED2_final.*aging time"):
+        read_study(tmp_path)
+
+
 def test_other_files_are_set_aside_by_name(tmp_path):
     others = ["README.txt", "oven.csv", "LED1_0h.png", "dark_0h.csv"]
     for name in [*others, ".DS_Store"]:

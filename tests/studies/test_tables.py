@@ -87,6 +87,10 @@ LAYOUTS = {
     ],
     "stacked blocks": stacked(lambda u, s: [[f"Unit: {u}"], ["nm", *TIMES], *down(*s), []]),
     "stacked blocks, plain titles": stacked(lambda u, s: [[u], ["", *HOURS], *down(*s)]),
+    "a block for each time": [
+        row for j, t in enumerate(TIMES)
+        for row in ([f"After {t}"], ["nm", *UNITS], *down(*TRUTH[:, j]))
+    ],
     "side by side": [
         ["A1", "", "", "", "", "A2", "", "", "", "", "A3"], ["Wavelength", *TIMES, ""] * 3,
         *([c for i in range(3) for c in (nm, *TRUTH[i, :, k], "")] for k, nm in enumerate(NM)),

@@ -1,0 +1,59 @@
+"""What the lines above a table say about it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from spdshift._tables._blocks import Block, Cells
+from spdshift._tables._facts import Facts, facts_in
+from spdshift._tables._words import is_role_word
+
+_IN_HOURS = re.compile(r"\d\s*k?(?:h|hrs?|hours?|days?|weeks?)\b|hours?\W*\d", re.IGNORECASE)
+_OTHER_TIME = re.compile(r"\d:\d|\dh\d|integration|exposure|warm|calibrat", re.IGNORECASE)
+_NAMES_A_UNIT = re.compile(
+    r"(?:unit|sample|dut|device|lamp|serial)(?: (?:id|no\.?|name))?\s*[:=#]?\s*(\S*\d\S*|[A-Z])$",
+    re.IGNORECASE,
+)
+_ROOM = re.compile(r"ambient|room|\bair\b|measur|junction|\bt_?[aj]\b", re.IGNORECASE)
+_MAX_TITLE = 300
+
+
+def title_of(sheets: Sequence[Cells]) -> str:
+    """The first line above the first table, where that stands alone."""
+    first = next((row for sheet in sheets for row in sheet.rows if row), [])
+    filled = [cell for cell in first if cell]
+    return filled[0] if len(filled) == 1 and not is_role_word(filled[0]) else ""
+
+
+def title_facts(block: Block, before: Facts, *, alone: bool, color: bool) -> Facts:
+    """What a block's titles state, and where they are silent, those of the block `before`."""
+    titles = [title[:_MAX_TITLE] for title in block.titles]
+    lines = [_line_facts(_with_measure_behind(title), color=color) for title in titles]
+    facts = Facts()
+    # The nearest line wins, but the conditions of the aging win over those of the room.
+    for _, line in sorted(zip(titles, lines, strict=True), key=lambda t: not _ROOM.search(t[0])):
+        facts = line._replace(unit="").over(facts)
+    # A title's words are a name where they say so, or where they tell stacked tables apart.
+    names = [match for line in lines if (match := _NAMES_A_UNIT.match(line.unit))]
+    if names:
+        group = names[-1][1] if ":" in names[-1][0] else names[-1][0]
+    else:
+        group = next((line.unit for line in reversed(lines) if line.unit and not alone), "")
+    quantities = [line.quantity for line in lines if line.quantity]
+    plain = [quantity for quantity in quantities if quantity not in ("other", "several")]
+    quantity = (plain or ([] if alone else quantities) or [""])[-1]
+    return facts._replace(group=group, quantity=quantity, title="\n".join(titles)).over(before)
+
+
+def _line_facts(title: str, *, color: bool) -> Facts:
+    """A title's facts, without an instrument's times, such as the clock's or the exposure's."""
+    facts = facts_in(title, color=color)
+    only_a_time = not facts.unit and not re.search("time|zeit", title, re.IGNORECASE)
+    is_age = (only_a_time or _IN_HOURS.search(title)) and not _OTHER_TIME.search(title)
+    return facts if is_age else facts._replace(hours=None)
+
+
+def _with_measure_behind(title: str) -> str:
+    """Rewrite "Current (mA): 350" as "Current 350 mA"."""
+    return re.sub(r"[(\[](°?C|m?A|h)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)", r"\2 \1", title)
