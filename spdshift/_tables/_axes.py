@@ -30,7 +30,7 @@ def in_nanometers(wavelength: Floats) -> Floats:
     middle = float(np.median(wavelength)) if wavelength.size else 0.0
     for factor in (1e3, 1e9, 0.1):
         if 300 <= middle * factor <= 1000:
-            return np.round(wavelength.clip(-1e9, 1e9) * factor, 6)
+            return np.asarray(np.round(wavelength.clip(-1e9, 1e9) * factor, 6))
     return wavelength
 
 
