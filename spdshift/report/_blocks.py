@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import math
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,12 +18,13 @@ import xarray as xr
 from spdshift.report._lumen_tables import TextTable
 from spdshift.report._plots._panels import Panel, Plot, condition_panels, panel_figure
 
-_PANELS_ON_A_PAGE = 9
+_PANELS_IN_A_ROW = _ROWS_ON_A_PAGE = 3
 _LOOK = {
     "font.size": 8.5,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.titlesize": 8.5,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,  # Spares the search for a free place.
     "axes.edgecolor": "#6b6b6b",
     "axes.linewidth": 0.6,
     "xtick.labelsize": 7.5,
@@ -30,6 +32,8 @@ _LOOK = {
     "svg.fonttype": "none",  # Text stays text, and the file small.
     "svg.hashsalt": "spdshift",  # The same result gives the same picture.
 }
+_GEOMETRY = re.compile(r' (?:d|x|y)="[^"]*"')
+_SPARE_DECIMALS = re.compile(r"(?<=\.\d\d)\d+")
 # Matplotlib reads these settings from one table for the whole process, so reports take turns.
 _DRAWING = threading.RLock()
 
@@ -62,7 +66,8 @@ def report_look() -> Iterator[None]:
 def pictures(plot: Plot, result: xr.Dataset, caption: str, *, height: float = 1.0) -> list[Picture]:
     """`plot` for each condition, in as few pictures as fit on pages; none if it does not apply."""
     panels = condition_panels(plot, result)
-    size = math.ceil(len(panels) / math.ceil(len(panels) / _PANELS_ON_A_PAGE))
+    count = math.ceil(len(panels) / (_PANELS_IN_A_ROW * _ROWS_ON_A_PAGE))
+    size = _PANELS_IN_A_ROW * math.ceil(len(panels) / count / _PANELS_IN_A_ROW)
     parts = (panels[first : first + size] for first in range(0, len(panels), size))
     name = plot.__name__.removeprefix("plot_")
     return [found for part in parts for found in picture(name, part, caption, height=height)]
@@ -70,10 +75,19 @@ def pictures(plot: Plot, result: xr.Dataset, caption: str, *, height: float = 1.
 
 def picture(name: str, panels: Sequence[Panel], caption: str, **layout: Any) -> list[Picture]:
     """One picture, or none where no panel has anything to show."""
-    svg = io.BytesIO()
+    svg = io.StringIO()
     with report_look():
         if (figure := panel_figure(panels, **layout)) is None:
             return []
+        for ax in figure.axes:
+            if ax.get_title() == "all units":
+                ax.set_title("")
         figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    encoded = base64.b64encode(svg.getvalue()).decode()
+    encoded = base64.b64encode(_compact(svg.getvalue()).encode()).decode()
     return [Picture(name, caption, f"data:image/svg+xml;base64,{encoded}")]
+
+
+def _compact(svg: str) -> str:
+    """Without indents, and with places to a hundredth of a point."""
+    svg = re.sub(r"\s*\n\s*", " ", svg)
+    return _GEOMETRY.sub(lambda match: _SPARE_DECIMALS.sub("", match.group()), svg)

@@ -68,11 +68,10 @@ def forecast_table(result: xr.Dataset) -> TextTable:
         lines = []
         for step in _steps(test):
             at = test.isel(forecast_hours=step)
-            hours = at["forecast_hours"].item()
             mean, low, high = (at[f"mean_delta_uv{e}"].item() for e in ("", "_low", "_high"))
             lines.append(
                 [
-                    f"{hours:,.6g}" + " !" * (hours > test["horizon"].item()),
+                    _forecast_hour(test, step),
                     f"{mean:{_SHIFT}} ({low:{_SHIFT}} to {high:{_SHIFT}})",
                     _number(_mean(at["exponential_delta_uv"]), _SHIFT),
                     _number(_mean(at["cct"]), ".0f"),
@@ -80,9 +79,7 @@ def forecast_table(result: xr.Dataset) -> TextTable:
                 ]
             )
         rows += _led_by(test["condition"].item(), lines)
-    title = "Forecast for the mean of the units"
-    if any(row[1].endswith("!") for row in rows):
-        title += " (! lies past the horizon)"
+    title = "Forecast for the mean of the units" + _horizon_key(rows)
     header = ["Condition", "Hours", "Δu'v' (90 % band)", "Exponential", "CCT (K)", "Flux (%)"]
     return _without_empty_columns(TextTable(title, header, rows))
 
@@ -93,7 +90,7 @@ def rendering_table(result: xr.Dataset) -> TextTable:
     rows = []
     for test in filter(has_forecast, each_test(result)):
         lines = [
-            [f"{test['forecast_hours'].values[step]:,.6g}"]
+            [_forecast_hour(test, step)]
             + [
                 _number(_mean(test[name][..., step]), style) if name in test else _NOTHING
                 for name, style in columns.items()
@@ -102,7 +99,8 @@ def rendering_table(result: xr.Dataset) -> TextTable:
         ]
         rows += _led_by(test["condition"].item(), lines)
     header = ["Condition", "Hours", "CCT (K)", "Duv", "CRI Ra", "R9", "TM-30 Rf", "Rg"]
-    return _without_empty_columns(TextTable("Predicted color and color rendering", header, rows))
+    title = "Predicted color and color rendering" + _horizon_key(rows)
+    return _without_empty_columns(TextTable(title, header, rows))
 
 
 def behavior_table(result: xr.Dataset) -> TextTable:
@@ -126,7 +124,7 @@ def peak_share_table(result: xr.Dataset) -> TextTable:
     for test in each_test(result) if "peak_share" in result else []:
         peaks = zip(test["peak_share_wavelength"].values, test["peak_share"].values, strict=True)
         shares = [f"{nm:.0f} nm: {round(100 * x)} %" for nm, x in peaks if math.isfinite(x)]
-        rows += [[test["condition"].item(), ";  ".join(shares)]] if shares else []
+        rows += [[test["condition"].item(), "; ".join(shares)]] if shares else []
     return TextTable("Each peak's share of the shift", ["Condition", "Peaks"], rows)
 
 
@@ -143,7 +141,7 @@ def fit_table(units: list[xr.Dataset]) -> TextTable:
         for one in units
     ]
     header = ["Condition", "Unit", "Peaks", "Lowest R²", "Largest u'v' error"]
-    return TextTable("The unit drawn below: the middle one by its shift", header, rows)
+    return TextTable("The typical unit: the middle one by its shift", header, rows)
 
 
 def backtest_table(result: xr.Dataset) -> TextTable:
@@ -203,6 +201,15 @@ def _steps(test: xr.Dataset) -> list[int]:
     horizon = test["horizon"].item()
     wanted = np.array([0, test["test_hours"].item(), horizon / 2, horizon])
     return sorted(set(filled[np.abs(hours[filled] - wanted[:, None]).argmin(1)]))
+
+
+def _forecast_hour(test: xr.Dataset, step: int) -> str:
+    hours = test["forecast_hours"].values[step]
+    return f"{hours:,.6g} !" if hours > test["horizon"].item() else f"{hours:,.6g}"
+
+
+def _horizon_key(rows: list[list[str]]) -> str:
+    return " (! lies past the horizon)" if any(row[1].endswith("!") for row in rows) else ""
 
 
 def _mean(values: xr.DataArray) -> float:

@@ -28,7 +28,7 @@ def color_verdict(result: xr.Dataset) -> list[Finding]:
     return [
         Finding(f"Color life (Δu'v' {threshold:g})", color),
         Finding("Lumen life", _lumen_life(result, tests)),
-        Finding("First to end", by_condition(tests, _first_to_end)),
+        Finding("Which ends first?", by_condition(tests, _first_to_end)),
         Finding("Test rules", by_condition(tests, _rules)),
         Finding("May the test stop?", by_condition(tests, _stopping)),
     ]
@@ -66,19 +66,17 @@ def _first_to_end(test: xr.Dataset) -> str:
             return "cannot tell without a lumen life"
         if not has_forecast(test):
             return "cannot tell without a color life"
-        return "cannot tell, as neither ends in the time that both projections cover"
-    text = {
-        "color": "the color leaves its tolerance before the light falls to 70 %",
-        "light": "the light falls to 70 % before the color leaves its tolerance",
-    }[first]
-    return text if test["first_to_end_certain"].item() else f"probably {text}; the bands overlap"
+        return "cannot tell, as neither ends while both are projected"
+    text = "the color leaves its tolerance" if first == "color" else "the light falls to 70 %"
+    certain = test["first_to_end_certain"].item()
+    return f"{text} first" if certain else f"probably {text} first, but the bands overlap"
 
 
 def _rules(test: xr.Dataset) -> str:
     if not has_forecast(test):
         return "not met: there are too few readings"
     if test["rules_met"].item():
-        return "the test met the color method's rules"
+        return "the color method's rules were met"
     return f"not met: {test['rule_breaches'].item()}"
 
 
@@ -86,5 +84,5 @@ def _stopping(test: xr.Dataset) -> str:
     if not has_forecast(test):
         return "no, keep testing: there are too few readings"
     if test["stopping"].item() == "stop":
-        return "yes, by the color method's rule: the last predictions agree"
+        return "yes, by the color method's stopping rule"
     return f"no, keep testing: {test['stopping_reason'].item()}"

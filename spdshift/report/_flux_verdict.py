@@ -38,7 +38,8 @@ def cutoff_verdict(result: xr.Dataset) -> list[Finding]:
     def median(test: xr.Dataset) -> str:
         if test["final_median_life"].isnull():
             return "cannot tell, as too few units have an end of life in sight"
-        return _bounded(test, "final_median_life")
+        unsettled = "; not settled yet" if test["min_cutoff_hours"].isnull() else ""
+        return _bounded(test, "final_median_life") + unsettled
 
     return [
         Finding(f"Median life{level}", by_condition(tests, median)),
@@ -49,8 +50,10 @@ def cutoff_verdict(result: xr.Dataset) -> list[Finding]:
 
 def reported_life(data: xr.Dataset, prefix: str = "") -> str:
     """The life in TM-21's notation, or why there is none."""
-    refusal = data[f"{prefix}refusal"].item().rstrip(".")
-    return str(data[f"{prefix}notation"].item() or f"not projected: {refusal}")
+    if not (notation := data[f"{prefix}notation"].item()):
+        return f"not projected: {data[f'{prefix}refusal'].item().rstrip('.')}"
+    failed = 0 if "in_situ" in prefix else data[f"{prefix}failures"].item()
+    return f"{notation}, not counting {failed} failed" if failed else str(notation)
 
 
 def _stopping(test: xr.Dataset) -> str:
@@ -59,10 +62,10 @@ def _stopping(test: xr.Dataset) -> str:
         return f"no, keep testing: {test['reason'].item()}"
     reached = f"the minimum cut-off time was reached at {least:,.6g} h"
     if tolerance is None:
-        return f"yes: {reached}, with an error of {test['error_percent'].item():.2f} %"
+        return f"yes, {reached}, with an error of {test['error_percent'].item():.2f} %"
     if math.isnan(stop := test["stop_hours"].item()):
         return f"no, keep testing: {reached}, but the error is not yet below {tolerance:g} %"
-    return f"yes: {reached}, and the error fell below {tolerance:g} % at {stop:,.6g} h"
+    return f"yes, {reached}, and the error fell below {tolerance:g} % at {stop:,.6g} h"
 
 
 def _at_use(result: xr.Dataset, life: str) -> list[Finding]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -75,7 +76,8 @@ def _require_known_format(name: str, version: int) -> None:
 
 
 def _encoded(result: xr.Dataset) -> xr.Dataset:
-    variables, described = {}, {}
+    variables = {}
+    described: dict[Hashable, dict[str, Any]] = {}
     for name, variable in result.variables.items():
         values, as_json = _storable(variable.values)
         large = values.dtype.kind in "fiu" and values.nbytes >= _COMPRESSED_FROM_BYTES

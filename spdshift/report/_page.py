@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
+from pathlib import PurePath
 from typing import Any
 
 import jinja2
@@ -27,6 +29,8 @@ _KINDS = {
     "cutoff": ("Life and cut-off time report", cutoff_verdict, _sections.cutoff_sections),
 }
 _LIBRARIES = ("numpy", "scipy", "xarray", "numba", "colour-science")
+# Not every "simulated": a real lamp may be aged under simulated sunlight.
+_SIMULATED = re.compile(r"simulated(?![ _-]*(sun|solar|day))", re.IGNORECASE)
 _WORDY_CELL = 36  # characters
 
 
@@ -39,14 +43,16 @@ def page_of(result: xr.Dataset, sources: list[Source]) -> str:
         for section in sections_of(result)
         if (blocks := list(filter(_has_content, section.blocks)))
     ]
-    title = str(result.attrs.get("title") or "")
     folder = _common_folder(sources)
+    origin = sources[0].path if len(sources) == 1 else folder
+    title = str(result.attrs.get("title") or PurePath(origin).name)
     return _template().render(
         heading=heading,
         title=title,
-        simulated="simulated" in title.lower(),
+        simulated=bool(_SIMULATED.search(title)),
         scope=_scope(result),
         verdict=verdict_of(result),
+        glossary=_glossary(result),
         sections=sections,
         warnings=result.attrs.get("warnings", []),
         folder=folder,
@@ -86,10 +92,27 @@ def _text_columns(table: TextTable) -> list[bool]:
     """Which columns hold names or sentences. These wrap and stand left; figures do neither."""
     return [
         index == 0
-        or heading.lower() in ("unit", "course in time", "direction")
+        or heading.lower() in ("unit", "peaks", "course in time", "direction")
         or any(len(row[index]) > _WORDY_CELL for row in table.rows)
         for index, heading in enumerate(table.header)
     ]
+
+
+def _glossary(result: xr.Dataset) -> str:
+    """The verdict's terms, for a reader who is not an engineer."""
+    kind, terms = result.attrs.get("kind"), []
+    if kind == "predict":
+        terms.append("Color life is the time until half the units have shifted by that Δu'v'.")
+    if kind == "cutoff":
+        terms.append("The median life is that of a Weibull fit. TM-21's limits are not applied.")
+    if kind == "lumen" or "lumen_notation" in result:
+        names = result["notation" if kind == "lumen" else "lumen_notation"].values
+        if any(names):
+            terms.append(
+                "In a lumen life, the first number is the percentage of flux that is left, and "
+                "the one in brackets the hours of test, in thousands."
+            )
+    return " ".join(terms)
 
 
 def _scope(result: xr.Dataset) -> list[str]:
@@ -121,8 +144,11 @@ def _setting(value: Any) -> str:
 
 def _common_folder(sources: list[Source]) -> str:
     """With its closing separator; empty where the files share none."""
-    start = os.path.commonprefix([source.path for source in sources])
-    return start[: max(start.rfind("/"), start.rfind(os.sep)) + 1]
+    for parent in PurePath(sources[0].path).parents if sources else ():
+        folder = f"{parent}{os.sep}"
+        if all(source.path.startswith(folder) for source in sources):
+            return folder
+    return ""
 
 
 def _library_versions() -> list[str]:

@@ -50,6 +50,7 @@ def color_sections(result: xr.Dataset) -> list[Section]:
 
 def _shift(result: xr.Dataset) -> list[Block]:
     caption = "Δu'v' from each unit's baseline reading, with the thresholds."
+    flux_note = "The flux here follows the color forecast's own trend. It is no TM-21 projection."
     return [
         *pictures(_color.plot_shift, result, caption),
         color_text.life_table(result),
@@ -57,6 +58,7 @@ def _shift(result: xr.Dataset) -> list[Block]:
         "“Exponential” is the median life by the published method, C0·exp(C1·t). A life after "
         "“>” lies past the horizon, where the test supports no figure.",
         color_text.forecast_table(result),
+        *[flux_note] * bool(result["flux_maintenance"].count()),
     ]
 
 
@@ -73,16 +75,17 @@ def _spectra_and_peaks(result: xr.Dataset) -> list[Block]:
     if "baseline_spectrum" not in result:
         return []
     labels = [test["condition"].item() for test in each_test(result) if has_forecast(test)]
-    units = {label: spectral_unit(result, label, None) for label in labels}
+    units = [spectral_unit(result, label, None) for label in labels]
     drawn = (
-        (_spectra.plot_spectra, "Measured and predicted spectra.", 0.9),
-        (_spectra.plot_peaks, "The baseline spectrum and its numbered peaks.", 0.9),
+        (_spectra.plot_spectra, "Measured and predicted spectra of a typical unit.", 0.9),
+        (_spectra.plot_peaks, "The baseline spectrum and its peaks, named by wavelength.", 0.9),
         (_spectra.plot_residual, "What the peaks miss; the forecast carries it along.", 0.45),
     )
-    blocks: list[Block] = [color_text.fit_table(list(units.values()))]
+    blocks: list[Block] = []
     for plot, caption, height in drawn:
         blocks += pictures(_titled_by_condition(plot), result, caption, height=height)
-    return blocks + [found for label in labels for found in _trends(result, label)]
+    trends = [found for label in labels for found in _trends(result, label)]
+    return [*blocks, color_text.fit_table(units), *trends]
 
 
 def _titled_by_condition(plot: Plot) -> Plot:
@@ -103,8 +106,8 @@ def _trends(result: xr.Dataset, label: str) -> list[Picture]:
         return ax
 
     caption = (
-        f"Change of the peaks' parameters ({label}): filled marks are fitted to readings, "
-        "dashes and open marks are predicted."
+        f"Change of the peaks' parameters{'' if label == 'all units' else f' at {label}'}. "
+        "Filled marks are fitted to the readings."
     )
     panels = [partial(panel, parameter) for parameter in PARAMETERS]
     return picture("trends", panels, caption, height=0.7, columns=len(panels), shared=False)

@@ -13,6 +13,8 @@ from spdshift._light_or_color import PREFIX, lumen_part
 
 _Dims = tuple[Hashable, ...]
 
+# Not every unit or condition has a value at each place along these.
+_SPARSE = {"hours", "forecast_hours", "curve_hours", "point", "peak"}
 _LAYOUTS: dict[str, dict[str, _Dims]] = {
     "predict": {
         "conditions": ("condition",),
@@ -58,27 +60,24 @@ class TidyTable:
 
 
 def tidy_tables(result: xr.Dataset) -> dict[str, TidyTable]:
-    """The tables that have rows, by name. A row without any figure is left out."""
-    kind, lumen = result.attrs.get("kind", ""), None
-    if kind == "predict":
-        lumen = lumen_part(result)
-        result = _color_part(result)
-    layout = _LAYOUTS.get(kind) or _spectra_layout(result)
+    """The tables that have rows, by name. Readings that were not made have no row."""
+    kind = result.attrs.get("kind", "")
+    if kind != "predict":
+        return _tables(result, _LAYOUTS.get(kind) or _spectra_layout(result))
+    lumen, kept = lumen_part(result), (f"{PREFIX}notation", f"{PREFIX}refusal")
+    embedded = [n for n in result.data_vars if str(n).startswith(PREFIX) and n not in kept]
+    tables = _tables(result.drop_vars(embedded), _LAYOUTS[kind])
+    # An infinite life means nothing without its horizon.
+    horizons = dict(zip(result["condition"].values, result["horizon"].values, strict=True))
+    for name, key in (("lives", "condition"), ("unit_lives", "unit_condition")):
+        columns = tables[name].columns
+        columns["horizon"] = np.array([horizons[label] for label in columns[key]])
+    return tables | ({} if lumen is None else tidy_tables(lumen))
+
+
+def _tables(result: xr.Dataset, layout: dict[str, _Dims]) -> dict[str, TidyTable]:
     tables = {name: _table(result, dims) for name, dims in layout.items()}
-    filled = {name: table for name, table in tables.items() if table is not None}
-    return filled | ({} if lumen is None else tidy_tables(lumen))
-
-
-def _color_part(result: xr.Dataset) -> xr.Dataset:
-    """Without the lumen figures, and with the horizon beside every life that may lie past it."""
-    lumen = [name for name in result.data_vars if str(name).startswith(PREFIX)]
-    kept = (f"{PREFIX}notation", f"{PREFIX}refusal")
-    color = result.drop_vars([name for name in lumen if name not in kept])
-    own = result["horizon"].sel(condition=result["unit_condition"]).variable
-    return color.assign(
-        horizon_hours=result["horizon"].variable.set_dims(result["median_life"].sizes),
-        unit_horizon_hours=own.set_dims(result["life"].sizes),
-    )
+    return {name: table for name, table in tables.items() if table is not None}
 
 
 def _spectra_layout(result: xr.Dataset) -> dict[str, _Dims]:
@@ -92,17 +91,19 @@ def _table(result: xr.Dataset, dims: _Dims) -> TidyTable | None:
     names = [name for name, x in result.data_vars.items() if set(x.dims) == set(dims)]
     if not names:
         return None
-    sizes = {dim: result.sizes[dim] for dim in dims}
     keys = [name for dim in dims for name in _labels(result, dim)]
-    columns = {
-        str(name): result.variables[name].set_dims(sizes).transpose(*dims).values.ravel()
-        for name in (*keys, *names)
-    }
+    columns = {str(name): _flat(result, name, dims) for name in (*keys, *names)}
     figures = [x for name in names if (x := columns[str(name)]).dtype.kind == "f"]
-    if figures and len(dims) > 1:
+    if figures and _SPARSE.intersection(dims):
         told = ~np.isnan(figures).all(axis=0)
         columns = {name: values[told] for name, values in columns.items()}
     return TidyTable(columns) if len(columns[str(names[0])]) else None
+
+
+def _flat(result: xr.Dataset, name: Hashable, dims: _Dims) -> np.ndarray:
+    variable = result.variables[name].transpose(*dims, missing_dims="ignore")
+    values = variable.values.reshape([variable.sizes.get(dim, 1) for dim in dims])
+    return np.broadcast_to(values, [result.sizes[dim] for dim in dims]).ravel()
 
 
 def _labels(result: xr.Dataset, dim: Hashable) -> list[Hashable]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from spdshift.color._cct import cct_duv
@@ -20,6 +19,8 @@ from spdshift.report._plots._subjects import (
 )
 
 _SHIFT = "Δu'v'"
+_ANGLES = np.linspace(0, 2 * np.pi, 97)
+_CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _INDICES = {"ra": "CRI Ra", "r9": "R9", "rf": "TM-30 Rf", "rg": "TM-30 Rg"}
 
 
@@ -36,7 +37,7 @@ def plot_shift(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditi
         style.unit_curves(ax, hours, test["delta_uv"].values, "Each unit")
     if test.attrs["settings"]["trend"] != "exponential":
         exponential = test["exponential_delta_uv"].mean("unit").values
-        look = {"color": style.ORANGE, "linestyle": style.DOTTED}
+        look: style.Look = {"color": style.ORANGE, "linestyle": style.DOTTED}
         look |= {"marker": "s"} if apart else {}
         style.predicted(ax, hours, exponential, "Published exponential", apart=apart, **look)
     if hours[-1] > test["horizon"].item():
@@ -54,7 +55,12 @@ def plot_shift(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditi
 def _mark_life(ax: Axes, test: xr.Dataset) -> None:
     life = lives_of(test, "median_life")[deciding_threshold(test)]
     if np.isfinite(life.hours):
-        look = {"color": style.VERMILION, "markeredgecolor": "white", "markersize": 8, "zorder": 5}
+        look: style.Look = {
+            "color": style.VERMILION,
+            "markeredgecolor": "white",
+            "markersize": 8,
+            "zorder": 5,
+        }
         ax.plot(life.hours, main_threshold(test), "v", label="Median life", **look)
 
 
@@ -70,14 +76,15 @@ def plot_path(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditio
     for threshold in test["threshold"].values:
         main = threshold == main_threshold(test)
         color, label = (style.VERMILION, f"Δu'v' {threshold:g}") if main else (style.GRAY, None)
-        width = 1.0 if main else 0.5
-        ax.add_patch(Circle((0, 0), threshold, fill=False, color=color, lw=width, label=label))
+        ax.plot(
+            *(threshold * _CIRCLE), color=color, lw=1.0 if main else 0.5, label=label, zorder=1.5
+        )
     reach = max(
-        1.45 * main_threshold(test),
+        1.6 * main_threshold(test),
         1.1 * test["measured_delta_uv"].max().item(),
         1.15 * np.abs(mean).max() * apart,
     )
-    hues = {"yellow": (0.5, 0.95), "blue": (0.5, 0.04), "red": (0.93, 0.5), "green": (0.1, 0.5)}
+    hues = {"yellow": (0.5, 0.95), "blue": (0.5, 0.04), "red": (0.92, 0.5), "green": (0.095, 0.5)}
     for hue, (x, y) in hues.items():
         look = {"color": style.GRAY, "fontsize": "small", "fontstyle": "italic"}
         ax.text(x, y, hue, transform=ax.transAxes, ha="center", va="center", fontdict=look)
@@ -129,12 +136,18 @@ def plot_cct(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition
 def plot_rendering(
     result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None
 ) -> Axes:
-    """CRI Ra and R9, and TM-30 Rf and Rg, of the mean predicted spectrum against time."""
+    """CRI Ra and R9, and TM-30 Rf and Rg, of the mean predicted spectrum against time.
+
+    They are drawn as changes from the baseline, unless the forecast is for hours given as `at`.
+    """
     test = color_test(result, condition, "ra", "color rendering needs full spectra of white light")
     ax, hours, apart = style.axes_for(ax), test["forecast_hours"].values, far_apart(test)
+    from_baseline = test.attrs["settings"]["at"] is None
     for (name, label), (color, marker) in zip(_INDICES.items(), style.SERIES, strict=False):
+        values = test[name].values - (test[name].values[0] if from_baseline else 0.0)
         look = {"color": color, "marker": marker, "markerfacecolor": "white", "markersize": 4}
         look |= {"linewidth": 1.2, "markevery": None if apart else 0.2}
-        style.predicted(ax, hours, test[name].values, label, apart=apart, **look)
+        style.predicted(ax, hours, values, label, apart=apart, **look)
     style.hours_axis(ax)
-    return style.finish(ax, test["condition"].item(), "Hours", "Predicted index")
+    y_label = "Predicted change" if from_baseline else "Predicted index"
+    return style.finish(ax, test["condition"].item(), "Hours", y_label)

@@ -103,10 +103,10 @@ def _log_hours_axis(ax: Axes) -> None:
     ax.set_xscale("log")
     left, right = ax.get_xlim()
     if right < 4 * left:
-        ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     else:
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 30 * left else (1,)))
-    ax.xaxis.set_major_formatter(style.with_commas())
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 50 * left else (1,)))
+    style.write_hours(ax.xaxis)
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
@@ -116,7 +116,7 @@ def plot_cutoff(result: xr.Dataset, ax: Axes | None = None, *, condition: Condit
     test = chosen_test(of_kind(result, "cutoff"), condition, "cutoff_median_life", lack)
     ax = style.axes_for(ax)
     _sequence(ax, test, "cutoff_median_life", "Predicted median life")
-    ax.yaxis.set_major_formatter(style.with_commas())
+    style.write_hours(ax.yaxis)
     return style.finish(ax, test["condition"].item(), _CUTOFF, "Median life (h)")
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -80,7 +81,7 @@ def _share_scales(axes: list[Axes], columns: int) -> None:
 
 def _one_legend(figure: Figure) -> int:
     """Gather the panels' legends above them. Returns how many lines that takes."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
@@ -88,12 +89,12 @@ def _one_legend(figure: Figure) -> int:
             legend.remove()
     if not entries:
         return 0
-    # A character is about 0.55 font sizes wide, and a handle with its gaps 3.8.
-    needed = sum(0.55 * len(label) + 3.8 for label in entries) * _font_inches(figure) * 0.9
+    # A character is about half a font size wide, and a handle with its gaps 3.7.
+    needed = sum(0.5 * len(label) + 3.7 for label in entries) * _font_inches(figure) * 0.9
     lines = math.ceil(needed / WIDTH)
     legend = figure.legend(
-        entries.values(),
-        entries.keys(),
+        list(entries.values()),
+        list(entries),
         loc="upper center",
         ncols=math.ceil(len(entries) / lines),
         frameon=False,
@@ -102,10 +103,9 @@ def _one_legend(figure: Figure) -> int:
         handletextpad=0.5,
         borderaxespad=0,
     )
-    for handle in legend.legend_handles:
-        if handle is not None:
-            handle.set_rasterized(False)
-            handle.set_alpha(max(handle.get_alpha() or 1.0, 0.3))
+    for line in legend.get_lines():
+        if line.get_linewidth() < 1:  # The curve of one unit among many is too faint to see.
+            line.set(rasterized=False, alpha=1.0)
     return lines
 
 
@@ -120,8 +120,8 @@ def _arrange(figure: Figure, columns: int, height: float, legend_lines: int, gap
         row, column = divmod(index, columns)
         x, y = em * left + column * (width + em * gap), (rows - 1 - row) * row_height + em * _BELOW
         ax.set_position((x / WIDTH, y / total, width / WIDTH, height / total))
-        if width < 20 * em and ax.get_xscale() == "linear":
-            ax.locator_params(axis="x", nbins=2 if width < 13 * em else 3)
+        if ax.get_xscale() == "linear":
+            ax.locator_params(axis="x", nbins=int(min(max(width / em / 3.4, 3), 9)))
 
 
 def _font_inches(figure: Figure) -> float:

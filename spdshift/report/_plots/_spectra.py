@@ -29,10 +29,10 @@ def plot_spectra(
 ) -> Axes:
     """A unit's baseline and last measured spectrum, and the predicted one.
 
-    `hours` is one of the result's `forecast_hours`; by default `spectrum_hours` picks it.
+    `hours` is one of the result's `forecast_hours`; by default the end of the unit's color life.
     """
     one = spectral_unit(result, condition, unit)
-    hours = spectrum_hours(one) if hours is None else hours
+    hours = _spectrum_hours(one) if hours is None else hours
     future = predicted_spectra(result.sel(unit=[one["unit"].item()]), hours).values[0, 0]
     ax, wavelength = style.axes_for(ax), one["wavelength"].values
     baseline = one["baseline_spectrum"].values
@@ -42,21 +42,22 @@ def plot_spectra(
         last = one["last_spectrum"].values / height
         ax.fill_between(wavelength, last, color=style.GRAY, alpha=0.25, lw=0, label="Measured last")
     style.predicted(ax, wavelength, future / height, "Predicted", linewidth=1.4)
+    doubt = "\npast the horizon" if hours > one["horizon"].item() else ""
     ax.text(
-        *(0.98, 0.97, f"predicted at {hours:,.6g} h"),
+        *(0.98, 0.97, f"predicted at {hours:,.6g} h{doubt}"),
         transform=ax.transAxes,
         fontdict={"ha": "right", "va": "top", "color": style.BLUE, "fontsize": "small"},
     )
-    ax.margins(x=0, y=0.14)
+    ax.margins(x=0, y=0.16)
     ax.set_ylim(bottom=0)
     return style.finish(ax, unit_title(one), _WAVELENGTH, _POWER)
 
 
-def spectrum_hours(one: xr.Dataset) -> float:
-    """The last hour that was asked for; else the first at which the unit's color life is over, or
-    the horizon."""
+def _spectrum_hours(one: xr.Dataset) -> float:
+    """The last hour that was asked for; else the first after the test by which the unit's color
+    life is over, or the horizon."""
     hours, life = one["forecast_hours"].values, one["life"].values[deciding_threshold(one)]
-    over = hours[hours >= life]
+    over = hours[(hours >= life) & (hours > one["test_hours"].item())]
     return float(over[0] if over.size and one.attrs["settings"]["at"] is None else hours[-1])
 
 
@@ -71,7 +72,8 @@ def plot_peaks(
     one = spectral_unit(result, condition, unit)
     ax, wavelength = style.axes_for(ax), one["wavelength"].values
     baseline = one["baseline_spectrum"].values
-    height, start = baseline.max(), _fitted(one)[_baseline_reading(one)]
+    height, reading = baseline.max(), _baseline_reading(one)
+    start = _fitted(one)[reading]
     ax.plot(wavelength, baseline / height, color=style.BLACK, lw=1.2, label="Measured")
     total = (baseline - one["baseline_residual"].values) / height
     style.predicted(ax, wavelength, total, "Sum of the peaks", color=style.ORANGE, linewidth=1.2)
@@ -79,8 +81,8 @@ def plot_peaks(
         curve = peak_sum(one["shape"].item(), start[[peak]], wavelength) / height
         color = style.SERIES[peak % len(style.SERIES)][0]
         ax.fill_between(wavelength, curve, color=color, alpha=0.25, lw=0.8)
-        top = curve.argmax()
-        ax.text(wavelength[top], curve[top] / 2, str(peak + 1), ha="center", va="center", zorder=5)
+        place = np.clip(one["peak_wavelength"].values[reading, peak], *wavelength[[0, -1]])
+        ax.text(place, curve.max() / 3, f"{place:.0f}", ha="center", fontsize="small", zorder=5)
     ax.margins(x=0)
     ax.set_ylim(bottom=0)
     return style.finish(ax, unit_title(one), _WAVELENGTH, _POWER)
@@ -132,7 +134,7 @@ def plot_trends(
     past, future = change(fitted), change(one[f"forecast_{parameter}"].values)
     for peak in np.flatnonzero(np.isfinite(fitted[baseline])):
         color, marker = style.SERIES[peak % len(style.SERIES)]
-        label = f"Peak {peak + 1}, {one['peak_wavelength'].values[baseline, peak]:.0f} nm"
+        label = f"Peak at {one['peak_wavelength'].values[baseline, peak]:.0f} nm"
         style.measured(ax, one["hours"].values, past[:, peak], label, color=color, marker=marker)
         look = {"color": color, "linewidth": 1.1} | ({"marker": marker} if apart else {})
         style.predicted(

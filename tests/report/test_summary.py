@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+from math import inf, nan
+
+import pytest
+
+from spdshift.report import _color_summary as summary
+from spdshift.report._color_life import Life
+from spdshift.report._flux_verdict import cutoff_verdict, lumen_verdict
+
+
+@pytest.mark.parametrize(
+    ("life", "text"),
+    [
+        (Life(18_461, 15_279, 21_590, 36_000), "18,500 h (15,300 to 21,600)"),
+        (Life(18_461, 15_279, inf, 36_000), "18,500 h (15,300 or more)"),
+        (Life(18_461, 15_279, inf, 18_461), "18,500 h (15,300 or more)"),
+        (Life(inf, 30_140, inf, 36_000), "> 36,000 h (30,100 or more)"),
+        (Life(inf, inf, inf, 36_000), "> 36,000 h"),
+        (Life(inf, 36_000, inf, 36_000), "> 36,000 h"),
+        (Life(inf, inf, inf, 36_288), "> 36,200 h"),
+        (Life(inf, inf, inf, 6 * 0.7), "> 4.2 h"),
+        (Life(0.43412, nan, nan, 18), "0.434 h"),
+        (Life(nan, nan, nan, nan), "cannot tell"),
+    ],
+)
+def test_how_a_life_is_written(life, text):
+    assert life.text == text
+
+
+@pytest.mark.parametrize("name", ["demo", "color", "asked", "distance_only"])
+def test_the_document_is_strict_json_and_the_tables_are_text(name, request):
+    result = request.getfixturevalue(name)
+    document = summary.color_document(result)
+    assert json.loads(json.dumps(document, allow_nan=False)) == document
+    for table_of in (getattr(summary, x) for x in summary.__all__ if x.endswith("_table")):
+        table = table_of(result)
+        assert table.rows
+        assert {len(row) for row in table.rows} == {len(table.header)}
+        assert not {"nan", "inf"} & set(" ".join(map(" ".join, table.rows)).split())
+
+
+def test_the_document_keeps_its_keys(color):
+    document = summary.color_document(color)
+    test = document["conditions"][0]
+    promised = [
+        (document, "threshold verdict conditions in_situ lumen title settings sources warnings"),
+        (test, "condition temperature current sample_size duration horizon color_life lives"),
+        (test, "lumen_notation lumen_refusal first_to_end first_to_end_certain rules_met breach"),
+        (test, "stopping stopping_reason stopping_spread behavior behavior_strength direction"),
+        (test, "cause_hint peak_shares backtest forecast units"),
+        (test["color_life"], "hours low high beyond_horizon text"),
+        (test["lives"][0], "threshold median b10 exponential_median censored_units inside"),
+        (test["units"][0], "unit lives forecast"),
+        (test["units"][0]["lives"][0], "threshold life exponential measured"),
+        (document["in_situ"], "temperature current color_life lives"),
+    ]
+    for part, keys in promised:
+        assert set(keys.split()) <= set(part)
+
+
+def test_the_document_gives_the_planted_lives(color):
+    document = summary.color_document(color)
+    cool, warm, _ = document["conditions"]
+    assert warm["color_life"]["hours"] == pytest.approx(14_000, rel=0.03)
+    assert warm["color_life"]["low"] < 14_000 < warm["color_life"]["high"]
+    assert [unit["unit"] for unit in warm["units"]] == [f"u{n}" for n in range(10, 20)]
+    assert warm["units"][-1]["lives"][2]["life"]["hours"] == pytest.approx(14_000 / 1.05, rel=0.03)
+    assert (cool["color_life"]["hours"], cool["color_life"]["beyond_horizon"]) == (None, True)
+    assert cool["color_life"]["text"] == "> 36,000 h"
+    assert 12_000 < document["in_situ"]["color_life"]["hours"] < 14_000
+    assert document["lumen"]["conditions"][1]["reported_hours"] == 28_000
+    assert warm["forecast"] == []
+
+
+def test_the_forecast_comes_in_the_order_asked_and_flags_the_horizon(asked):
+    _, warm, short = summary.color_document(asked)["conditions"]
+    far, near = warm["forecast"]
+    assert (far["hours"], far["beyond_horizon"], near["beyond_horizon"]) == (50_000, True, False)
+    assert near["mean_delta_uv"] == pytest.approx(0.005, rel=0.03)
+    assert warm["units"][0]["forecast"][1]["delta_uv"] == pytest.approx(0.00475, rel=0.03)
+    assert short["color_life"]["text"] == "cannot tell"
+    assert not short["color_life"]["beyond_horizon"]
+    assert [row[1] for row in summary.forecast_table(asked).rows[:2]] == ["10,000", "50,000 !"]
+
+
+def test_the_verdict_answers_five_questions(color):
+    life, lumen, first, rules, stop = (x.sentences for x in summary.color_verdict(color))
+    assert life[0].startswith("55 °C: > 36,000 h")
+    assert life[1].startswith("85 °C: 14,")
+    assert "90 % band" in life[1]
+    assert life[3].startswith("In situ 95 °C: ")
+    assert lumen[:2] == ["55 °C: L70(6k) > 33,000 h.", "85 °C: L70(6k) = 28,000 h."]
+    assert first[0].startswith("55 °C: cannot tell")
+    assert first[1:] == [
+        "85 °C: the color leaves its tolerance first.",
+        "105 °C: the light falls to 70 % first.",
+    ]
+    assert rules == ["At every condition: the color method's rules were met."]
+    assert any("105 °C: yes" in sentence or "condition: yes" in sentence for sentence in stop)
+
+
+def test_the_verdict_says_why_it_cannot_answer(distance_only, asked):
+    _, lumen, first, rules, stop = (x.sentences[0] for x in summary.color_verdict(distance_only))
+    assert lumen == "Not projected: the table holds no flux."
+    assert first == "Cannot tell without a lumen life."
+    assert rules.startswith("Not met: 3 h of test")
+    assert stop.startswith("No, keep testing")
+    assert "105 °C: cannot tell" in summary.color_verdict(asked)[0].sentences[-1]
+
+
+def test_an_uncertain_order_is_called_probable(color):
+    doubtful = color.assign(first_to_end_certain=color["first_to_end_certain"] & False)
+    assert "probably the color" in summary.color_verdict(doubtful)[2].sentences[1]
+
+
+def test_the_lumen_verdict_owns_up_to_failures_and_breaches(lumen):
+    assert lumen_verdict(lumen)[0].sentences[2] == "105 °C: L70(6k) = 8,000 h."
+    marred = lumen.assign(failures=("condition", [0, 0, 2]), breach=("condition", ["", "", "few"]))
+    life, rules = lumen_verdict(marred)
+    assert life.sentences[2].endswith("not counting 2 failed.")
+    assert rules.sentences[1] == "105 °C: not met: few."
+
+
+def test_the_cutoff_verdict_stops_only_below_the_tolerance(cutoff):
+    assert cutoff_verdict(cutoff)[1].sentences[0].startswith("Yes")
+    unsettled = cutoff.assign(stop_hours=cutoff["stop_hours"] * nan)
+    assert cutoff_verdict(unsettled)[1].sentences[0].startswith("No, keep testing")
+
+
+def test_only_drawing_loads_matplotlib_and_jinja():
+    code = (
+        "import sys, spdshift.report._color_summary, spdshift.report._write;"
+        "print(sorted({'matplotlib', 'jinja2', 'numba', 'colour'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
