@@ -1,7 +1,4 @@
-"""Simulated aging studies with a known truth. The physics here knows nothing of peaks or clocks.
-
-Most of the time laws are deliberately none of the forecast's own.
-"""
+"""Simulated aging studies with a known truth. The physics here knows nothing of peaks or clocks."""
 
 from __future__ import annotations
 
@@ -80,8 +77,8 @@ class Law:
     time_spread: float = 0.0  # units differ in when things happen, not only in how much
 
 
-def _laws(rng: np.random.Generator) -> dict[str, Law]:
-    """One draw of every law. `a` and `b` place it within its range."""
+def development_laws(rng: np.random.Generator) -> dict[str, Law]:
+    """One draw of every law that the forecast's priors were set with. `a` and `b` place it within its range."""
     a, b = rng.random(2)
     onset = 1500 + 3000 * a
     knee = 500 + 2000 * b
@@ -96,6 +93,28 @@ def _laws(rng: np.random.Generator) -> dict[str, Law]:
         "Gompertz": Law(lambda t: np.exp(-4 * np.exp(-t / (3000 + 3000 * a))) - np.exp(-4)),
         "two rates": Law(lambda t: t + (2 * b - 0.6) * np.maximum(t - onset, 0)),
         "turning back": Law(lambda t: t ** (1 + 0.3 * b), 0.001 + 0.002 * a, 800 + 1700 * b),
+    }
+
+
+def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
+    """Laws that are none of the forecast's clocks, and that no setting was chosen with."""
+    a, b = rng.random(2)
+    onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
+    return {
+        "error function": Law(lambda t: erf(t / (1.5 * scale))),
+        "two relaxations": Law(
+            lambda t: -np.expm1(-t / (500 + 1000 * a)) - 3 * np.expm1(-t / scale)
+        ),
+        "t log t": Law(lambda t: t * np.log1p(t / onset)),
+        "cubic": Law(lambda t: t + t**3 / (20_000 + 20_000 * a) ** 2),
+        "delayed diffusion": Law(lambda t: np.sqrt(np.maximum(t - onset, 0) + 1000) - 1000**0.5),
+        "slow start": Law(lambda t: t - onset * np.tanh(t / onset)),
+        "half cosine": Law(lambda t: 1 - np.cos(np.pi * t / (18_000 + 18_000 * a))),
+        "step, then creep": Law(lambda t: erf(t / 400) + (t / scale) ** 0.8),
+        "dip": Law(lambda t: t / 18_000 - (0.2 + 0.3 * b) * t / (t + onset)),
+        "blue, then slowing": Law(
+            lambda t: np.arcsinh(t / scale), 0.001 + 0.0015 * a, 600 + 900 * b
+        ),
     }
 
 
@@ -164,14 +183,16 @@ def aged(
     return true
 
 
-def cases(seed: int, day_error: float = 1.0) -> Iterator[Case]:
+def cases(
+    laws: Callable[[np.random.Generator], dict[str, Law]], seed: int, day_error: float = 1.0
+) -> Iterator[Case]:
     """Every product under every mechanism, with the laws dealt out among them."""
     rng = np.random.default_rng(seed)
     hours = np.append(TEST_HOURS, TARGET_HOURS)
     for product, spd in products().items():
         for cause, mechanism in MECHANISMS.items():
-            for name in rng.permutation(list(_laws(rng)))[:6]:
-                true = aged(spd, mechanism, _laws(rng)[name], rng, hours)
+            for name in rng.permutation(list(laws(rng)))[:6]:
+                true = aged(spd, mechanism, laws(rng)[name], rng, hours)
                 if true is not None:
                     shift = chromaticity(true[:, -1]) - chromaticity(true[:, 0])
                     study = as_study(measured(true[:, :-1], rng, day_error))

@@ -12,8 +12,8 @@ from spdshift.color._evidence import solve_pair
 # A course of its own is a broken line. The last bend lies at the end of the test, unseen.
 _BENDS = np.linspace(0.0, 1.0, 6)
 TERMS = 2 + _BENDS.size
-_BEND_LEVELS = np.array([1e-3, 4.0, 10.0, 25.0, 80.0, 400.0])  # in units of the noise
-_BEND_PRIOR = np.array([1.0, 0.001, 0.001, 0.002, 0.002, 0.002])
+_BEND_LEVELS = np.array([1e-3, 6.0, 15.0, 40.0, 120.0, 400.0])  # in units of the noise
+_BEND_PRIOR = np.array([1.0, 0.0003, 0.001, 0.002, 0.002, 0.002])
 
 
 def bend_values(age: Floats) -> Floats:

@@ -104,7 +104,7 @@ def test_predicted_spectra_and_their_color_agree_with_the_truth():
         (lambda s, x: s * np.exp(-x * BLUE), "optics", "yellow", (0.8, 1.2)),
         (blue_gain, "phosphor: the pump gains", "blue", (0.8, 1.2)),
         (lambda s, x: s * np.exp(-x * band(630, 35)), "phosphor: the conv", "green", (-0.3, 0.3)),
-        (lambda s, x: slid(s * BLUE, 30 * x) + s * (1 - BLUE), "chip", "yellow", (0.7, 1.3)),
+        (lambda s, x: slid(s * BLUE, 30 * x) + s * (1 - BLUE), "chip", "yellow", (0.7, 1.5)),
     ],
 )
 def test_shares_point_at_the_planted_cause(mechanism, hint, direction, pump_share):

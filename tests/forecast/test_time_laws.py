@@ -72,7 +72,7 @@ def test_more_units_do_not_average_out_a_days_error():
 def test_no_aging_gives_no_life():
     results = [
         spdshift.predict(color_table(lambda t: (0 * t, 0), seed=seed, day=1e-4, noise=1e-4)[0])
-        for seed in range(20)
+        for seed in range(40)
     ]
     assert np.mean([np.isinf(result.life).all() for result in results]) >= 0.95
     assert np.mean([result.direction.item() == "none" for result in results]) >= 0.8
