@@ -86,7 +86,7 @@ def forecast_table(result: xr.Dataset) -> TextTable:
 
 def rendering_table(result: xr.Dataset) -> TextTable:
     """CCT, Duv and color rendering at the same hours as `forecast_table`."""
-    columns = {"cct": ".0f", "duv": "+.4f", "ra": ".1f", "r9": ".1f", "rf": ".1f", "rg": ".1f"}
+    columns = {"cct": ".0f", "duv": "+z.4f", "ra": ".1f", "r9": "z.1f", "rf": ".1f", "rg": ".1f"}
     rows = []
     for test in filter(has_forecast, each_test(result)):
         lines = [

@@ -22,6 +22,7 @@ from spdshift.report._blocks import Block, Picture, Section
 from spdshift.report._color_verdict import color_verdict
 from spdshift.report._flux_verdict import cutoff_verdict, lumen_verdict
 from spdshift.report._lumen_tables import TextTable
+from spdshift.report._spectra_sections import spectra_sections
 
 _KINDS = {
     "predict": ("Color life report", color_verdict, _sections.color_sections),
@@ -36,7 +37,7 @@ _WORDY_CELL = 36  # characters
 
 def page_of(result: xr.Dataset, sources: list[Source]) -> str:
     heading, verdict_of, sections_of = _KINDS.get(
-        result.attrs.get("kind", ""), ("Spectra report", lambda _: [], _sections.table_sections)
+        result.attrs.get("kind", ""), ("Spectra report", lambda _: [], spectra_sections)
     )
     sections = [
         Section(section.title, blocks)
@@ -92,7 +93,7 @@ def _text_columns(table: TextTable) -> list[bool]:
     """Which columns hold names or sentences. These wrap and stand left; figures do neither."""
     return [
         index == 0
-        or heading.lower() in ("unit", "peaks", "course in time", "direction")
+        or heading.lower() in ("unit", "spectrum", "peaks", "course in time", "direction")
         or any(len(row[index]) > _WORDY_CELL for row in table.rows)
         for index, heading in enumerate(table.header)
     ]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
-from itertools import islice
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -28,10 +27,8 @@ from spdshift.report._lumen_tables import TextTable
 from spdshift.report._plots import _color, _flux, _spectra
 from spdshift.report._plots._panels import Plot
 from spdshift.report._plots._subjects import spectral_unit
-from spdshift.report._tidy import tidy_tables
 
 _CONDITIONS_IN_A_TABLE = 3
-_MOST_SPECTRA_ROWS = 500
 
 
 def color_sections(result: xr.Dataset) -> list[Section]:
@@ -198,30 +195,6 @@ def cutoff_sections(result: xr.Dataset) -> list[Section]:
         Section("Weibull life", [*pictures(_flux.plot_weibull, result, weibull)]),
         Section("How the prediction settled", [*sequences]),
     ]
-
-
-def table_sections(result: xr.Dataset) -> list[Section]:
-    """For figures on each spectrum, such as those of `decompose`."""
-    sections = []
-    for name, table in tidy_tables(result).items():
-        rows = [list(map(_cell, row)) for row in islice(table.rows(), _MOST_SPECTRA_ROWS + 1)]
-        header = [_heading(result[column]) for column in table.header]
-        blocks: list[Block] = [TextTable("", header, rows[:_MOST_SPECTRA_ROWS])]
-        if len(rows) > _MOST_SPECTRA_ROWS:
-            blocks.append(f"These are the first rows of results_{name}.csv.")
-        sections.append(Section(sentence_case(name), blocks))
-    return sections
-
-
-def _heading(variable: xr.DataArray) -> str:
-    name, units = str(variable.name).replace("_", " "), variable.attrs.get("units", "1")
-    return name if units in ("", "1") else f"{name} ({units})"
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return lumen_text._number(value, ".5g") if isinstance(value, float) else str(value)
 
 
 def _in_parts(table_of: Callable[[xr.Dataset], TextTable], result: xr.Dataset) -> list[TextTable]:

@@ -28,7 +28,7 @@ _LAYOUTS: dict[str, dict[str, _Dims]] = {
     },
     "lumen": {
         "lumen_conditions": ("condition",),
-        "lumen_in_situ": (),
+        "lumen_in_use": (),
         "lumen_readings": ("unit", "hours"),
         "lumen_lm80": ("condition", "point"),
         "lumen_curves": ("condition", "curve_hours"),
@@ -37,7 +37,7 @@ _LAYOUTS: dict[str, dict[str, _Dims]] = {
     },
     "cutoff": {
         "conditions": ("condition",),
-        "at_use": (),
+        "in_use": (),
         "cutoffs": ("condition", "point"),
         "lives": ("condition", "failed_percent"),
         "unit_lives": ("unit",),

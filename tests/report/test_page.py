@@ -51,7 +51,7 @@ def test_a_page_has_the_plots_that_apply(name, expected, request):
 
 
 def test_the_audit_hashes_every_input(peaks, tmp_path):
-    paths = [tmp_path / f"{number}.csv" for number in range(100)]
+    paths = [tmp_path / f"{number}.csv" for number in range(120)]
     for path in paths:
         path.write_text(path.name)
     result = peaks.assign_attrs(sources=[*map(str, paths), str(tmp_path / "gone.csv")])
