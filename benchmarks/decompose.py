@@ -21,8 +21,7 @@ import xarray as xr
 from scipy.optimize import least_squares
 
 from _decompose_study import NM, WHITE, as_study, peak, simulated_values
-from spdshift.color._decompose import decompose
-from spdshift.color._reconstruct import reconstruct
+from spdshift import decompose, reconstruct
 from spdshift_kernels import fitting
 from spdshift_kernels._compile import Kernel
 from spdshift_kernels._vector import SINGLES, load, store

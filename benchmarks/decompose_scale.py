@@ -19,8 +19,7 @@ import numpy as np
 import xarray as xr
 
 from _decompose_study import NM, as_study, simulated_values
-from spdshift.color._decompose import decompose
-from spdshift.color._reconstruct import reconstruct
+from spdshift import decompose, reconstruct
 
 SHAPE = "asym2sig"
 MILLION, CHUNK = 1_000_000, 10_000  # spectra

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from spdshift._arrays import Ints
 from spdshift.color._lmfit_constraints import Hints
-from spdshift.color._peak_fit import Engine, fit_compiled
-from spdshift.color._peak_search import MOST_PEAKS, Found, Wanted, search
+from spdshift.color._peak_fit import Engine, Found, fit_compiled
+from spdshift.color._peak_search import MOST_PEAKS, Wanted, search
 from spdshift.color._peak_spectra import Flaw, Grid, Spectra
 from spdshift.color._peak_tracking import (
     Template,

@@ -72,6 +72,11 @@ class Fits(NamedTuple):
             np.asarray(field)[where] = other
 
 
+class Found(NamedTuple):
+    shape: str
+    fits: Fits
+
+
 Engine = Callable[[Spectra, Task], Fits]
 
 

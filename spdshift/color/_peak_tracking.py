@@ -13,15 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spdshift._arrays import Bools, Floats, Ints
-from spdshift.color._peak_fit import FROM_NEARBY, Carried, Engine, Fits, Task, fit_compiled
-from spdshift.color._peak_search import (
-    COLOR_GOAL,
-    UNEXPLAINED_GOAL,
-    Found,
-    Wanted,
-    color_noise,
-    search,
-)
+from spdshift.color._peak_choice import COLOR_GOAL, UNEXPLAINED_GOAL, color_noise
+from spdshift.color._peak_fit import FROM_NEARBY, Carried, Engine, Fits, Found, Task, fit_compiled
+from spdshift.color._peak_search import Wanted, search
 from spdshift.color._peak_seeds import on_their_lines
 from spdshift.color._peak_spectra import WIDTH_PER_HALF_WIDTH, Flaw, Spectra
 
@@ -99,7 +93,9 @@ def later_fits(spectra: Spectra, first: Found, readings: int, engine: Engine) ->
     """
     shape, fits = first
     series = (fits.rows - fits.rows % readings)[:, None] + np.arange(readings)
-    origin, reading = np.nonzero((series > fits.rows[:, None]) & (spectra.flaws[series] == 0))
+    origin, reading = np.nonzero(
+        (series > fits.rows[:, None]) & (spectra.flaws[series] == Flaw.NONE)
+    )
     rows = series[origin, reading]
     gains = _gains(spectra.area[rows], spectra.area[fits.rows][origin])
     starts = fits.parameters[origin]
