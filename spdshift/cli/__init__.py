@@ -1,5 +1,5 @@
 """The `spdshift` command: arguments and printing only."""
 
-from spdshift.cli._app import main
+from spdshift.cli._process import main
 
 __all__ = ["main"]

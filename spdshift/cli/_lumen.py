@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spdshift.cli import _lumen_options as shared
+from spdshift.cli import _options as common
 from spdshift.cli._console import print_json, reporting
+from spdshift.cli._out import require_writable, save
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,7 +27,8 @@ def lumen(
     at: Annotated[
         list[float] | None, typer.Option(help="Give the maintenance at these hours; repeatable.")
     ] = None,
-    as_json: shared.AsJson = False,
+    as_json: common.AsJson = False,
+    out: common.Out = None,
     standard: Annotated[
         str, typer.Option(help="TM-21-11, TM-21-21 or TM-28.", rich_help_panel=_RULES)
     ] = "TM-21-11",
@@ -47,11 +50,11 @@ def lumen(
     uncertainty: Annotated[
         float, typer.Option(help="Of the measuring system, %.", rich_help_panel=_RULES)
     ] = 0.4,
-    temperature: shared.Temperature = None,
-    current: shared.Current = None,
+    temperature: common.Temperature = None,
+    current: common.Current = None,
     units: Annotated[
         int | None,
-        typer.Option(help="Units behind a table of means.", rich_help_panel=shared.INPUT),
+        typer.Option(help="Units behind a table of means.", rich_help_panel=common.INPUT),
     ] = None,
     values: shared.Values = "auto",
     quantity: shared.Quantity = None,
@@ -85,7 +88,7 @@ def lumen(
 
     \b
     Examples:
-      spdshift lumen lm80.csv --in-situ 70 --tables
+      spdshift lumen lm80.csv --in-situ 70 --tables --out report
       spdshift lumen 55C.xlsx 85C.xlsx --percent 90 --at 25000 --json
       spdshift lumen means.csv --units 25 --standard TM-21-21
       spdshift lumen oven.csv --use-temperature 45
@@ -96,6 +99,7 @@ def lumen(
 
     unruled = outside_standard or use_temperature is not None
     with reporting():
+        require_writable(out, tables)
         flux = read_lumens(
             tables,
             temperature=temperature,
@@ -121,6 +125,7 @@ def lumen(
             decay_noise=model_noise,
         )
         result = shared.accelerated(result, use_temperature, activation_energy, use_current)
+        save(result, out)
     if as_json:
         print_json(lumen_document(result))
     else:

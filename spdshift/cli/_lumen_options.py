@@ -9,21 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from spdshift._errors import InputError
-from spdshift.cli._console import print_table, say
+from spdshift.cli._console import print_lines, say, table_lines
+from spdshift.cli._options import INPUT
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from spdshift.report._lumen_tables import TextTable
 
-INPUT = "What the table leaves out"
 ACCELERATED = "Accelerated tests (outside TM-21)"
 
 Tables = Annotated[list[Path], typer.Argument(help="Text tables or workbooks.", show_default=False)]
 Percent = Annotated[float, typer.Option(help="Maintenance that ends a life: 70 for L70.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
-Temperature = Annotated[float | None, typer.Option(help="Of the test, °C.", rich_help_panel=INPUT)]
-Current = Annotated[float | None, typer.Option(help="Of the test, mA.", rich_help_panel=INPUT)]
 Values = Annotated[
     str,
     typer.Option(help="Readings after 0 h are 'percent' or 'absolute'.", rich_help_panel=INPUT),
@@ -60,6 +57,6 @@ def accelerated(
 def print_tables(tables: Iterable[TextTable], notes: list[str]) -> None:
     for index, table in enumerate(tables):
         say("\n" * bool(index) + table.title)
-        print_table(table.header, table.rows)
+        print_lines(table_lines(table.header, table.rows))
     if notes:
         say("\n".join(["", *notes]))
