@@ -81,7 +81,7 @@ def development_laws(rng: np.random.Generator) -> dict[str, Law]:
     """One draw of every law that the forecast's priors were set with. `a` and `b` place it within its range."""
     a, b = rng.random(2)
     onset = 1500 + 3000 * a
-    knee = 500 + 2000 * b
+    knee, early, scale = 500 + 2000 * b, 1500 + 2500 * a, 4000 + 8000 * b
     return {
         "logarithmic": Law(lambda t: np.arcsinh(t / (500 + 2500 * a))),
         "arctangent": Law(lambda t: np.arctan(t / (4000 + 8000 * a))),
@@ -93,28 +93,40 @@ def development_laws(rng: np.random.Generator) -> dict[str, Law]:
         "Gompertz": Law(lambda t: np.exp(-4 * np.exp(-t / (3000 + 3000 * a))) - np.exp(-4)),
         "two rates": Law(lambda t: t + (2 * b - 0.6) * np.maximum(t - onset, 0)),
         "turning back": Law(lambda t: t ** (1 + 0.3 * b), 0.001 + 0.002 * a, 800 + 1700 * b),
-    }
-
-
-def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
-    """Laws that are none of the forecast's clocks, and that no setting was chosen with."""
-    a, b = rng.random(2)
-    onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
-    return {
         "error function": Law(lambda t: erf(t / (1.5 * scale))),
         "two relaxations": Law(
             lambda t: -np.expm1(-t / (500 + 1000 * a)) - 3 * np.expm1(-t / scale)
         ),
-        "t log t": Law(lambda t: t * np.log1p(t / onset)),
+        "t log t": Law(lambda t: t * np.log1p(t / early)),
         "cubic": Law(lambda t: t + t**3 / (20_000 + 20_000 * a) ** 2),
-        "delayed diffusion": Law(lambda t: np.sqrt(np.maximum(t - onset, 0) + 1000) - 1000**0.5),
-        "slow start": Law(lambda t: t - onset * np.tanh(t / onset)),
+        "delayed diffusion": Law(lambda t: np.sqrt(np.maximum(t - early, 0) + 1000) - 1000**0.5),
+        "slow start": Law(lambda t: t - early * np.tanh(t / early)),
         "half cosine": Law(lambda t: 1 - np.cos(np.pi * t / (18_000 + 18_000 * a))),
         "step, then creep": Law(lambda t: erf(t / 400) + (t / scale) ** 0.8),
-        "dip": Law(lambda t: t / 18_000 - (0.2 + 0.3 * b) * t / (t + onset)),
+        "dip": Law(lambda t: t / 18_000 - (0.2 + 0.3 * b) * t / (t + early)),
         "blue, then slowing": Law(
             lambda t: np.arcsinh(t / scale), 0.001 + 0.0015 * a, 600 + 900 * b
         ),
+    }
+
+
+def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
+    """Laws that are none of the forecast's clocks, written after its settings were fixed."""
+    a, b = rng.random(2)
+    onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
+    return {
+        "third-order": Law(lambda t: 1 - 1 / np.sqrt(1 + 2 * t / scale)),
+        "log squared": Law(lambda t: np.log1p(t / onset) ** 2),
+        "shrinking core": Law(lambda t: 1 - (1 - t / (25_000 + 2 * scale)) ** 3),
+        "hyperbolic sine": Law(lambda t: np.sinh(t / (8000 + scale))),
+        "two-step chain": Law(lambda t: 1 - (1 + t / scale) * np.exp(-t / scale)),
+        "lag, then diffusion": Law(lambda t: t**1.6 / (t + onset)),
+        "stabilizer used up": Law(lambda t: t * (1.2 + erf((t - onset) / 1500))),
+        "seasons": Law(
+            lambda t: t + 80 * np.sin(2 * np.pi * t / 8766 + 6 * a) - 80 * np.sin(6 * a)
+        ),
+        "overshoot": Law(lambda t: t / 18_000 - (0.3 + 0.4 * b) * t / onset * np.exp(-t / onset)),
+        "blue, then speeding": Law(lambda t: t * (t + 3 * scale) ** 0.5, 0.001 + 0.002 * a, 1200),
     }
 
 

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
     from spdshift.readers._lumen import read_lives, read_lumens
     from spdshift.readers._spectra import read_spectra
     from spdshift.readers._study import read_study
+    from spdshift.report._netcdf import load_result, save_result
     from spdshift.report._tm27 import write_tm27
+    from spdshift.report._write import write_report
 
 __version__ = "0.1.0"
 
@@ -49,7 +51,9 @@ _MODULES = {
     "readers._lumen": ("read_lives", "read_lumens"),
     "readers._spectra": ("read_spectra",),
     "readers._study": ("read_study",),
+    "report._netcdf": ("load_result", "save_result"),
     "report._tm27": ("write_tm27",),
+    "report._write": ("write_report",),
 }
 
 __all__ = [
@@ -65,6 +69,7 @@ __all__ = [
     "example_study",
     "junction_temperature",
     "life_at_use",
+    "load_result",
     "lumen_life",
     "predict",
     "predicted_spectra",
@@ -74,7 +79,9 @@ __all__ = [
     "read_spectra",
     "read_study",
     "reconstruct",
+    "save_result",
     "to_colour",
+    "write_report",
     "write_tm27",
 ]
 

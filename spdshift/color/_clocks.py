@@ -90,9 +90,23 @@ def _two_rates(age: Floats, start: Floats, ratio: Floats) -> Floats:
     return age + (ratio - 1) * _onset(age, start, np.array(0.04))
 
 
+def _broken_power(age: Floats, first: Floats, last: Floats, knee: Floats, sharp: Floats) -> Floats:
+    """A power law whose exponent glides from `first` - 1 to `last` - 1 around the age `knee`."""
+    return age ** (first - 1) * (1 + (age / knee) ** sharp) ** ((last - first) / sharp)
+
+
+def _power_after_burn_in(age: Floats, exponent: Floats, scale: Floats, size: Floats) -> Floats:
+    return age**exponent + size * _relaxation(age, scale)
+
+
+def _power_after_dip(age: Floats, exponent: Floats, scale: Floats, size: Floats) -> Floats:
+    return age**exponent - size * _second_order(age, scale)
+
+
+_BY_SHAPE = ""  # the family shows several behaviors
 _MAIN = (
-    _Family("none", np.zeros_like, (), 1, alone=20),
-    _Family("steady", np.asarray, (), 1, alone=14, paired=18),
+    _Family("none", np.zeros_like, (), 1, alone=35),
+    _Family("steady", np.asarray, (), 1, alone=18, paired=20),
     _Family("slowing", _power, ((0.2, 0.95),), 120, alone=10, paired=2),
     _Family("slowing", _logarithm, ((0.01, 3.0),), 80, alone=4, paired=0.5),
     _Family("settling", _relaxation, ((0.03, 5.0),), 160, alone=8, paired=2),
@@ -111,6 +125,10 @@ _MAIN = (
     _Family("burn-in", _burn_in, ((0.03, 0.8), (0.05, 4.0)), 500, alone=7),
     _Family("reversal", _recovery, ((0.08, 1.0), (0.1, 1.0)), 500, alone=4),
     _Family("reversal", _overtaking, ((0.1, 1.2), (1.2, 2.2)), 300, alone=2),
+    # These have room for the shapes that none of the named laws above fits.
+    _Family(_BY_SHAPE, _broken_power, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3)), 3000, 50, paired=12),
+    _Family("burn-in", _power_after_burn_in, ((0.5, 1.8), (0.03, 0.6), (0.05, 3.0)), 1000, alone=7),
+    _Family(_BY_SHAPE, _power_after_dip, ((0.7, 1.8), (0.1, 1.0), (0.3, 3.0)), 1000, alone=7),
 )
 _EARLY = (
     _Family("burn-in", _relaxation, ((0.02, 0.8),), 64, paired=8),
@@ -120,6 +138,7 @@ _EARLY = (
 _FAMILIES = _MAIN + _EARLY
 _PAIRS_PER_FAMILY = 500
 _PROBES = 5
+_NEARLY_STEADY = 0.15  # how far its rate may stray from the mean
 STILL = 0  # the clock that never moves
 STEADY = 1  # plain time
 
@@ -127,7 +146,7 @@ STEADY = 1  # plain time
 def _spread(count: int, dimensions: int) -> Floats:
     """Evenly spread points in the unit cube: a ramp, then Kronecker sequences."""
     index = np.arange(count)[:, None] + 0.5
-    steps = np.array([1 / count, (5**0.5 - 1) / 2])[:dimensions]
+    steps = np.array([1 / count, (5**0.5 - 1) / 2, 2**0.5 - 1, 3**0.5 - 1])[:dimensions]
     return np.asarray(index * steps % 1.0)
 
 
@@ -144,7 +163,7 @@ class Laws:
 def _clock_table() -> tuple[Ints, Floats]:
     """Each clock's family and parameters."""
     family = np.repeat(np.arange(len(_FAMILIES)), [f.count for f in _FAMILIES])
-    parameters = np.zeros((family.size, 2))
+    parameters = np.zeros((family.size, max(len(members.ranges) for members in _FAMILIES)))
     for index, members in enumerate(_FAMILIES):
         if members.ranges:
             low, high = np.array(members.ranges).T
@@ -181,7 +200,21 @@ def clock_count() -> int:
 
 
 def clock_behaviors(clocks: Ints) -> list[str]:
-    return [_FAMILIES[family].behavior for family in _clock_table()[0][clocks]]
+    """What each clock does: its family's behavior, unless it hardly differs from plain time."""
+    named = np.array([_FAMILIES[family].behavior for family in _clock_table()[0][clocks]])
+    progress = clock_values(clocks, np.array([0, 0.2, 0.4, 0.6, 0.8, 1.0, 2.0, 3.0]), 0.0)
+    rates = np.diff(progress) / [0.2, 0.2, 0.2, 0.2, 0.2, 1.0, 1.0]
+    first, last, future = rates[:, 0], rates[:, 4], rates[:, -1]
+    by_shape = (
+        (np.abs(rates[:, :6] - 1).max(1) < _NEARLY_STEADY, "steady"),
+        (named != _BY_SHAPE, named),
+        (first * last < 0, "reversal"),
+        (np.abs(first) < 0.2 * np.abs(last), "incubation"),
+        (np.abs(first) < np.abs(last), "accelerating"),
+        (np.abs(future) < 0.4 * np.abs(last), "settling"),
+    )
+    tests, behaviors = zip(*by_shape, strict=True)
+    return list(np.select(tests, behaviors, "slowing"))
 
 
 def clock_values(clocks: Ints, age: Floats, first_age: float) -> Floats:

@@ -112,8 +112,8 @@ def forecast_condition(
         low[units], high[units] = bounds(signed, distance[units])
         total += signed.sum(0)
         begun = searched >= aging.baseline_hours[units, None, None]
-        drawn = np.abs(signed[:, search]).swapaxes(1, 2) * begun
-        for index, threshold in enumerate(thresholds):
+        drawn = np.multiply(np.abs(signed[:, search]).swapaxes(1, 2), begun, order="C")
+        for index, threshold in enumerate(settings.thresholds):
             life_draws[units, index] = first_crossing(searched, drawn, threshold)
     mean_low, mean_high = bounds(total / len(distance), distance.mean(0))
 

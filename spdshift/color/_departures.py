@@ -88,7 +88,7 @@ def _line_prior(bend_scale: Floats) -> Floats:
 
 
 def _bend_scale(values: Floats, read: Bools, age: Floats, clocks: Floats, rates: Floats) -> Floats:
-    """Each unit's most probable level. Where many units bend, the next is expected to as well."""
+    """Each unit's most probable level. Where the others bend, it is expected to as well."""
     basis = np.column_stack([clocks.T, _line_basis(age)])
     gram = (read[:, None, :] * basis.T) @ basis
     gram[:, :2, :2] += np.eye(2) / rates[:, None, None] ** 2
@@ -107,5 +107,5 @@ def _bend_scale(values: Floats, read: Bools, age: Floats, clocks: Floats, rates:
     for _ in range(8):
         posterior = likelihood * shares
         posterior /= posterior.sum(1, keepdims=True)
-        shares = posterior.sum(0) + 3 * _BEND_PRIOR
+        shares = np.maximum(posterior.sum(0) - posterior, 0.0) + 3 * _BEND_PRIOR
     return np.asarray(_BEND_LEVELS[posterior.argmax(1)])

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spdshift._arrays import Floats, Ints
+from spdshift._arrays import Floats, Ints, Singles
 from spdshift.color._clocks import STEADY, all_laws, clock_count, clock_values
 from spdshift.color._pooling import Days
 
@@ -21,7 +21,7 @@ _SHORTLIST = 1000
 _TEMPERING = 0.7  # keeps the shortlist broader than the final weights
 _SIZE_SCALE = 1.6  # prior deviation of a mechanism's size, over the range of its series
 # No clock is exact: a series may stray from any of them by this share of its range.
-LAW_TOLERANCE = 0.003
+LAW_TOLERANCE = 0.002
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def weigh_laws(
     rough = _TEMPERING * _rough_evidence(series, clocks)
     prior = laws.log_prior + np.log(steady_odds) * (laws.main == STEADY)
     listed, copies = np.unique(_resample(prior + rough, _SHORTLIST), return_counts=True)
-    main, early = clocks[laws.main[listed]], clocks[laws.early[listed]]
+    main, early = clocks.values[laws.main[listed]], clocks.values[laws.early[listed]]
     fits = [_fit(one, main, early) for one in series]
     evidence = sum(_log_sum(fit.log_evidence) for fit in fits)
     chosen = _resample(np.log(copies) + evidence - rough[listed], draws)
@@ -91,14 +91,29 @@ def weigh_laws(
     return LawDraws(pairs, np.stack(sizes, 1), np.stack(best, 1), np.array(errors))
 
 
+@dataclass(frozen=True)
+class _DailyClocks:
+    """The clocks on a test's days, and what least squares needs of each law's pair of them."""
+
+    values: Floats  # (clock, day), less each clock's mean
+    overlap: Singles  # (law,): how much of the main clock is in the early one
+    main_weight: Singles  # 1 / sum of squares
+    early_weight: Singles  # the same, for what is left of the early clock
+
+
 @functools.lru_cache(maxsize=8)
-def _daily_clocks(age: bytes, averaging: bytes) -> Floats:
-    """(clock, day), less each clock's mean. Conditions mostly share their reading times."""
-    ages = np.frombuffer(age)
+def _daily_clocks(age: bytes, averaging: bytes) -> _DailyClocks:
+    """Cached, since conditions and studies mostly share their reading times."""
+    laws, ages = all_laws(), np.frombuffer(age)
     daily = np.frombuffer(averaging).reshape(-1, ages.size).T
-    parts = np.array_split(np.arange(clock_count()), 1 + ages.size // 64)
-    clocks = np.concatenate([clock_values(part, ages, ages[0]) @ daily for part in parts])
-    return np.asarray(clocks - clocks.mean(1, keepdims=True))
+    parts = np.array_split(np.arange(clock_count()), 1 + ages.size // 32)
+    values = np.concatenate([clock_values(part, ages, ages[0]) @ daily for part in parts])
+    values -= values.mean(1, keepdims=True)
+    squares = np.einsum("cd,cd->c", values, values) + 1e-4
+    main, early = squares[laws.main], squares[laws.early]
+    overlap = np.einsum("cd,cd->c", values[laws.main], values[laws.early]) / main
+    terms = np.array([overlap, 1 / main, 1 / (early - overlap**2 * main)], np.float32)
+    return _DailyClocks(values, *terms)
 
 
 def _resample(log_weights: Floats, count: int) -> Ints:
@@ -109,19 +124,18 @@ def _resample(log_weights: Floats, count: int) -> Ints:
     )
 
 
-def _rough_evidence(series: list[Series], clocks: Floats) -> Floats:
+def _rough_evidence(series: list[Series], clocks: _DailyClocks) -> Floats:
     """From each law's plain least-squares residual, which can tell no more than noise allows."""
-    laws, days = all_laws(), clocks.shape[1]
-    values = np.array([one.values - one.values.mean() for one in series])
-    floors = np.array([[one.least_variance] for one in series])
-    squares, products = np.einsum("cd,cd->c", clocks, clocks) + 1e-4, values @ clocks.T
-    main, early = squares[laws.main], squares[laws.early]
-    mixed = np.einsum("cd,cd->c", clocks[laws.main], clocks[laws.early]) / main
-    on_main = products[:, laws.main]
-    on_early = products[:, laws.early] - mixed * on_main
-    explained = on_main**2 / main + on_early**2 / (early - mixed**2 * main)
-    left = np.maximum((values**2).sum(1, keepdims=True) - explained, 0.0) / floors
-    return np.asarray(-0.5 * max(days - 3, 1) * np.log((days + left).prod(0)))
+    laws, days = all_laws(), clocks.values.shape[1]
+    misfit = np.ones(laws.main.size)
+    for one in series:
+        values = (one.values - one.values.mean()) / np.sqrt(one.least_variance)
+        products = (clocks.values @ values).astype(np.float32)
+        on_main = products.take(laws.main)
+        on_early = products.take(laws.early) - clocks.overlap * on_main
+        explained = on_main**2 * clocks.main_weight + on_early**2 * clocks.early_weight
+        misfit *= days + np.maximum(float(values @ values) - explained, 0.0)
+    return np.asarray(-0.5 * max(days - 3, 1) * np.log(misfit))
 
 
 def _fit(series: Series, main_clock: Floats, early_clock: Floats) -> _Fits:
@@ -157,7 +171,8 @@ def _log_sum(logs: Floats) -> Floats:
 
 def _draw_sizes(fit: _Fits, laws: Ints, rng: np.random.Generator) -> tuple[Floats, Floats, float]:
     evidence = fit.log_evidence[laws]
-    level = np.argmax(evidence + rng.gumbel(size=evidence.shape), axis=1)
+    cumulative = np.exp(evidence - evidence.max(1, keepdims=True)).cumsum(1)
+    level = (cumulative < rng.random((laws.size, 1)) * cumulative[:, -1:]).sum(1)
     main, mixed, early = (part[laws, level] for part in fit.precision)
     on_main, on_early = (part[laws, level] for part in fit.projection)
     best, drawn = (

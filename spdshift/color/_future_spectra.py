@@ -46,6 +46,7 @@ def unit_spectra(result: xr.Dataset) -> Iterator[Floats]:
     wavelength = result["wavelength"].values
     weights = tristimulus_weights(wavelength)
     matching = weights / bin_widths(wavelength)[:, None]
+    pairs = (weights[:, :, None] * matching[:, None, :]).reshape(-1, 9)
     maintenance = result["flux_maintenance"].fillna(1.0).values
     columns = zip(
         result["shape"].values,
@@ -65,16 +66,20 @@ def unit_spectra(result: xr.Dataset) -> Iterator[Floats]:
         xyz = (
             flux[:, None] * np.column_stack([9 * u, 4 * v, 12 - 3 * u - 20 * v]) / (4 * v[:, None])
         )
-        yield _with_tristimulus(spectra, xyz, weights, matching)
+        yield _with_tristimulus(spectra, xyz, weights, matching, pairs)
 
 
-def _with_tristimulus(spectra: Floats, xyz: Floats, weights: Floats, matching: Floats) -> Floats:
+def _with_tristimulus(
+    spectra: Floats, xyz: Floats, weights: Floats, matching: Floats, pairs: Floats
+) -> Floats:
     """Add what the peaks do not carry, as the smoothest gain that gives the spectra their `xyz`."""
     known = np.isfinite(xyz).all(1) & np.isfinite(spectra).all(1) & (xyz[:, 1] > 0)
-    carrier = np.abs(spectra[known]) + _FLOOR * np.abs(spectra[known]).max(1, keepdims=True)
-    pairs = (weights[:, :, None] * matching[:, None, :]).reshape(-1, 9)
+    carrier = np.abs(spectra[known])
+    carrier += _FLOOR * carrier.max(1, keepdims=True)
     effect = (carrier @ pairs).reshape(-1, 3, 3)
+    # On a range without blue, nothing can change Z.
+    effect += 1e-12 * effect.max((1, 2), keepdims=True) * np.eye(3)
     gap = xyz[known] - spectra[known] @ weights
-    spectra[known] += carrier * ((np.linalg.pinv(effect) @ gap[..., None])[..., 0] @ matching.T)
+    spectra[known] += carrier * (np.linalg.solve(effect, gap[..., None])[..., 0] @ matching.T)
     spectra[~known] = np.nan
     return spectra

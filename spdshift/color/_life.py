@@ -15,13 +15,13 @@ _SEED = 1976
 
 def first_crossing(hours: Floats, distance: Floats, threshold: float) -> Floats:
     """Hours at which `distance` (along its last axis) first reaches `threshold`, interpolated."""
-    reached = distance >= threshold
-    after = reached.argmax(-1)[..., None]
+    rows = distance.reshape(-1, hours.size)
+    after, index = (rows >= threshold).argmax(1), np.arange(len(rows))
     before = np.maximum(after - 1, 0)
-    low, high = (np.take_along_axis(distance, index, -1) for index in (before, after))
+    low, high = rows[index, before], rows[index, after]
     part = (threshold - low) / np.where(high > low, high - low, np.inf)
     crossing = hours[before] + part * (hours[after] - hours[before])
-    return np.where(np.take_along_axis(reached, after, -1), crossing, np.inf)[..., 0]
+    return np.where(high >= threshold, crossing, np.inf).reshape(distance.shape[:-1])
 
 
 def unit_lives(

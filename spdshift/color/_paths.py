@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spdshift._arrays import Bools, Floats, Ints
+from spdshift._arrays import Bools, Floats, Ints, Singles
 from spdshift.color._clocks import clock_values
 from spdshift.color._departures import TERMS, Departures, bend_values, learn_departures
 from spdshift.color._evidence import Series, weigh_laws
@@ -19,13 +18,14 @@ DRAWS = 400
 _CENTER_DRAWS = slice(2, None, 5)  # a median needs fewer draws than the edge of a band
 _SEED = 1931
 _CELLS_AT_ONCE = 1 << 16
-# The law may change after the test. A new drift sets in, with this chance and this size per test
-# length, beside the change seen so far.
-_SURPRISE_CHANCE = 0.1
-_SURPRISE_SIZE = 0.2
-# Or a mechanism that is still speeding up runs out of material, within this many test lengths.
-_EXHAUSTION_CHANCE = 0.06
-_EXHAUSTION_AGES = (0.5, 4.0)
+# The law may change after the test. The main mechanism may run out of material, with this chance
+# and on a scale of this many test lengths.
+_EXHAUSTION_CHANCE = 0.1
+_EXHAUSTION_AGES = (1.0, 7.0)
+# And a color that has come to rest may move again: the chance, and the drift per test length
+# beside the change seen so far.
+_REVIVAL_CHANCE = 0.2
+_REVIVAL_SIZE = 0.15
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Scale:
 
 CHROMATICITY = Scale(2e-5, 4e-4, 0.1)
 # Flux is read less sharply than color, and TM-21 has found its logarithm to fall steadily.
-LOG_FLUX = Scale(3e-4, 1e-2, 10.0, steady_odds=8.0)
+LOG_FLUX = Scale(3e-4, 1e-2, 10.0, steady_odds=25.0)
 
 
 @dataclass(frozen=True)
@@ -77,18 +77,13 @@ class PathModel:
         change = centers[..., : hours.size] - centers[np.arange(len(centers)), :, start, None]
         return np.asarray(change.swapaxes(1, 2) @ self.axes)
 
-    def draws(
-        self, hours: Floats, baselines: Floats
-    ) -> Iterator[tuple[slice, NDArray[np.float32]]]:
+    def draws(self, hours: Floats, baselines: Floats) -> Iterator[tuple[slice, Singles]]:
         """Equally likely changes (axis, unit, hours, draw), a few units at a time."""
         age, start = self._ages(hours, baselines)
         tested, clocks = self._clocks(slice(None), age)
         rng = np.random.default_rng(_SEED)
-        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0], self.age, age, rng)
-        moved = np.linalg.norm(np.ptp((self.best_sizes @ tested)[self.typical], axis=1))
-        drift = _SURPRISE_SIZE * moved * rng.standard_normal((DRAWS, len(self.axes), 1))
-        drift *= rng.random((DRAWS, 1, 1)) < _SURPRISE_CHANCE
-        group = self.sizes @ clocks + drift * np.maximum(age - 1, 0)
+        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0, -1], age, rng)
+        group = self.sizes @ clocks + self._revivals(rng) * np.maximum(age - 1, 0)
         # Single precision is ample for the edge of a band, and halves the time.
         shared, along = (
             x.transpose(1, 2, 0).astype(np.float32, order="C") for x in (group, clocks)
@@ -102,6 +97,17 @@ class PathModel:
                 own = departures.draw(units, tested, noise[:, axis]).astype(np.float32)
                 draws[axis] += bends @ own[:, 2:] + along[0] * own[:, :1] + along[1] * own[:, 1:2]
             yield units, draws[:, :, : hours.size] - draws[:, np.arange(count), start[units], None]
+
+    def _revivals(self, rng: np.random.Generator) -> Floats:
+        """(draw, axis, 1): new drift per test length, the more the nearer the color is to rest."""
+        age = np.linspace(self.age[0], 1, 6)
+        path = self.best_sizes[self.typical] @ self.typical_clocks(age * self.duration)
+        moved = np.linalg.norm(np.ptp(path, axis=1))
+        last_step = np.linalg.norm(path[:, -1] - path[:, -2])
+        # The last fifth of the test must have passed at under half the mean pace.
+        size = _REVIVAL_SIZE * max(moved - 10 * last_step, 0.0)
+        drift = size * rng.standard_normal((DRAWS, len(self.axes), 1))
+        return np.asarray(drift * (rng.random((DRAWS, 1, 1)) < _REVIVAL_CHANCE))
 
     def _ages(self, hours: Floats, baselines: Floats) -> tuple[Floats, Ints]:
         """The ages of `hours`, then of the baselines; and where each unit's baseline is in them."""
@@ -128,16 +134,12 @@ def _bends(age: Floats, draws: int) -> Floats:
     return np.broadcast_to(values, (len(values), draws, age.size))
 
 
-def _exhausted(
-    clock: Floats, tested: Floats, tested_age: Floats, age: Floats, rng: np.random.Generator
-) -> Floats:
-    """The main `clock` (draw, age), of which some draws level off after the test."""
-    middle = tested_age.size // 2
-    straight = tested[:, -1] * (tested_age[middle] - tested_age[0]) / (1 - tested_age[0])
-    runs_out = (tested[:, middle] < straight - 0.02) & (rng.random(DRAWS) < _EXHAUSTION_CHANCE)
+def _exhausted(clock: Floats, at_end: Floats, age: Floats, rng: np.random.Generator) -> Floats:
+    """The main `clock` (draw, age), of which some draws level off after the test's end."""
     soonest, latest = _EXHAUSTION_AGES
     spent = np.maximum(age - 1, 0) / (soonest * (latest / soonest) ** rng.random((DRAWS, 1)))
-    return np.asarray(clock - runs_out[:, None] * (clock - tested[:, -1:]) * spent / (1 + spent))
+    spent *= rng.random((DRAWS, 1)) < _EXHAUSTION_CHANCE
+    return np.asarray(at_end[:, None] + (clock - at_end[:, None]) / (1 + spent))
 
 
 def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None = None) -> PathModel:

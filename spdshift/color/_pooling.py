@@ -104,8 +104,10 @@ def _reading_noise(
     """Scatter about a flexible curve through each unit, so that its own aging is not noise."""
     terms = int(np.clip(np.median(read.sum(1)) - 2, 2, 4))
     basis = np.column_stack([np.ones_like(age), progress, age, age**2])[:, :terms]
-    designs = read[..., None] * basis
-    left = departures - designs @ (np.linalg.pinv(designs, rcond=1e-6) @ departures)
+    designs = read[:, None] * basis.T
+    gram = designs @ basis
+    gram += 1e-10 * gram.max((1, 2), keepdims=True) * np.eye(terms)
+    left = departures - designs.swapaxes(1, 2) @ np.linalg.solve(gram, designs @ departures)
     freedom = np.maximum(read.sum(1) - terms, 0).sum() - max(days.readings.size - terms, 0)
     if freedom < 1:
         return np.zeros(departures.shape[-1])
