@@ -112,6 +112,8 @@ class Cluster:
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
+        if not self.address.strip():  # Dask would start a cluster of its own.
+            raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
         try:
             import dask
             import distributed

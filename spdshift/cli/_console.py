@@ -34,8 +34,14 @@ _COMPILING = "Compiling the peak-fitting kernels. This is done once, and takes s
 
 def write(text: str) -> None:
     """Put finished text on stdout."""
-    try:
+    with _using_stdout():
         print(text, end="", flush=True)
+
+
+@contextmanager
+def _using_stdout() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         _discard(sys.stdout)
         if isinstance(error, BrokenPipeError):
@@ -114,7 +120,7 @@ def _literal(text: str) -> Text:
 
 def _rendered(content: Text | Table) -> list[str]:
     console = Console()
-    with console.capture() as capture:
+    with _using_stdout(), console.capture() as capture:
         console.print(content)
     return [line.rstrip() for line in capture.get().removesuffix("\n").split("\n")]
 

@@ -40,7 +40,7 @@ def flag(name: str, text: str, panel: str | None = None) -> typer.models.OptionI
 def paths(text: str) -> typer.models.ArgumentInfo:
     """Whether a path can be read is for the readers to say, so that a batch goes on without it."""
     info: typer.models.ArgumentInfo = typer.Argument(
-        help=text, metavar="PATH...", show_default=False, readable=False
+        help=text, metavar="PATH", show_default=False, readable=False
     )
     return info
 

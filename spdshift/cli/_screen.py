@@ -82,24 +82,28 @@ def _shortest_lived(tests: list[xr.Dataset]) -> int:
 
 
 def _verdict(result: xr.Dataset, tests: list[xr.Dataset], worst: int) -> Lines:
-    """The report's own sentences, for the condition with the shortest color life."""
+    """The lives are those of the condition whose color life is shortest."""
     label = tests[worst]["condition"].item()
     findings = color_verdict(result.isel(condition=[worst]))
-    color, light, first, *_ = (
-        sentence_case(finding.sentences[0].removeprefix(f"{label}: ")) for finding in findings
-    )
-    sentences = [f"{findings[0].topic}: {_lower(color)}"]
+    color, light = (_lower(each.sentences[0].removeprefix(f"{label}: ")) for each in findings[:2])
+    sentences = [f"{findings[0].topic}: {color}"]
     if len(tests) > 1:
-        sentences.append(f"That is at {label}, the shortest of {len(tests)} conditions.")
+        sentences.append(f"That is at {label}, the worst of {len(tests)} conditions.")
     there = " there" * (len(tests) > 1)
-    first = f" {first}" * bool(tests[worst]["lumen_notation"].item())
-    first = first.replace(" Cannot tell", " Which ends first: cannot tell")
-    sentences.append(f"Lumen life{there}: {_lower(light)}{first}")
+    sentences.append(f"Lumen life{there}: {light} {_first_to_end(tests[worst])}".rstrip())
     sentences += _in_situ(result)
     rules, stopping = _rules(tests), _stopping(tests)
     joined = f"{rules} {stopping}"
     sentences += [joined] if len(joined) <= screen_width() else [rules, stopping]
     return paragraph("\n".join(sentences))
+
+
+def _first_to_end(test: xr.Dataset) -> str:
+    first = str(test["first_to_end"].item())
+    if first == "cannot tell":
+        return "Cannot tell which ends first." if test["lumen_notation"].item() else ""
+    doubt = "" if test["first_to_end_certain"].item() else " probably"
+    return f"{sentence_case(first)}{doubt} ends first."
 
 
 def _lower(sentence: str) -> str:
