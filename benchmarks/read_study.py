@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spdshift.readers import read_study
+from spdshift import read_study
 
 READINGS = 10
 ROUNDS = 3

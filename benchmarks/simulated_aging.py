@@ -78,7 +78,7 @@ class Law:
 
 
 def development_laws(rng: np.random.Generator) -> dict[str, Law]:
-    """One draw of every law that the forecast's priors were set with. `a` and `b` place it within its range."""
+    """One draw of each law that the priors were set with. `a` and `b` place it in its range."""
     a, b = rng.random(2)
     onset = 1500 + 3000 * a
     knee, early, scale = 500 + 2000 * b, 1500 + 2500 * a, 4000 + 8000 * b

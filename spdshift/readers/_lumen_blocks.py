@@ -8,7 +8,7 @@ import statistics
 from dataclasses import dataclass, replace
 
 from spdshift._errors import InputError
-from spdshift.readers._labels import hours_in_each
+from spdshift._quantities import hours_in_each
 from spdshift.readers._lumen_titles import condition_in
 from spdshift.readers._lumen_words import (
     MEASURED,

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from spdshift._errors import InputError
-from spdshift._quantities import temperature_mentions
-from spdshift.readers._labels import current_in, temperature_in
+from spdshift._quantities import current_in, temperature_in, temperature_mentions
 from spdshift.readers._lumen_words import label_of, plain
 from spdshift.readers._sheets import Sheet
 

@@ -10,8 +10,15 @@ from collections import Counter
 from dataclasses import dataclass
 
 from spdshift._errors import InputError
-from spdshift._quantities import current_mentions, hour_mentions, temperature_mentions
-from spdshift.readers._labels import current_in, hours_in, hours_per, temperature_in
+from spdshift._quantities import (
+    current_in,
+    current_mentions,
+    hour_mentions,
+    hours_in,
+    hours_per,
+    temperature_in,
+    temperature_mentions,
+)
 from spdshift.readers._sheets import Sheet
 
 MEASURED = ("flux", "life", "voltage", "power")

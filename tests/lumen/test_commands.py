@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 from typer.testing import CliRunner
 
+from spdshift import cutoff_time, lumen_life
 from spdshift.cli._app import app
-from spdshift.lumen import cutoff_time, lumen_life
 from spdshift.readers._lumen import read_lumens
 
 EXAMPLES = Path(__file__).parents[2] / "reference_spectra"

@@ -5,8 +5,7 @@ import pytest
 from scipy import stats
 
 from lumen.simulated import table, together
-from spdshift import InputError, SpdshiftWarning
-from spdshift.lumen import cutoff_time
+from spdshift import InputError, SpdshiftWarning, cutoff_time
 
 SPREAD = np.array([0.8, 0.9, 1.0, 1.05, 1.2])
 DAYS = np.arange(0, 481, 24.0)

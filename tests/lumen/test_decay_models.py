@@ -5,8 +5,7 @@ import xarray as xr
 from scipy.optimize import brentq
 
 from lumen.simulated import decaying, table
-from spdshift import SpdshiftWarning
-from spdshift.lumen import lumen_life
+from spdshift import SpdshiftWarning, lumen_life
 from spdshift.lumen._decay_models import MODELS, fit_model
 
 HOURS = np.arange(1000, 15_001, 1000.0)

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from lumen.simulated import decaying, table, together
-from spdshift import InputError, SpdshiftWarning
-from spdshift.lumen import cutoff_time, life_at_use, lumen_life
+from spdshift import InputError, SpdshiftWarning, cutoff_time, life_at_use, lumen_life
 
 
 def arrhenius(celsius, energy=0.4, at_85=2e-5):

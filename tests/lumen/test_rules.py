@@ -5,8 +5,7 @@ import pytest
 import xarray as xr
 
 from lumen.simulated import HOURS, decaying, table, together
-from spdshift import InputError, SpdshiftWarning
-from spdshift.lumen import junction_temperature, lumen_life
+from spdshift import InputError, SpdshiftWarning, junction_temperature, lumen_life
 
 
 def one(flux, **options):

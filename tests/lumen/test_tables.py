@@ -4,8 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from spdshift import InputError, SpdshiftWarning
-from spdshift.lumen import cutoff_time, lumen_life
+from spdshift import InputError, SpdshiftWarning, cutoff_time, lumen_life
 from spdshift.readers._lumen import read_lives, read_lumens
 from spdshift.report._lumen_json import cutoff_document, lumen_document
 

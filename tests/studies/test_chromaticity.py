@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from spdshift import InputError, SpdshiftWarning
-from spdshift.readers import read_chromaticity
+from spdshift import InputError, SpdshiftWarning, read_chromaticity
 from spdshift.readers._chromaticity import read_aging
 from studies.planted import HOURS, READINGS, SAMPLES, UNITS, write, write_workbook
 

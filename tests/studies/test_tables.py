@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from spdshift import InputError, SpdshiftWarning
-from spdshift.readers import read_study
+from spdshift import InputError, SpdshiftWarning, read_study
 from studies.planted import (
     HOURS,
     NM,
