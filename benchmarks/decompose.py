@@ -175,6 +175,10 @@ def compare(shape: str) -> bool:
         theirs = len(parameters) / seconds
         ratios.append((rate / theirs, own_rms / np.sqrt(np.mean(misfit**2))))
         print(f"{name:28}{theirs:10,.0f}{ratios[-1][0]:13.0f}×{ratios[-1][1]:16.4f}×")
+    # Choosing the model and building the Dataset are serial, and cost a tiny study as much.
+    serial = decompose_seconds(shape, study[:32, :1], REPEATS)[0]
+    limit = 2 * one / (one + serial)
+    print(f"serial part: {serial / one:.0%} of one thread's time, so two give at most {limit:.2f}×")
     large = np.divide(*decompose_seconds(shape, as_study(simulated_values(shape, 4000, 10)), 5))
     print(f"two threads against one at ten times the units: {large:.2f}×")
     (reached, evaluations), most = kernel_flops(shape, study), peak_flops()
