@@ -94,6 +94,7 @@ class Cluster:
         except TimeoutError:
             return None
         except Exception as error:
+            self._threads(future.client)  # raises if the fault is the scheduler's, not the job's
             cause = f"{type(error).__name__}: {error}"
             return job.give_up(f"{job.path}: the cluster could not run it ({cause})")
         done = replace(done, path=job.path, out=job.out)

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import Literal, TextIO
 
 import typer
 from rich import box
@@ -26,6 +26,13 @@ EXIT_BAD_INPUT = 2
 EXIT_CLOSED_PIPE = 141  # as the shell reports a program that SIGPIPE ended
 
 SCREEN_LINES = 23  # A terminal of 24 lines keeps one for the prompt.
+
+# The heading and the format of the figures that both `predict` and `measure` show.
+COLOR_COLUMNS = {
+    "cct": ("CCT,K", ".0f"),
+    "duv": ("Duv", "+.4f"),
+    **{name: (name.capitalize(), ".0f") for name in ("ra", "r9", "rf", "rg")},
+}
 
 _MOST_WARNINGS = 8
 _LEAST_NAME_WIDTH = 16
@@ -96,22 +103,39 @@ def table_lines(
 ) -> list[str]:
     """The lines of a table, whose columns `left` hold words.
 
-    Where it is too wide, the gaps narrow first, and then cells fold, so that no digit is cut.
+    Where it is too wide the gaps narrow, then the words fold, and then it goes on in a second
+    table below. A figure is never broken.
     """
     cells = [[_literal(cell.replace("\n", " ")) for cell in row] for row in (header, *rows)]
     widths = [max(cell.cell_len for cell in column) for column in zip(*cells, strict=True)]
-    gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= screen_width() else 1
-    table = Table(
-        box=box.SIMPLE_HEAD if ruled else None,
-        padding=(0, gap - ruled, 0, 0),
-        show_edge=False,
-        pad_edge=False,
-    )
-    for index, name in enumerate(cells[0]):
-        table.add_column(name, justify="left" if index in left else "right", overflow="fold")
-    for row in cells[1:]:
-        table.add_row(*row)
-    return _rendered(table)
+    least = [min(w, _LEAST_NAME_WIDTH) if at in left else w for at, w in enumerate(widths)]
+    room = screen_width()
+    lines: list[str] = []
+    for part in _parts_that_fit(least, room):
+        gap = 2 if sum(widths[at] + 2 for at in part) - 2 <= room else 1
+        table = Table(
+            box=box.SIMPLE_HEAD if ruled else None,
+            padding=(0, gap - ruled, 0, 0),
+            show_edge=False,
+            pad_edge=False,
+        )
+        for at in part:
+            side: Literal["left", "right"] = "left" if at in left else "right"
+            table.add_column(cells[0][at], justify=side, overflow="fold", no_wrap=at not in left)
+        for row in cells[1:]:
+            table.add_row(*(row[at] for at in part))
+        lines += [""] * bool(lines and ruled) + _rendered(table)
+    return lines
+
+
+def _parts_that_fit(widths: list[int], room: int) -> list[list[int]]:
+    """The columns of each part of a table. The first column, which names the rows, is in all."""
+    parts = [[0]]
+    for at in range(1, len(widths)):
+        if len(parts[-1]) > 1 and sum(widths[i] + 1 for i in parts[-1]) + widths[at] > room:
+            parts.append([0])
+        parts[-1].append(at)
+    return parts
 
 
 def _literal(text: str) -> Text:

@@ -24,7 +24,7 @@ _COLOR_DEFAULTS: dict[str, Any] = {"threshold": 0.007, "trend": "auto", "baselin
 def cutoff(
     tables: shared.Tables,
     lives: Annotated[
-        bool, typer.Option("--lives", help="The table holds each unit's life at each cut-off.")
+        bool, common.flag("--lives", "The table holds each unit's life at each cut-off.")
     ] = False,
     percent: shared.Percent = 70,
     failed_percent: Annotated[

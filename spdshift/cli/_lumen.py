@@ -34,10 +34,8 @@ def lumen(
     ] = "TM-21-11",
     outside_standard: Annotated[
         bool,
-        typer.Option(
-            "--outside-standard",
-            help="Project a test that breaks the rules, and mark it.",
-            rich_help_panel=_RULES,
+        common.flag(
+            "--outside-standard", "Project a test that breaks the rules, and mark it.", _RULES
         ),
     ] = False,
     multiplier: Annotated[
@@ -58,18 +56,12 @@ def lumen(
     ] = None,
     values: shared.Values = "auto",
     quantity: shared.Quantity = None,
-    report_tables: Annotated[
-        bool, typer.Option("--tables", help="TM-21 Tables 1 and 2.", rich_help_panel=_MORE)
-    ] = False,
+    report_tables: Annotated[bool, common.flag("--tables", "TM-21 Tables 1 and 2.", _MORE)] = False,
     lm80: Annotated[
         bool,
-        typer.Option(
-            "--lm80", help="The LM-80 table, also of a short test.", rich_help_panel=_MORE
-        ),
+        common.flag("--lm80", "The LM-80 table, also of a short test.", _MORE),
     ] = False,
-    models: Annotated[
-        bool, typer.Option("--models", help="Annex G's nine decay models.", rich_help_panel=_MORE)
-    ] = False,
+    models: Annotated[bool, common.flag("--models", "Annex G's nine decay models.", _MORE)] = False,
     model_noise: Annotated[
         float, typer.Option(help="Noise of their Monte Carlo runs, %.", rich_help_panel=_MORE)
     ] = 1.0,

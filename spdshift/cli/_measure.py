@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spdshift.cli import _options as shared
-from spdshift.cli._console import reporting, screen_width
+from spdshift.cli._console import COLOR_COLUMNS, reporting, screen_width
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -18,12 +18,7 @@ _COLUMNS = {
     "y": ("y", ".4f"),
     "u": ("u'", ".4f"),
     "v": ("v'", ".4f"),
-    "cct": ("CCT,K", ".0f"),
-    "duv": ("Duv", "+.4f"),
-    "ra": ("Ra", ".0f"),
-    "r9": ("R9", ".0f"),
-    "rf": ("Rf", ".0f"),
-    "rg": ("Rg", ".0f"),
+    **COLOR_COLUMNS,
 }
 _WIDTH_FOR_XY = 100
 

@@ -33,7 +33,8 @@ def option(text: str, metavar: str, panel: str | None = None) -> typer.models.Op
 
 
 def flag(name: str, text: str, panel: str | None = None) -> typer.models.OptionInfo:
-    info: typer.models.OptionInfo = typer.Option(name, help=text, rich_help_panel=panel)
+    """An option that takes no value, for which the help would otherwise show a type."""
+    info: typer.models.OptionInfo = typer.Option(name, help=text, metavar="", rich_help_panel=panel)
     return info
 
 

@@ -6,6 +6,7 @@ import math
 
 import xarray as xr
 
+from spdshift.cli._console import COLOR_COLUMNS
 from spdshift.report._color_life import (
     Life,
     deciding_threshold,
@@ -19,12 +20,7 @@ from spdshift.report._lumen_tables import _NOTHING, TextTable, _number
 _MOST_BANDED_THRESHOLDS = 2
 _FORECAST = {
     "exponential_delta_uv": ("Expon.", ".4f"),
-    "cct": ("CCT,K", ".0f"),
-    "duv": ("Duv", "+.4f"),
-    "ra": ("Ra", ".0f"),
-    "r9": ("R9", ".0f"),
-    "rf": ("Rf", ".0f"),
-    "rg": ("Rg", ".0f"),
+    **COLOR_COLUMNS,
     "flux_maintenance": ("Flux", ".1%"),
 }
 

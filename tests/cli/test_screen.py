@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+from spdshift.cli._console import table_lines
+
 SIX = {45: 60_000, 55: 30_000, 65: 20_000, 85: 12_000, 105: 7000, 125: 4000}
 
 
@@ -78,3 +80,11 @@ def test_users_text_stays_text(color_csv, run):
     bad = run("predict", "[red]\x1b[2J.csv", path, code=1)
     assert r"[red]\x1b[2J.csv" in bad.stderr
     assert r"[red]\x1b[2J.csv" in bad.stdout
+
+
+def test_a_narrow_terminal_breaks_no_figure(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    figures = [f"{number}1,800–24,800" for number in range(1, 6)]
+    lines = table_lines(["Condition", *"abcde"], [["a name that is rather long", *figures]])
+    assert max(map(len, lines)) <= 40
+    assert [word for line in lines for word in line.split() if "–" in word] == figures
