@@ -78,7 +78,7 @@ def as_study(
 
 def as_aging(data: Spectral | xr.Dataset) -> xr.DataArray | xr.Dataset:
     """A study of spectra, or of chromaticity where `data` is a Dataset or a frame of that."""
-    if isinstance(data, xr.Dataset):
+    if isinstance(data, xr.Dataset) and "wavelength" not in data.dims:
         return data
     if isinstance(data, pd.DataFrame) and not frame_readings(data.head(1000), color=False):
         with collected_warnings() as messages:

@@ -135,7 +135,7 @@ def _fit(spd: xr.DataArray, arguments: dict[str, Any]) -> xr.Dataset:
 
 
 def _table(result: xr.Dataset) -> TextTable:
-    from spdshift.report._lumen_tables import TextTable, _number
+    from spdshift.report._lumen_tables import TextTable, number_cell
 
     rows = []
     names = ("shape", "peak_count", "r_squared", "color_error", "converged", "peak_wavelength")
@@ -146,7 +146,7 @@ def _table(result: xr.Dataset) -> TextTable:
         if count > _MOST_PEAKS_NAMED:
             named[_MOST_PEAKS_NAMED - 1 :] = ["..."]
         model = f"{count} {shape}{'' if converged else '!'}" if count else "none"
-        rows.append([model, _number(fit, ".4f"), _number(error, ".5f"), " ".join(named)])
+        rows.append([model, number_cell(fit, ".4f"), number_cell(error, ".5f"), " ".join(named)])
     note = "! Did not converge. " * any(row[0].endswith("!") for row in rows)
     note += "--csv, --json and --out give each peak's parameters."
     return TextTable(note, ["Peaks", "R²", "u'v' error", "Maxima, nm"], rows)

@@ -64,11 +64,13 @@ def _figures(spd: xr.DataArray) -> xr.Dataset:
 
 
 def _table(result: xr.Dataset) -> TextTable:
-    from spdshift.report._lumen_tables import TextTable, _number
+    from spdshift.report._lumen_tables import TextTable, number_cell
 
     columns = list(_COLUMNS.items())[0 if screen_width() >= _WIDTH_FOR_XY else 2 :]
-    cells = [[_number(x, style) for x in result[name].values] for name, (_, style) in columns]
+    cells = [[number_cell(x, style) for x in result[name].values] for name, (_, style) in columns]
     units = [unit.replace("arbitrary", "a.u.") for unit in result["flux_units"].values]
-    flux = [f"{_number(x, '.4g')} {u}" for x, u in zip(result["flux"].values, units, strict=True)]
+    flux = [
+        f"{number_cell(x, '.4g')} {u}" for x, u in zip(result["flux"].values, units, strict=True)
+    ]
     header = [*(heading for _, (heading, _) in columns), "Flux"]
     return TextTable("", header, list(map(list, zip(*cells, flux, strict=True))))

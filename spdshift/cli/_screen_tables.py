@@ -14,8 +14,8 @@ from spdshift.report._color_life import (
     in_situ_lives,
     lives_of,
 )
-from spdshift.report._color_tables import _mean, _without_empty_columns, unit_table
-from spdshift.report._lumen_tables import _NOTHING, TextTable, _number
+from spdshift.report._color_tables import finite_mean, unit_table, without_empty_columns
+from spdshift.report._lumen_tables import NOTHING, TextTable, number_cell
 
 _MOST_BANDED_THRESHOLDS = 2
 _FORECAST = {
@@ -32,7 +32,7 @@ def lives(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
     for test in tests:
         median, b10, exponential = _group_lives(test, index)
         figures = [_figure(median), _band(median), _figure(b10), _figure(exponential)]
-        miss = _number(test["backtest_last_miss"], ".5f")
+        miss = number_cell(test["backtest_last_miss"], ".5f")
         rows.append([_label(test), *figures, _inside(test, index), miss])
     header = ["Condition", "Median", "90 % band", "B10", "Exponential", "Inside", "Backtest"]
     return TextTable("", header, rows)
@@ -49,7 +49,7 @@ def each_threshold(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTabl
             banded = [text(life) for life in (median, b10) for text in (_figure, _band)]
             rows.append([_label(test), *banded, _figure(exponential), _inside(test, index)])
         for life in in_situ_lives(result)[index : index + 1]:
-            rows.append(["in situ", _figure(life), _band(life), *[_NOTHING] * 4])
+            rows.append(["in situ", _figure(life), _band(life), *[NOTHING] * 4])
         tables.append(
             TextTable(f"Hours to Δu'v' {result['threshold'].values[index]:g}", header, rows)
         )
@@ -76,12 +76,12 @@ def course(tests: list[xr.Dataset]) -> TextTable:
     rows = []
     for test, light in zip(tests, lights, strict=True):
         behavior = f"{test['likeliest_behavior'].item()} ({test['behavior_strength'].item()})"
-        how = [behavior, test["direction"].item()] if has_forecast(test) else [_NOTHING] * 2
-        first = test["first_to_end"].item().replace("cannot tell", _NOTHING)
-        first += "?" * (first != _NOTHING and not test["first_to_end_certain"].item())
+        how = [behavior, test["direction"].item()] if has_forecast(test) else [NOTHING] * 2
+        first = test["first_to_end"].item().replace("cannot tell", NOTHING)
+        first += "?" * (first != NOTHING and not test["first_to_end_certain"].item())
         rows.append([_label(test), *how, light, first, test["stopping"].item() or "keep testing"])
     header = ["Condition", "Behavior (evidence)", "Toward", lumen, "First", "Test"]
-    return _without_empty_columns(TextTable("", header, rows))
+    return without_empty_columns(TextTable("", header, rows))
 
 
 def _lumen_column(tests: list[xr.Dataset]) -> tuple[str, list[str]]:
@@ -92,7 +92,7 @@ def _lumen_column(tests: list[xr.Dataset]) -> tuple[str, list[str]]:
         heading, notations = symbols.pop(), [each.partition(" ")[2] for each in notations]
     else:
         heading = "Lumen life"
-    return heading, [each.removeprefix("= ").removesuffix(" h") or _NOTHING for each in notations]
+    return heading, [each.removeprefix("= ").removesuffix(" h") or NOTHING for each in notations]
 
 
 def forecasts(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
@@ -115,15 +115,15 @@ def forecasts(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
         rows = [[stub, *line] for stub, line in zip(stubs, lines, strict=True)]
         late = any(line[0].endswith("!") for line in lines)
         title = "! Past the horizon, where the test supports no figure." * late
-        tables.append(_without_empty_columns(TextTable(title, [corner, *header], rows)))
+        tables.append(without_empty_columns(TextTable(title, [corner, *header], rows)))
     return tables
 
 
 def _forecast(at: xr.Dataset) -> list[str]:
-    mean, low, high = (_number(at[f"mean_delta_uv{e}"], ".4f") for e in ("", "_low", "_high"))
+    mean, low, high = (number_cell(at[f"mean_delta_uv{e}"], ".4f") for e in ("", "_low", "_high"))
     late = at["forecast_hours"].item() > at["horizon"].item()
     others = [
-        _number(_mean(at[name]), style) if name in at else _NOTHING
+        number_cell(finite_mean(at[name]), style) if name in at else NOTHING
         for name, (_, style) in _FORECAST.items()
     ]
     return [mean + "!" * late, f"{low}–{high}", *others]
@@ -149,13 +149,13 @@ def _label(test: xr.Dataset) -> str:
 
 
 def _figure(life: Life) -> str:
-    return life.figure.removesuffix(" h") if life.known else _NOTHING
+    return life.figure.removesuffix(" h") if life.known else NOTHING
 
 
 def _band(life: Life) -> str:
-    return life.band().replace(" to ", "–") or _NOTHING
+    return life.band().replace(" to ", "–") or NOTHING
 
 
 def _inside(test: xr.Dataset, index: int) -> str:
     share, count = test["share_inside"].values[index], test["unit_count"].item()
-    return _NOTHING if math.isnan(share) else f"{share * count:.0f}/{count:.0f}"
+    return NOTHING if math.isnan(share) else f"{share * count:.0f}/{count:.0f}"

@@ -15,7 +15,7 @@ from spdshift._errors import InputError, collected_warnings, warn
 from spdshift._tables._roster import listed, natural_key
 from spdshift.cli._console import progress_bar
 from spdshift.cli._failures import reason_for
-from spdshift.readers._folder import _is_document, _walk
+from spdshift.readers._folder import is_document, walk_folder
 from spdshift.readers._spectra import Export, read_export
 from spdshift.readers._study import read_study
 
@@ -105,11 +105,11 @@ class Survey:
 
 
 def _data_files(folder: Path) -> list[str]:
-    names = sorted(_walk(folder), key=natural_key)
-    files = [str(folder / name) for name in names if not _is_document(name)]
+    names = sorted(walk_folder(folder), key=natural_key)
+    files = [str(folder / name) for name in names if not is_document(name)]
     if not files:
         raise InputError(f"{folder} holds no data files. Name the folder of the exports.")
-    if ignored := [name for name in names if _is_document(name)]:
+    if ignored := [name for name in names if is_document(name)]:
         warn(f"Ignored in {folder}, as they are no data: {listed(ignored)}.")
     return files
 

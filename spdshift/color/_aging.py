@@ -87,9 +87,9 @@ def aging_of(study: Readings, condition: Condition, baseline: float | None) -> A
     read = readings.read
     if (most := int(read.sum(1).max())) < MIN_READINGS:
         raise InputError(
-            f"no unit has more than {most} usable reading(s), such as unit "
-            f"{readings.units[0]} with {_listed(study.hours[read[0]])}, which is too few. A trend "
-            f"needs at least {MIN_READINGS} readings, and the method asks for 5"
+            f"too few readings. No unit has more than {most} that are neither dark nor NaN (unit "
+            f"{readings.units[0]}: {_listed(study.hours[read[0]])}). A trend needs at least "
+            f"{MIN_READINGS}, and the method asks for 5"
         )
     whole = Aging(units, np.arange(study.hours.size), readings, _baselines(readings, baseline))
     usable = whole.until(np.inf)
@@ -110,6 +110,8 @@ def _baselines(readings: Readings, wanted: float | None) -> Ints:
     hours, read = readings.hours, readings.read
     first = float(hours[read.any(0)][0])
     target = first if wanted is None else wanted
+    if wanted is None and first > 0.2 * hours[-1]:
+        warn(f"Shift is measured from the first reading, at {first:g} h; any before it is missed.")
     slack = min(SAME_DAY * hours[-1], 0.25 * target) if wanted else 0.0
     distance = np.where(read & (hours >= target - slack), np.abs(hours - target), np.inf)
     if distance.min() > slack:

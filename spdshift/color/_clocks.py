@@ -143,7 +143,7 @@ STILL = 0  # the clock that never moves
 STEADY = 1  # plain time
 
 
-def _spread(count: int, dimensions: int) -> Floats:
+def spread_evenly(count: int, dimensions: int) -> Floats:
     """Evenly spread points in the unit cube: a ramp, then Kronecker sequences."""
     index = np.arange(count)[:, None] + 0.5
     steps = np.array([1 / count, (5**0.5 - 1) / 2, 2**0.5 - 1, 3**0.5 - 1])[:dimensions]
@@ -167,7 +167,7 @@ def _clock_table() -> tuple[Ints, Floats]:
     for index, members in enumerate(_FAMILIES):
         if members.ranges:
             low, high = np.array(members.ranges).T
-            points = _spread(members.count, low.size)
+            points = spread_evenly(members.count, low.size)
             parameters[family == index, : low.size] = low * (high / low) ** points
     return family, parameters
 
@@ -187,7 +187,7 @@ def all_laws() -> Laws:
         early.append(np.full(clocks.size, STILL))
         prior.append(np.full(clocks.size, members.alone / clocks.size))
         if members.paired:
-            partner, own = _spread(_PAIRS_PER_FAMILY, 2).T
+            partner, own = spread_evenly(_PAIRS_PER_FAMILY, 2).T
             main.append(clocks[(own * clocks.size).astype(int)])
             early.append(early_clocks[np.searchsorted(early_weight.cumsum(), partner)])
             prior.append(np.full(own.size, members.paired / own.size))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spdshift._arrays import Bools, Floats, Ints, Singles
-from spdshift.color._clocks import clock_values
+from spdshift.color._clocks import clock_values, spread_evenly
 from spdshift.color._departures import TERMS, Departures, bend_values, learn_departures
 from spdshift.color._evidence import Series, weigh_laws
 from spdshift.color._pooling import group_days, pool, rate_contrast
@@ -82,7 +82,7 @@ class PathModel:
         age, start = self._ages(hours, baselines)
         tested, clocks = self._clocks(slice(None), age)
         rng = np.random.default_rng(_SEED)
-        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0, -1], age, rng)
+        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0, -1], age)
         group = self.sizes @ clocks + self._revivals(rng) * np.maximum(age - 1, 0)
         # Single precision is ample for the edge of a band, and halves the time.
         shared, along = (
@@ -134,11 +134,16 @@ def _bends(age: Floats, draws: int) -> Floats:
     return np.broadcast_to(values, (len(values), draws, age.size))
 
 
-def _exhausted(clock: Floats, at_end: Floats, age: Floats, rng: np.random.Generator) -> Floats:
-    """The main `clock` (draw, age), of which some draws level off after the test's end."""
+def _exhausted(clock: Floats, at_end: Floats, age: Floats) -> Floats:
+    """The main `clock` (draw, age), of which some draws level off after the test's end.
+
+    They are dealt out evenly: being few, they would otherwise make the band's edge a lottery.
+    """
+    chosen = np.arange(0, DRAWS, round(1 / _EXHAUSTION_CHANCE))
     soonest, latest = _EXHAUSTION_AGES
-    spent = np.maximum(age - 1, 0) / (soonest * (latest / soonest) ** rng.random((DRAWS, 1)))
-    spent *= rng.random((DRAWS, 1)) < _EXHAUSTION_CHANCE
+    pace = np.zeros((DRAWS, 1))
+    pace[chosen] = (soonest / latest) ** spread_evenly(chosen.size, 2)[:, 1:] / soonest
+    spent = pace * np.maximum(age - 1, 0)
     return np.asarray(at_end[:, None] + (clock - at_end[:, None]) / (1 + spent))
 
 

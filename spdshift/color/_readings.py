@@ -74,8 +74,21 @@ def in_order(data: xr.DataArray | xr.Dataset, until: float | None) -> xr.DataArr
             raise InputError(f"The {name} must be one value for each unit, the same at all hours.")
     if not data.get_index("hours").is_monotonic_increasing:
         data = data.sortby("hours")
+    if isinstance(data, xr.Dataset):
+        data = _from_no_shift(data)
     count = data.sizes["hours"] if until is None else int((data["hours"] <= until).sum())
     return data.isel(hours=slice(count)).transpose("unit", "hours", ...)
+
+
+def _from_no_shift(table: xr.Dataset) -> xr.Dataset:
+    """Shifts count from 0 h, where they are zero, also if the table leaves that reading out."""
+    shifts = [name for name in ("delta_u", "delta_v", "delta_uv") if name in table]
+    if {"u", "x"} & set(table) or table["hours"].values[:1].sum() == 0:
+        return table
+    if not any(table[name].isel(hours=0).fillna(0).any() for name in shifts):
+        return table
+    hours = np.append(0.0, table["hours"].values)
+    return table.reindex(hours=hours, fill_value=dict.fromkeys(shifts, 0.0))
 
 
 def readings_of(data: xr.DataArray | xr.Dataset) -> Readings:

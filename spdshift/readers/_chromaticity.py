@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from spdshift.readers._sheets import Sheet, read_sheets
 from spdshift.readers._study import (
     Progress,
     default_unit,
+    settle_failures,
     sheets_unless_folder,
     spectral_study,
     warn_of_ignored,
@@ -35,7 +37,7 @@ def read_chromaticity(path: str | os.PathLike[str]) -> xr.Dataset:
     """
     with collected_warnings() as messages:
         path = Path(path)
-        data = _chromaticity(path, sheets_unless_folder(path, None), None)
+        data = _chromaticity(path, sheets_unless_folder(path, None), None, skip_bad=False)
     return data.assign_attrs(warnings=messages)
 
 
@@ -60,19 +62,22 @@ def read_aging(
                     "column 'hours', or headers like '1000 h'), and either wavelengths or columns "
                     "such as u' and v', x and y, or Δu'v'."
                 )
-            data = _chromaticity(path, sheets, pattern)
+            data = _chromaticity(path, sheets, pattern, skip_bad=skip_bad)
     return data.assign_attrs(warnings=messages)
 
 
-def _chromaticity(path: Path, sheets: list[Sheet], pattern: str | None) -> xr.Dataset:
+def _chromaticity(
+    path: Path, sheets: list[Sheet], pattern: str | None, *, skip_bad: bool
+) -> xr.Dataset:
     source = os.fspath(path)
     if sheets:
         readings = _readings(sheets, path, conditions_around(path))
         title = title_of(sheets)
-        attrs = {"sources": [source], **({"title": title} if title else {})}
+        attrs: dict[str, object] = {"sources": [source], **({"title": title} if title else {})}
     else:
-        readings, sources = _folder_readings(plan_folder(path, pattern))
-        attrs = {"sources": sources}
+        readings, sources, failed = _folder_readings(plan_folder(path, pattern))
+        settle_failures(path, failed, skip_bad=skip_bad and bool(readings))
+        attrs = {"sources": sources, **({"failed": failed} if skip_bad else {})}
     return chromaticity_of(readings, default_unit(path), source).assign_attrs(attrs)
 
 
@@ -90,21 +95,27 @@ def _file_readings(file: PlannedFile) -> list[Reading]:
     return _readings(read_sheets(file.path), Path(file.path), table_context(file.facts))
 
 
-def _folder_readings(plan: list[PlannedFile]) -> tuple[list[Reading], list[str]]:
+def _folder_readings(plan: list[PlannedFile]) -> tuple[list[Reading], list[str], dict[str, str]]:
+    """The readings, the files that they came from, and the reason for each file that failed."""
     readings: list[Reading] = []
-    sources = []
+    sources, failed = [], {}
     for file in plan:
         if file.kind == "unplaced":
-            raise InputError(f"{file.path}: {file.note}. Rename or remove it.")
-        if file.kind in ("reading", "table"):
+            failed[file.path] = f"{file.path}: {file.note}. Rename or remove it."
+        if file.kind not in ("reading", "table"):
+            continue
+        try:
             found = _file_readings(file)
-            if not any(each.facts.quantity for each in found) and not holds_color(found):
-                warn(f"{file.path} was left out, as it shows no chromaticity by unit and time.")
-                continue
+        except InputError as error:
+            failed[file.path] = str(error)
+            continue
+        if any(each.facts.quantity for each in found) or holds_color(found):
             readings += found
             sources.append(file.path)
+        else:
+            warn(f"{file.path} was left out, as it shows no chromaticity by unit and time.")
     warn_of_ignored(plan)
-    return readings, sources
+    return readings, sources, failed
 
 
 def _is_folder_of_chromaticity(folder: Path, pattern: str | None) -> bool:
@@ -114,7 +125,8 @@ def _is_folder_of_chromaticity(folder: Path, pattern: str | None) -> bool:
         probed = files[:: len(files) // _FILES_PROBED + 1]
         if any(spectra_in_export(file.path) for file in probed):
             return False
-        try:
-            return any(holds_color(_file_readings(file)) for file in probed)
-        except InputError:
-            return False
+        for file in probed:
+            with contextlib.suppress(InputError):
+                if holds_color(_file_readings(file)):
+                    return True
+    return False

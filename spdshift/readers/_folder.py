@@ -47,10 +47,10 @@ class PlannedFile:
 
 def plan_folder(folder: Path, pattern: str | None) -> list[PlannedFile]:
     """Every file below `folder`: by `pattern`, else by a manifest in it, else by common names."""
-    names = sorted(_walk(folder), key=natural_key)
+    names = sorted(walk_folder(folder), key=natural_key)
     root = os.fspath(folder)
     plan = {n: PlannedFile(os.path.join(root, n), "ignored", note="no data") for n in names}  # noqa: PTH118
-    data = [name for name in names if not _is_document(name)]
+    data = [name for name in names if not is_document(name)]
     if not data:
         raise InputError(f"{folder} holds no data files. Name the folder of the exports.")
     around = conditions_around(folder)
@@ -110,7 +110,7 @@ def _lacks_hours(facts: Facts | str) -> bool:
     return isinstance(facts, str) or facts.hours is None
 
 
-def _walk(folder: Path) -> Iterator[str]:
+def walk_folder(folder: Path) -> Iterator[str]:
     """Paths below `folder`, with forward slashes, without hidden files and the system's own."""
 
     def fail(error: OSError) -> None:
@@ -135,7 +135,7 @@ def _walk(folder: Path) -> Iterator[str]:
         yield from (prefix + name for name in files if not _SYSTEM.fullmatch(name))
 
 
-def _is_document(name: str) -> bool:
+def is_document(name: str) -> bool:
     base = name.rpartition("/")[2]
     return bool(_NO_DATA.fullmatch(base, max(base.rfind("."), 0)) or _NOTES.match(base))
 

@@ -119,10 +119,7 @@ def _from_files(
         raise failure(path, failed)
     spectra.sort(key=lambda each: natural_key(each.facts.group + each.facts.unit))
     study = study_of(spectra, default_unit(path), average=True, reject=reject)
-    if failed and not skip_bad:
-        raise failure(path, failed)
-    for reason in failed.values():
-        warn(f"Left out of the study: {reason}")
+    settle_failures(path, failed, skip_bad=skip_bad)
     _check_units(study, path)
     used = {each.source for each in spectra} - set(failed)
     sources = [file.path for file in plan if file.path in used or file.kind == "manifest"]
@@ -176,6 +173,14 @@ def warn_of_ignored(plan: Sequence[PlannedFile]) -> None:
             paths[file.note].append(file.path)
     for note, ignored in paths.items():
         warn(f"Ignored ({note}): {listed(ignored, _FAILURES_SHOWN)}.")
+
+
+def settle_failures(path: Path, failed: dict[str, str], *, skip_bad: bool) -> None:
+    """Refuse the study for the files that failed, or with `skip_bad` name them and go on."""
+    if failed and not skip_bad:
+        raise failure(path, failed)
+    for reason in failed.values():
+        warn(f"Left out of the study: {reason}")
 
 
 def failure(path: Path, failed: dict[str, str]) -> InputError:

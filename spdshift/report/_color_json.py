@@ -17,7 +17,14 @@ from spdshift.report._color_life import (
     unit_lives,
 )
 from spdshift.report._color_verdict import color_verdict
-from spdshift.report._lumen_json import Document, _condition, _pick, _plain, _zipped, lumen_document
+from spdshift.report._lumen_json import (
+    Document,
+    condition_keys,
+    json_value,
+    lumen_document,
+    picked,
+    zipped,
+)
 from spdshift.report._strict import strict
 
 UNIT_FORECAST = (
@@ -57,9 +64,9 @@ def _without_origin(document: Document) -> Document:
 
 def _life(life: Life) -> Document:
     return {
-        "hours": _plain(life.hours),
-        "low": _plain(life.low),
-        "high": _plain(life.high),
+        "hours": json_value(life.hours),
+        "low": json_value(life.low),
+        "high": json_value(life.high),
         "beyond_horizon": life.beyond_horizon,
         "text": life.text,
     }
@@ -71,22 +78,22 @@ def _count(value: float) -> int | None:
 
 def _test(test: xr.Dataset) -> Document:
     def value(name: str) -> object:
-        return _plain(test[name].item())
+        return json_value(test[name].item())
 
-    backtest = _pick(test, ("until", "last_miss", "covered"), "backtest_")
+    backtest = picked(test, ("until", "last_miss", "covered"), "backtest_")
     group = [name for name in GROUP_FORECAST if name in test]
     return {
-        **_condition(test),
+        **condition_keys(test),
         "sample_size": _count(test["unit_count"].item()),
         "duration": value("test_hours"),
         "horizon": value("horizon"),
         "color_life": _life(lives_of(test, "median_life")[deciding_threshold(test)]),
-        **_pick(test, ("lumen_notation", "lumen_refusal", "first_to_end", "first_to_end_certain")),
+        **picked(test, ("lumen_notation", "lumen_refusal", "first_to_end", "first_to_end_certain")),
         "rules_met": value("rules_met"),
         "breach": value("rule_breaches"),
-        **_pick(test, ("stopping", "stopping_reason", "stopping_spread")),
+        **picked(test, ("stopping", "stopping_reason", "stopping_spread")),
         "behavior": value("likeliest_behavior"),
-        **_pick(test, ("behavior_strength", "direction", "cause_hint")),
+        **picked(test, ("behavior_strength", "direction", "cause_hint")),
         "peak_shares": _peak_shares(test),
         "backtest": None if backtest["until"] is None else backtest,
         "lives": _group_lives(test),
@@ -100,19 +107,19 @@ def _peak_shares(test: xr.Dataset) -> list[Document]:
         return []
     known = test["peak_share"].notnull().values
     columns = [test[name].values[known] for name in ("peak_share_wavelength", "peak_share")]
-    return _zipped(("wavelength", "share"), columns)
+    return zipped(("wavelength", "share"), columns)
 
 
 def _group_lives(test: xr.Dataset) -> list[Document]:
     lives = {n: lives_of(test, f"{n}_life") for n in ("median", "b10", "exponential_median")}
     shares = [test[f"share_inside{edge}"].values for edge in ("", "_low", "_high")]
-    inside = _zipped(("share", "low", "high"), shares)
+    inside = zipped(("share", "low", "high"), shares)
     return [
         {
             "threshold": threshold,
             **{name: _life(found[index]) for name, found in lives.items()},
             "censored_units": _count(test["censored_units"].values[index]),
-            "inside": _pick(test, ["hours"], "inside_") | inside[index],
+            "inside": picked(test, ["hours"], "inside_") | inside[index],
         }
         for index, threshold in enumerate(test["threshold"].values.tolist())
     ]
@@ -143,7 +150,7 @@ def _forecast(test: xr.Dataset, names: list[str], columns: list[np.ndarray]) -> 
         return []
     hours = test["forecast_hours"].values
     beyond = hours > test["horizon"].item()
-    return _zipped(("hours", "beyond_horizon", *names), [hours, beyond, *columns])
+    return zipped(("hours", "beyond_horizon", *names), [hours, beyond, *columns])
 
 
 def _in_situ(result: xr.Dataset) -> Document | None:
@@ -153,14 +160,14 @@ def _in_situ(result: xr.Dataset) -> Document | None:
     columns = (result[name].values.tolist() for name in ("threshold", "in_situ_activation_energy"))
     return {
         "temperature": temperature,
-        "current": _plain(current),
+        "current": json_value(current),
         "color_life": _life(lives[deciding_threshold(result)]),
         "lives": [
             {
                 "threshold": threshold,
                 "median": _life(life),
                 "horizon": life.horizon if life.beyond_horizon else None,
-                "activation_energy": _plain(energy),
+                "activation_energy": json_value(energy),
             }
             for life, threshold, energy in zip(lives, *columns, strict=True)
         ],

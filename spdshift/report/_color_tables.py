@@ -16,7 +16,7 @@ from spdshift.report._color_life import (
     lives_of,
     unit_lives,
 )
-from spdshift.report._lumen_tables import _NOTHING, TextTable, _number
+from spdshift.report._lumen_tables import NOTHING, TextTable, number_cell
 
 _SHIFT = ".4f"
 
@@ -27,7 +27,7 @@ def overview_table(result: xr.Dataset) -> TextTable:
     rows = [
         [
             test["condition"].item(),
-            _number(test["unit_count"], ".0f"),
+            number_cell(test["unit_count"], ".0f"),
             lives_of(test, "median_life")[index].text,
             lives_of(test, "b10_life")[index].figure,
             lives_of(test, "exponential_median_life")[index].figure,
@@ -35,7 +35,7 @@ def overview_table(result: xr.Dataset) -> TextTable:
         for test in each_test(result)
     ]
     if in_situ := in_situ_lives(result):
-        rows.append([in_situ_label(result), _NOTHING, in_situ[index].text, _NOTHING, _NOTHING])
+        rows.append([in_situ_label(result), NOTHING, in_situ[index].text, NOTHING, NOTHING])
     header = ["Condition", "Units", "Median (90 % band)", "B10", "Exponential"]
     return TextTable(f"Color life to Δu'v' {result['threshold'].values[index]:g}", header, rows)
 
@@ -55,7 +55,7 @@ def life_table(result: xr.Dataset) -> TextTable:
         ]
         rows += _led_by(test["condition"].item(), lines)
     if in_situ := in_situ_lives(result):
-        lines = [[limits[i], in_situ[i].text, *[_NOTHING] * 3] for i in order]
+        lines = [[limits[i], in_situ[i].text, *[NOTHING] * 3] for i in order]
         rows += _led_by(in_situ_label(result), lines)
     header = ["Condition", "Δu'v'", "Median (90 % band)", "B10 (90 % band)", "Exponential"]
     return TextTable("Color life at each threshold", [*header, "Units inside"], rows)
@@ -73,15 +73,15 @@ def forecast_table(result: xr.Dataset) -> TextTable:
                 [
                     _forecast_hour(test, step),
                     f"{mean:{_SHIFT}} ({low:{_SHIFT}} to {high:{_SHIFT}})",
-                    _number(_mean(at["exponential_delta_uv"]), _SHIFT),
-                    _number(_mean(at["cct"]), ".0f"),
-                    _number(100 * _mean(at["flux_maintenance"]), ".1f"),
+                    number_cell(finite_mean(at["exponential_delta_uv"]), _SHIFT),
+                    number_cell(finite_mean(at["cct"]), ".0f"),
+                    number_cell(100 * finite_mean(at["flux_maintenance"]), ".1f"),
                 ]
             )
         rows += _led_by(test["condition"].item(), lines)
     title = "Forecast for the mean of the units" + _horizon_key(rows)
     header = ["Condition", "Hours", "Δu'v' (90 % band)", "Exponential", "CCT (K)", "Flux (%)"]
-    return _without_empty_columns(TextTable(title, header, rows))
+    return without_empty_columns(TextTable(title, header, rows))
 
 
 def rendering_table(result: xr.Dataset) -> TextTable:
@@ -92,7 +92,7 @@ def rendering_table(result: xr.Dataset) -> TextTable:
         lines = [
             [_forecast_hour(test, step)]
             + [
-                _number(_mean(test[name][..., step]), style) if name in test else _NOTHING
+                number_cell(finite_mean(test[name][..., step]), style) if name in test else NOTHING
                 for name, style in columns.items()
             ]
             for step in _steps(test)
@@ -100,7 +100,7 @@ def rendering_table(result: xr.Dataset) -> TextTable:
         rows += _led_by(test["condition"].item(), lines)
     header = ["Condition", "Hours", "CCT (K)", "Duv", "CRI Ra", "R9", "TM-30 Rf", "Rg"]
     title = "Predicted color and color rendering" + _horizon_key(rows)
-    return _without_empty_columns(TextTable(title, header, rows))
+    return without_empty_columns(TextTable(title, header, rows))
 
 
 def behavior_table(result: xr.Dataset) -> TextTable:
@@ -110,12 +110,12 @@ def behavior_table(result: xr.Dataset) -> TextTable:
             test["condition"].item(),
             f"{test['likeliest_behavior'].item()} ({test['behavior_strength'].item()} evidence)",
             test["direction"].item(),
-            test["cause_hint"].item() or _NOTHING,
+            test["cause_hint"].item() or NOTHING,
         ]
         for test in filter(has_forecast, each_test(result))
     ]
     header = ["Condition", "Course in time", "Direction", "Hint at the cause"]
-    return _without_empty_columns(TextTable("How the color shifts", header, rows))
+    return without_empty_columns(TextTable("How the color shifts", header, rows))
 
 
 def peak_share_table(result: xr.Dataset) -> TextTable:
@@ -135,8 +135,8 @@ def fit_table(units: list[xr.Dataset]) -> TextTable:
             one["condition"].item(),
             str(one["unit"].item()),
             f"{int(one['amplitude'].notnull().any('hours').sum())} {one['shape'].item()}",
-            _number(one["r_squared"].min(), ".4f"),
-            _number(one["color_error"].max(), ".5f"),
+            number_cell(one["r_squared"].min(), ".4f"),
+            number_cell(one["color_error"].max(), ".5f"),
         ]
         for one in units
     ]
@@ -149,10 +149,10 @@ def backtest_table(result: xr.Dataset) -> TextTable:
     rows = [
         [
             test["condition"].item(),
-            _number(test["backtest_until"], ",.6g"),
-            _number(test["test_hours"], ",.6g"),
-            _number(test["backtest_last_miss"], ".5f"),
-            _number(100 * test["backtest_covered"].item(), ".0f"),
+            number_cell(test["backtest_until"], ",.6g"),
+            number_cell(test["test_hours"], ",.6g"),
+            number_cell(test["backtest_last_miss"], ".5f"),
+            number_cell(100 * test["backtest_covered"].item(), ".0f"),
         ]
         for test in each_test(result)
         if test["backtest_until"].notnull()
@@ -174,7 +174,7 @@ def unit_table(result: xr.Dataset) -> TextTable:
         ):
             life, exponential = lives[index]
             shift = shifts[row, last[row]]
-            read = f"{shift:{_SHIFT}} at {hours[last[row]]:,.6g} h" if shift >= 0 else _NOTHING
+            read = f"{shift:{_SHIFT}} at {hours[last[row]]:,.6g} h" if shift >= 0 else NOTHING
             text = f"{life.figure}, measured" if measured[row] else life.text
             lines.append([str(unit), read, text, exponential.figure])
         rows += _led_by(test["condition"].item(), lines)
@@ -187,7 +187,7 @@ def unit_table(result: xr.Dataset) -> TextTable:
 def _inside(test: xr.Dataset, index: int) -> str:
     share, count = test["share_inside"].values[index], test["unit_count"].item()
     if math.isnan(share):
-        return _NOTHING
+        return NOTHING
     return f"{share * count:.0f} of {count:.0f} at {test['inside_hours'].item():,.6g} h"
 
 
@@ -212,7 +212,7 @@ def _horizon_key(rows: list[list[str]]) -> str:
     return " (! lies past the horizon)" if any(row[1].endswith("!") for row in rows) else ""
 
 
-def _mean(values: xr.DataArray) -> float:
+def finite_mean(values: xr.DataArray) -> float:
     known = values.values[np.isfinite(values.values)]
     return float(known.mean()) if known.size else math.nan
 
@@ -222,7 +222,7 @@ def _led_by(label: str, lines: list[list[str]]) -> list[list[str]]:
     return [["" if number else label, *line] for number, line in enumerate(lines)]
 
 
-def _without_empty_columns(table: TextTable) -> TextTable:
-    used = [i for i in range(len(table.header)) if any(row[i] != _NOTHING for row in table.rows)]
+def without_empty_columns(table: TextTable) -> TextTable:
+    used = [i for i in range(len(table.header)) if any(row[i] != NOTHING for row in table.rows)]
     rows = [[row[i] for i in used] for row in table.rows]
     return TextTable(table.title, [table.header[i] for i in used], rows)

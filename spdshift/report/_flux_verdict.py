@@ -8,7 +8,7 @@ import xarray as xr
 
 from spdshift.report._findings import Finding, by_condition, sentence_case
 from spdshift.report._lumen_json import each_condition
-from spdshift.report._lumen_tables import _hours, _in_situ_label, _life_symbol
+from spdshift.report._lumen_tables import hours_cell, in_situ_label, life_symbol
 
 
 def lumen_verdict(result: xr.Dataset) -> list[Finding]:
@@ -21,11 +21,11 @@ def lumen_verdict(result: xr.Dataset) -> list[Finding]:
 
     lives = by_condition(tests, reported_life)
     if "in_situ_notation" in result:
-        label = sentence_case(_in_situ_label(result))
+        label = sentence_case(in_situ_label(result))
         lives.append(f"{label}: {reported_life(result, 'in_situ_')}.")
     return [
         Finding("Lumen life", lives),
-        *_at_use(result, _life_symbol(result)),
+        *_at_use(result, life_symbol(result)),
         Finding("Test rules", by_condition(tests, rules)),
     ]
 
@@ -77,5 +77,5 @@ def _at_use(result: xr.Dataset, life: str) -> list[Finding]:
 
 def _bounded(data: xr.Dataset, name: str) -> str:
     life, low, high = (data[name + edge].item() for edge in ("", "_low", "_high"))
-    bounds = f" (90 % bounds: {_hours(low)} to {_hours(high)} h)" if low < high else ""
-    return f"{_hours(life)} h{bounds}"
+    bounds = f" (90 % bounds: {hours_cell(low)} to {hours_cell(high)} h)" if low < high else ""
+    return f"{hours_cell(life)} h{bounds}"

@@ -45,8 +45,9 @@ def staged_folder(directory: str | os.PathLike[str], inputs: Iterable[str] = ())
     except OSError as error:
         place = Path(error.filename).name if error.filename else ""
         raise InputError(
-            f"{folder} cannot be written ({error.strerror or error}: {place}). Close its files in "
-            "other programs, or choose another place."
+            f"{folder} cannot be written ({error.strerror or error}: {place}). Check its "
+            "permissions and free space, close its files in other programs, or choose "
+            "another place."
         ) from error
     finally:
         # Files still in `earlier` could not be put back, and are the only copy.

@@ -43,8 +43,8 @@ def lumen_document(result: xr.Dataset) -> Document:
     """A result of `lumen_life`. `in_situ` and `accelerated` are None unless they were asked for."""
     in_situ = None
     if "in_situ_alpha" in result:
-        in_situ = _pick(result, ("temperature", "current"), "in_situ_")
-        in_situ |= _projection(result, "in_situ_") | _pick(result, _TABLE_2, "in_situ_")
+        in_situ = picked(result, ("temperature", "current"), "in_situ_")
+        in_situ |= _projection(result, "in_situ_") | picked(result, _TABLE_2, "in_situ_")
     return {
         "standard": result.attrs["settings"]["standard"],
         "percent": result.attrs["settings"]["percent"],
@@ -66,13 +66,13 @@ def cutoff_document(result: xr.Dataset) -> Document:
 
 
 def _lumen_condition(test: xr.Dataset) -> Document:
-    document = _condition(test) | _projection(test, "") | _pick(test, ["junction_temperature"])
+    document = condition_keys(test) | _projection(test, "") | picked(test, ["junction_temperature"])
     document["lm80"] = _records(test, "lm80_", _LM80, "lm80_hours")
     if "model" in test.dims:
         models = _records(test, "model_", _MODEL, "model")
         document["decay_models"] = {
             "models": [{"model": number} | model for number, model in enumerate(models, 1)],
-            **_pick(test, ("conservative_model", "conservative_life")),
+            **picked(test, ("conservative_model", "conservative_life")),
         }
     return document
 
@@ -80,9 +80,9 @@ def _lumen_condition(test: xr.Dataset) -> Document:
 def _projection(data: xr.Dataset, prefix: str) -> Document:
     names = ("maintenance_at", "maintenance_at_low", "maintenance_at_high")
     curves = [data["at_hours"].values, *(data[prefix + name].values for name in names)]
-    return _pick(data, _PROJECTION, prefix) | {
+    return picked(data, _PROJECTION, prefix) | {
         "outside_standard": bool(data[prefix + "breach"].item()),
-        "maintenance": _zipped(("hours", "maintenance", "low", "high"), curves),
+        "maintenance": zipped(("hours", "maintenance", "low", "high"), curves),
     }
 
 
@@ -93,50 +93,50 @@ def _cutoff_condition(test: xr.Dataset) -> Document:
     own = test["unit_condition"].values == test["condition"].item()
     lives = [test[name].values[own] for name in ("unit", "life", "censored")]
     return {
-        **_condition(test),
+        **condition_keys(test),
         "reached": not math.isnan(test["min_cutoff_hours"].item()),
-        **_pick(test, _CUTOFF),
-        "b_lives": _zipped(("failed_percent", "hours", "low", "high"), b_lives),
-        "units": _zipped(("unit", "life", "censored"), lives),
+        **picked(test, _CUTOFF),
+        "b_lives": zipped(("failed_percent", "hours", "low", "high"), b_lives),
+        "units": zipped(("unit", "life", "censored"), lives),
         "cutoffs": _records(
             test, "cutoff_", ("hours", "median_life", "error_percent"), "cutoff_hours"
         ),
     }
 
 
-def _condition(test: xr.Dataset) -> Document:
+def condition_keys(test: xr.Dataset) -> Document:
     return (
-        _pick(test, ["condition"])
-        | _pick(test, ("temperature", "current"), "condition_")
-        | _pick(test, ["acceleration_factor"])
+        picked(test, ["condition"])
+        | picked(test, ("temperature", "current"), "condition_")
+        | picked(test, ["acceleration_factor"])
     )
 
 
 def _ending(result: xr.Dataset) -> Document:
     accelerated = None
     if "use_life" in result:
-        accelerated = _pick(result, ("use_temperature", *_USE)) | {"outside_standard": True}
+        accelerated = picked(result, ("use_temperature", *_USE)) | {"outside_standard": True}
     return {"accelerated": accelerated} | {
         name: result.attrs.get(name) for name in ("title", "settings", "sources", "warnings")
     }
 
 
-def _pick(data: xr.Dataset, names: Iterable[str], prefix: str = "") -> Document:
+def picked(data: xr.Dataset, names: Iterable[str], prefix: str = "") -> Document:
     """The scalars of these names that `data` has."""
-    return {name: _plain(data[prefix + name].item()) for name in names if prefix + name in data}
+    return {name: json_value(data[prefix + name].item()) for name in names if prefix + name in data}
 
 
 def _records(data: xr.Dataset, prefix: str, names: Iterable[str], axis: str) -> list[Document]:
     """One record for each place at which `axis` is not padding."""
     present = [name for name in names if prefix + name in data]
     used = data[axis].notnull().values
-    return _zipped(present, [data[prefix + name].values[used] for name in present])
+    return zipped(present, [data[prefix + name].values[used] for name in present])
 
 
-def _zipped(names: Iterable[str], columns: list[np.ndarray]) -> list[Document]:
+def zipped(names: Iterable[str], columns: list[np.ndarray]) -> list[Document]:
     rows = zip(*(column.tolist() for column in columns), strict=True)
-    return [dict(zip(names, map(_plain, row), strict=True)) for row in rows]
+    return [dict(zip(names, map(json_value, row), strict=True)) for row in rows]
 
 
-def _plain(value: object) -> object:
+def json_value(value: object) -> object:
     return None if value == "" or (isinstance(value, float) and not math.isfinite(value)) else value

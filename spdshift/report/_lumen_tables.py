@@ -13,7 +13,7 @@ from spdshift._conditions import condition_label
 from spdshift.lumen._notation import SYMBOLS, hours_text
 from spdshift.report._lumen_json import each_condition
 
-_NOTHING = "–"
+NOTHING = "–"
 _ENDLESS_HOURS = 1e7
 
 
@@ -28,14 +28,14 @@ class TextTable:
 
 def summary_table(result: xr.Dataset) -> TextTable:
     """One line for each condition, and one for the in-situ projection."""
-    name = _life_symbol(result)
+    name = life_symbol(result)
     rows = [
         [
             label,
             str(data[prefix + "sample_size"].item()),
-            _number(data[prefix + "alpha"].item() * 1e6, "#.4g")
+            number_cell(data[prefix + "alpha"].item() * 1e6, "#.4g")
             + "*" * data[prefix + "floored"].item(),
-            _number(data[prefix + "B"], "#.4g"),
+            number_cell(data[prefix + "B"], "#.4g"),
             _lower_bound(data, prefix),
             _reported(data, prefix).replace(" (outside the standard)", " !"),
         ]
@@ -49,18 +49,20 @@ def summary_table(result: xr.Dataset) -> TextTable:
 
 def table_1(result: xr.Dataset) -> TextTable:
     """TM-21 Table 1, with a column for each condition."""
-    name = f"{_life_symbol(result)}(Dk)"
+    name = f"{life_symbol(result)}(Dk)"
     entries: dict[str, Callable[[xr.Dataset], str]] = {
         "Sample size": lambda test: str(test["sample_size"].item()),
         "Failures": lambda test: str(test["failures"].item()),
-        "Drive current (mA)": lambda test: _number(test["condition_current"], "g"),
-        "Test duration (h)": lambda test: _number(test["duration"], ",.6g"),
+        "Drive current (mA)": lambda test: number_cell(test["condition_current"], "g"),
+        "Test duration (h)": lambda test: number_cell(test["duration"], ",.6g"),
         "Used for projection (h)": _window,
-        "Case temperature (°C)": lambda test: _number(test["condition_temperature"], "g"),
-        "Junction temperature (°C)": lambda test: _number(test["junction_temperature"], ".1f"),
-        "α (1/h)": lambda test: _number(test["alpha"], ".3e") + " (floor)" * test["floored"].item(),
-        "B": lambda test: _number(test["B"], "#.4g"),
-        f"Calculated {name} (h)": lambda test: _hours(test["calculated_hours"]),
+        "Case temperature (°C)": lambda test: number_cell(test["condition_temperature"], "g"),
+        "Junction temperature (°C)": lambda test: number_cell(test["junction_temperature"], ".1f"),
+        "α (1/h)": lambda test: (
+            number_cell(test["alpha"], ".3e") + " (floor)" * test["floored"].item()
+        ),
+        "B": lambda test: number_cell(test["B"], "#.4g"),
+        f"Calculated {name} (h)": lambda test: hours_cell(test["calculated_hours"]),
         f"Reported {name}": lambda test: _reported(test, ""),
     }
     if "junction_temperature" not in result:
@@ -76,28 +78,28 @@ def table_2(result: xr.Dataset) -> TextTable:
 
     def temperature(symbol: str, name: str) -> list[list[str]]:
         celsius = result[f"in_situ_{name}"].item()
-        kelvin = _number(celsius + ZERO_CELSIUS_K, ".2f")
-        return [[f"{symbol} (°C)", _number(celsius, "g")], [f"{symbol} (K)", kelvin]]
+        kelvin = number_cell(celsius + ZERO_CELSIUS_K, ".2f")
+        return [[f"{symbol} (°C)", number_cell(celsius, "g")], [f"{symbol} (K)", kelvin]]
 
     def entry(symbol: str, name: str, style: str) -> list[str]:
-        return [symbol, _number(result[f"in_situ_{name}"], style)]
+        return [symbol, number_cell(result[f"in_situ_{name}"], style)]
 
     rows = []
     for number, side in ((1, "lower"), (2, "upper")):
         rows += temperature(f"Ts,{number}", f"{side}_temperature")
         rows += [entry(f"α{number} (1/h)", f"{side}_alpha", ".3e")]
         rows += [entry(f"B{number}", f"{side}_B", "#.4g")]
-    life = f"{_life_symbol(result)}(Dk)"
+    life = f"{life_symbol(result)}(Dk)"
     rows += [
         entry("Ea/kB (K)", "ea_over_kb", ".0f"),
         entry("A (1/h)", "prefactor", ".3e"),
         entry("B0", "B", "#.4g"),
         *temperature("Ts,i", "temperature"),
         entry("αi (1/h)", "alpha", ".3e"),
-        [f"Projected {life} (h)", _hours(result["in_situ_calculated_hours"])],
+        [f"Projected {life} (h)", hours_cell(result["in_situ_calculated_hours"])],
         [f"Reported {life}", _reported(result, "in_situ_")],
     ]
-    return TextTable("Table 2. Interpolation", ["", _in_situ_label(result)], rows)
+    return TextTable("Table 2. Interpolation", ["", in_situ_label(result)], rows)
 
 
 def maintenance_table(result: xr.Dataset) -> TextTable:
@@ -111,7 +113,7 @@ def maintenance_table(result: xr.Dataset) -> TextTable:
             [
                 label,
                 *(
-                    _ranged(values, lambda x: _number(x, ".1f"))
+                    _ranged(values, lambda x: number_cell(x, ".1f"))
                     for values in zip(*edges, strict=True)
                 ),
             ]
@@ -139,7 +141,7 @@ def lm80_tables(result: xr.Dataset) -> list[TextTable]:
     for test in each_condition(result):
         used = test["lm80_hours"].notnull().values
         cells = [
-            [_number(factor * value, style) for value in test[name].values[used]]
+            [number_cell(factor * value, style) for value in test[name].values[used]]
             for name, (_, factor, style) in shown.items()
         ]
         title = f"Maintenance in % at {test['condition'].item()}"
@@ -150,7 +152,7 @@ def lm80_tables(result: xr.Dataset) -> list[TextTable]:
 
 def decay_model_tables(result: xr.Dataset) -> list[TextTable]:
     """Annex G's comparison for each condition that has enough readings for it."""
-    life = _life_symbol(result)
+    life = life_symbol(result)
     header = ["Model", "RMSE (%)", "in the runs", f"{life} (h)", "25th pct.", ""]
     tables = []
     for test in each_condition(result):
@@ -162,7 +164,7 @@ def decay_model_tables(result: xr.Dataset) -> list[TextTable]:
             rmse = [100 * model[f"model_rmse{edge}"].item() for edge in ("", "_p10", "_p90")]
             mark = "chosen" if number == chosen else "fits" * model["model_plausible"].item()
             name = f"{number} {model['model_name'].item()}"
-            lives = [_hours(model["model_life"]), _hours(model["model_life_p25"])]
+            lives = [hours_cell(model["model_life"]), hours_cell(model["model_life_p25"])]
             rows.append([name, f"{rmse[0]:.2f}", f"{rmse[1]:.2f}–{rmse[2]:.2f}", *lives, mark])
         title = f"Annex G at {test['condition'].item()}: a check, not the TM-21 result"
         tables.append(TextTable(title, header, rows))
@@ -173,8 +175,11 @@ def cutoff_table(result: xr.Dataset) -> TextTable:
     """The minimum cut-off time and the Weibull life, with a column for each condition."""
     tests, settings = each_condition(result), result.attrs["settings"]
 
-    def row(entry: str, name: str, style: str, otherwise: str = _NOTHING) -> list[str]:
-        return [entry, *(_number(test[name], style).replace(_NOTHING, otherwise) for test in tests)]
+    def row(entry: str, name: str, style: str, otherwise: str = NOTHING) -> list[str]:
+        return [
+            entry,
+            *(number_cell(test[name], style).replace(NOTHING, otherwise) for test in tests),
+        ]
 
     rows = [
         row("Units", "sample_size", "d"),
@@ -190,14 +195,16 @@ def cutoff_table(result: xr.Dataset) -> TextTable:
         row("Last cut-off (h)", "duration", ",.6g"),
         row("  error (%)", "final_error_percent", ".2f"),
         row("  Weibull shape", "shape", ".3g"),
-        ["  Weibull scale (h)", *(_hours(test["scale"]) for test in tests)],
+        ["  Weibull scale (h)", *(hours_cell(test["scale"]) for test in tests)],
     ]
     level = "" if settings["lives"] else f"L{settings['percent']:g}"
     for index, share in enumerate(result["failed_percent"].values):
         lives = (
             [test[f"b_life{e}"].values[index] for e in ("", "_low", "_high")] for test in tests
         )
-        rows.append([f"  {level}B{share:g} (h, 90 % bounds)", *(_ranged(x, _hours) for x in lives)])
+        rows.append(
+            [f"  {level}B{share:g} (h, 90 % bounds)", *(_ranged(x, hours_cell) for x in lives)]
+        )
     return TextTable(
         "Cut-off time by Hao et al.", ["", *map(str, result["condition"].values)], rows
     )
@@ -210,7 +217,7 @@ def acceleration_table(result: xr.Dataset) -> TextTable:
         return _ranged((result[name + edge].item() for edge in ("", "_low", "_high")), text_of)
 
     given = result.attrs["settings"]["activation_energy"] is not None
-    life = _life_symbol(result) if result.attrs["kind"] == "lumen" else "Median life"
+    life = life_symbol(result) if result.attrs["kind"] == "lumen" else "Median life"
     rows = [
         [
             f"Activation energy (eV, {'given' if given else 'fitted'})",
@@ -222,7 +229,7 @@ def acceleration_table(result: xr.Dataset) -> TextTable:
     ):
         if not math.isnan(factor):
             rows.append([f"Acceleration factor at {label}", f"{factor:.3g}"])
-    rows.append([f"{life} (h)", ranged("use_life", _hours)])
+    rows.append([f"{life} (h)", ranged("use_life", hours_cell)])
     title = f"Extrapolated to {result['use_temperature'].item():g} °C, outside TM-21"
     return TextTable(title, ["", "Estimate (90 % bounds)"], rows)
 
@@ -246,7 +253,7 @@ def lumen_notes(result: xr.Dataset) -> list[str]:
     if "in_situ_rule" in result and (rule := result["in_situ_rule"].item()):
         notes.append(f"In situ: {rule}.")
     if "junction_temperature" in result:
-        junctions = ", ".join(_number(x, ".1f") for x in result["junction_temperature"].values)
+        junctions = ", ".join(number_cell(x, ".1f") for x in result["junction_temperature"].values)
         notes.append(f"Junction temperature (°C), in the order above: {junctions}.")
     return notes + [result.attrs["caveat"]] * bool(result.attrs["caveat"])
 
@@ -263,16 +270,16 @@ def _projections(result: xr.Dataset) -> list[tuple[str, xr.Dataset, str]]:
     """Each projection's label, its data, and the prefix of its variables."""
     tested = [(str(test["condition"].item()), test, "") for test in each_condition(result)]
     if "in_situ_alpha" in result:
-        tested.append((_in_situ_label(result), result, "in_situ_"))
+        tested.append((in_situ_label(result), result, "in_situ_"))
     return tested
 
 
-def _in_situ_label(result: xr.Dataset) -> str:
+def in_situ_label(result: xr.Dataset) -> str:
     stated = (result[f"in_situ_{name}"].item() for name in ("temperature", "current"))
     return f"in situ {condition_label(*stated)}"
 
 
-def _life_symbol(result: xr.Dataset) -> str:
+def life_symbol(result: xr.Dataset) -> str:
     settings = result.attrs["settings"]
     return f"{SYMBOLS[settings['quantity']]}{settings['percent']:g}"
 
@@ -284,13 +291,13 @@ def _reported(data: xr.Dataset, prefix: str) -> str:
 def _lower_bound(data: xr.Dataset, prefix: str) -> str:
     """Annex D's bound, which may no more pass the cap than Lp itself."""
     bound, cap = (data[prefix + name].item() for name in ("lower_bound_hours", "cap_hours"))
-    return f"> {_hours(cap)}" if bound > cap else _hours(bound)
+    return f"> {hours_cell(cap)}" if bound > cap else hours_cell(bound)
 
 
 def _window(test: xr.Dataset) -> str:
     if test["fit_start"].isnull():
-        return _NOTHING
-    return " to ".join(_number(test[name], ",.6g") for name in ("fit_start", "duration"))
+        return NOTHING
+    return " to ".join(number_cell(test[name], ",.6g") for name in ("fit_start", "duration"))
 
 
 def _ranged(estimate: Iterable[float], text_of: Callable[[float], str]) -> str:
@@ -298,10 +305,10 @@ def _ranged(estimate: Iterable[float], text_of: Callable[[float], str]) -> str:
     return text_of(value) + (f" ({text_of(low)} to {text_of(high)})" if low < high else "")
 
 
-def _hours(value: float | xr.DataArray) -> str:
+def hours_cell(value: float | xr.DataArray) -> str:
     hours = float(value)
     if math.isnan(hours):
-        return _NOTHING
+        return NOTHING
     if abs(hours) > _ENDLESS_HOURS:
         return f"{'>' if hours > 0 else '<'} {math.copysign(_ENDLESS_HOURS, hours):.0e}".replace(
             "+0", ""
@@ -309,6 +316,6 @@ def _hours(value: float | xr.DataArray) -> str:
     return hours_text(hours)
 
 
-def _number(value: float | xr.DataArray, style: str) -> str:
+def number_cell(value: float | xr.DataArray, style: str) -> str:
     number = value.item() if isinstance(value, xr.DataArray) else value
-    return _NOTHING if math.isnan(number) else format(number, style)
+    return NOTHING if math.isnan(number) else format(number, style)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from spdshift.report._blocks import Block, Section
 from spdshift.report._findings import sentence_case
-from spdshift.report._lumen_tables import TextTable, _number
+from spdshift.report._lumen_tables import TextTable, number_cell
 from spdshift.report._tidy import TidyTable, tidy_tables
 
 _MOST_ROWS = 100
@@ -47,4 +47,4 @@ def _heading(variable: xr.DataArray) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return _number(value, ".5g") if isinstance(value, float) else str(value)
+    return number_cell(value, ".5g") if isinstance(value, float) else str(value)

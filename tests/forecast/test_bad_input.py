@@ -15,7 +15,7 @@ def study():
 
 
 def test_too_few_readings(study):
-    with pytest.raises(InputError, match=r"run\.csv: .*unit LED01 with 0 h, 1000 h.*at least 3"):
+    with pytest.raises(InputError, match=r"run\.csv: .*unit LED01: 0 h, 1000 h.*at least 3"):
         spdshift.predict(study[:, :2].assign_attrs(sources=["run.csv"]))
     with pytest.raises(InputError, match="too few"):
         spdshift.predict(study, until=500)

@@ -201,3 +201,16 @@ def test_color_lives_feed_the_cutoff_rule():
     np.testing.assert_allclose(lives.horizon, 6 * lives.hours)
     np.testing.assert_allclose(lives.sel(hours=5000), 9000 / rates, rtol=0.05)
     assert spdshift.cutoff_time(lives, lives=True).attrs["kind"] == "cutoff"
+
+
+def test_shifts_count_from_0_h_where_the_table_leaves_it_out():
+    table = exact_table([14_000], range(1000, 6001, 1000))
+    assert spdshift.predict(table).life.sel(threshold=0.007).item() == pytest.approx(
+        14_000, rel=0.01
+    )
+
+
+def test_a_late_first_reading_is_called_out():
+    table, _ = color_table(steady(15_000), range(2000, 6001, 1000))
+    with pytest.warns(spdshift.SpdshiftWarning, match="first reading, at 2000 h"):
+        spdshift.predict(table)

@@ -183,3 +183,15 @@ def test_spectra_are_told_from_chromaticity(tmp_path):
         *([*s, 0.2, 0.5] for s in SAMPLES),
     ]
     assert isinstance(read_aging(write(tmp_path / "a.csv", rows)), xr.DataArray)
+
+
+@pytest.mark.parametrize("broken", ["25C.csv", "99C.csv"])
+def test_a_folder_of_tables_is_finished_without_its_unreadable_file(tmp_path, broken):
+    (tmp_path / "85C.csv").write_text("unit,hours,u',v'\nA,0,0.22,0.5\nA,1000,0.221,0.501\n")
+    (tmp_path / broken).write_bytes(bytes(range(256)) * 4)
+    with pytest.raises(InputError, match=broken):
+        read_aging(tmp_path)
+    with pytest.warns(UserWarning, match=broken):
+        table = read_aging(tmp_path, skip_bad=True)
+    assert table.u.values.tolist() == [[0.22, 0.221]]
+    assert list(table.failed) == [str(tmp_path / broken)]

@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from spdshift._arrays import Floats
-from spdshift.report._lumen_tables import _in_situ_label
+from spdshift.report._lumen_tables import in_situ_label
 from spdshift.report._plots import _style as style
 from spdshift.report._plots._subjects import Condition, NothingToPlotError, chosen_test, of_kind
 
@@ -28,7 +28,7 @@ def plot_lumen(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditi
     if condition == IN_SITU:
         if "in_situ_curve" not in lumen or lumen["in_situ_curve"].isnull().all():
             raise NothingToPlotError("Nothing to plot: there is no in-situ projection.")
-        ax, title = style.axes_for(ax), _in_situ_label(lumen)
+        ax, title = style.axes_for(ax), in_situ_label(lumen)
         _projection(ax, lumen, "in_situ_")
     else:
         test = chosen_test(lumen, condition, "maintenance", "no flux was read from 0 h on")
