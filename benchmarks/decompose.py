@@ -14,6 +14,8 @@ import re
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import lmfit
 import numpy as np
@@ -120,6 +122,18 @@ def peak_flops() -> float:
     return 12 * 2 * SINGLES * rounds / seconds
 
 
+def machine_gain() -> float:
+    """What a second thread gains here on pure arithmetic, which no program can beat."""
+
+    def run(threads: int) -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            for _ in range(2):
+                pool.submit(_multiply_add, np.full(2 * SINGLES, 0.5, np.float32), 4_000_000)
+
+    one, two = np.min([[timed(partial(run, n))[0] for n in (1, 2)] for _ in range(REPEATS)], 0)
+    return one / two
+
+
 def kernel_flops(shape: str, study: xr.DataArray) -> tuple[float, float]:
     """Useful operations per second of the bare kernel on one core, and its evaluations a fit."""
     count = study.size // NM.size
@@ -191,7 +205,8 @@ def compare(shape: str) -> bool:
 
 if __name__ == "__main__":
     met = [compare(shape) for shape in WHITE]
-    print(f"\nmultiply-add instructions in the fitting kernel: {vector_instructions()}")
+    print(f"\ntwo threads against one on pure arithmetic: {machine_gain():.2f}×")
+    print(f"multiply-add instructions in the fitting kernel: {vector_instructions()}")
     print(
         f"targets (150× lmfit, residual 1.05×, two threads 1.7×): {'met' if all(met) else 'missed'}"
     )

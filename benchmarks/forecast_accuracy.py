@@ -11,9 +11,9 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-import simulated_aging as sim
 import xarray as xr
 
+import simulated_aging as sim
 import spdshift
 
 # What a spreadsheet would fit to u' and v': the degree, and the first reading used.
@@ -33,6 +33,7 @@ def scores(case: sim.Case, *, spectra: bool) -> pd.DataFrame:
         "law": case.law,
         "error": np.hypot(end.delta_u - case.shift[:, 0], end.delta_v - case.shift[:, 1]),
         "covered": (end.delta_uv_low <= size) & (size <= end.delta_uv_high),
+        "worse": size > end.delta_uv_high,
         "width": end.delta_uv_high - end.delta_uv_low,
     }
     for name, (degree, first) in BASELINES.items():
@@ -47,7 +48,7 @@ def show(name: str, rows: pd.DataFrame) -> None:
     print(
         f"{name:34} {len(rows) // 10:4} studies  error {rows.error.mean():.5f}"
         f" = {rows.error.mean() / best:.2f} × best baseline  worst {rows.error.max():.4f}"
-        f"  covered {rows.covered.mean():.0%}  width {rows.width.median():.4f}",
+        f"  covered {rows.covered.mean():.0%} (worse {rows.worse.mean():.0%})  width {rows.width.median():.4f}",
         flush=True,
     )
 

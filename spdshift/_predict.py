@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift._errors import InputError, collected_warnings
-from spdshift._inputs import as_aging
+from spdshift._inputs import Spectral, as_aging
 from spdshift._light_or_color import lumen_variables
 from spdshift._results import origin, result_of
 from spdshift.color._forecast import forecast_study, lives_by_cutoff
@@ -19,7 +18,7 @@ from spdshift.color._settings import Settings, numbers
 
 
 def predict(
-    spd: Any,
+    spd: Spectral | xr.Dataset,
     trend: str = "auto",
     thresholds: ArrayLike = (0.002, 0.004, 0.007),
     at: ArrayLike | None = None,
@@ -102,7 +101,7 @@ def predict(
 
 
 def color_lives(
-    spd: Any,
+    spd: Spectral | xr.Dataset,
     *,
     threshold: float = 0.007,
     trend: str = "auto",

@@ -11,12 +11,13 @@ import xarray as xr
 
 from spdshift._arrays import Floats
 from spdshift._errors import InputError, collected_warnings
+from spdshift._inputs import Spectral, as_spectra
 from spdshift.color._lmfit_constraints import Constraint, Hints, lmfit_hints
 from spdshift.color._reconstruct import PARAMETERS, SHAPES
 
 
 def decompose(
-    spd: xr.DataArray,
+    spd: Spectral,
     shape: str = "auto",
     peaks: int | Literal["auto"] = "auto",
     *,
@@ -28,7 +29,7 @@ def decompose(
         gaussian  amplitude · exp(−d² / 2w²),  w = left_width for d < 0, else right_width
         asym2sig  amplitude / (1 + exp(−d / left_width)) / (1 + exp(d / right_width))
 
-    `spd` has a `wavelength` coordinate in nm and any other dimensions. Along `hours`, and along
+    `spd` is anything that `as_spectra` takes, with any leading dimensions. Along `hours`, and along
     `unit` within one test condition, a peak keeps its identity; along others the spectra may be
     unrelated. `shape` is "gaussian" or "asym2sig" and `peaks` a count; "auto" chooses by R² and by
     u'v' error. A Dask-backed `spd` gives a lazy result.
@@ -42,6 +43,8 @@ def decompose(
     also has `family`: units with the same number share their peaks. A spectrum that cannot be
     fitted has no peaks and an empty `shape`.
     """
+    if not isinstance(spd, xr.DataArray):
+        spd = as_spectra(spd)
     wavelength = _wavelength_of(spd)
     shapes, count = _shapes(shape), _count(peaks, wavelength.size)
     hints = _hints(engine, constraints, count)
@@ -61,8 +64,8 @@ def decompose(
 
 
 def _wavelength_of(spd: xr.DataArray) -> Floats:
-    if not isinstance(spd, xr.DataArray) or "wavelength" not in set(spd.dims) & set(spd.coords):
-        raise InputError("spd must be an xarray DataArray with a `wavelength` coordinate, in nm")
+    if "wavelength" not in set(spd.dims) & set(spd.coords):
+        raise InputError("spd needs a dimension `wavelength` with its coordinate, in nm")
     wavelength = spd.coords.variables["wavelength"].values
     if spd.dtype.kind not in "fiu" or wavelength.dtype.kind not in "fiu":
         raise InputError("spectra and their wavelengths must be real numbers")

@@ -8,6 +8,7 @@ import xarray as xr
 from spdshift._arrays import Floats, Ints
 from spdshift._conditions import Condition, conditions_of
 from spdshift._errors import InputError, warn
+from spdshift._inputs import as_spectra
 from spdshift.color._aging import Aging, aging_of, with_peaks
 from spdshift.color._condition_forecast import (
     ConditionForecast,
@@ -132,10 +133,12 @@ def _rendering(result: xr.Dataset, conditions: list[Condition]) -> dict[str, xr.
         total[own, known] += spectra[known]
         count[own, known] += 1
     total /= np.where(count > 0, count, np.nan)
-    dims = ("condition", "forecast_hours", "wavelength")
-    mean = xr.DataArray(total, {"wavelength": result["wavelength"]}, dims)
-    indices = color_rendering(mean)
-    return {name: indices[name].variable for name in ("ra", "r9", "rf", "rg")}
+    wavelength = result["wavelength"].values
+    each = [color_rendering(as_spectra(spectra, wavelength)) for spectra in total]
+    return {
+        name: xr.Variable(("condition", "forecast_hours"), [x[name] for x in each], {"units": "1"})
+        for name in ("ra", "r9", "rf", "rg")
+    }
 
 
 def lives_by_cutoff(study: Study, readings: Readings, settings: Settings) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, spectra, study
+from spdshift import to_colour
 from spdshift._errors import InputError, SpdshiftWarning
 from spdshift.color._decompose import decompose
 from spdshift.color._reconstruct import peak_sum, reconstruct
@@ -114,3 +115,10 @@ def test_peak_sum_over_many_spectra_with_an_unused_slot(shape):
     parameters = drifting(shape, units=300)
     padded = np.concatenate([parameters, np.full_like(parameters[..., :1, :], np.nan)], axis=-2)
     np.testing.assert_allclose(peak_sum(shape, padded, NM), curve(shape, parameters), rtol=1e-12)
+
+
+def test_frames_and_spectral_distributions_are_taken():
+    spd = spectra(product("cool white")[None])
+    expected = decompose(spd).center.values.ravel()
+    for other in (spd.to_pandas().T, to_colour(spd[0])):
+        np.testing.assert_array_equal(decompose(other).center.values.ravel(), expected)
