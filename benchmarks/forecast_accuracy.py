@@ -48,7 +48,8 @@ def show(name: str, rows: pd.DataFrame) -> None:
     print(
         f"{name:34} {len(rows) // 10:4} studies  error {rows.error.mean():.5f}"
         f" = {rows.error.mean() / best:.2f} × best baseline  worst {rows.error.max():.4f}"
-        f"  covered {rows.covered.mean():.0%} (worse {rows.worse.mean():.0%})  width {rows.width.median():.4f}",
+        f"  covered {rows.covered.mean():.0%} (worse {rows.worse.mean():.0%})"
+        f"  width {rows.width.median():.4f}",
         flush=True,
     )
 

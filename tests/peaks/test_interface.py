@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, spectra, study
+from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, product, spectra, study
 from spdshift import to_colour
 from spdshift._errors import InputError, SpdshiftWarning
 from spdshift.color._decompose import decompose
@@ -82,7 +82,7 @@ def test_no_spectra_give_no_peaks():
 @pytest.mark.parametrize(
     ("spd", "options", "message"),
     [
-        (STUDY.values, {}, "DataArray"),
+        (STUDY.values, {}, "no wavelengths"),
         (STUDY.drop_vars("wavelength"), {}, "wavelength"),
         (STUDY.astype(str), {}, "real numbers"),
         (STUDY.isel(wavelength=[0, 1, 2, 2, 3, 4]), {}, "repeated"),
