@@ -15,8 +15,9 @@ from spdshift._errors import InputError, collected_warnings
 from spdshift._labeled import labeled_spectra, labeled_study
 from spdshift._observer import colour_science
 from spdshift._tables._chromaticity import chromaticity_of, holds_color
+from spdshift._tables._energy import energy_spectra
 from spdshift._tables._facts import Facts
-from spdshift._tables._frames import SOURCE, frame_readings, frame_spectra
+from spdshift._tables._frames import SOURCE, frame_readings
 from spdshift._tables._spectrum import Spectrum, on_one_grid, refuse
 from spdshift._tables._study import study_of
 
@@ -42,7 +43,8 @@ def as_spectra(data: Spectral, wavelength: ArrayLike | None = None) -> xr.DataAr
 
     Takes a DataArray with any other dimensions (not copied, and lazy if it was), a pandas Series
     or DataFrame, colour-science's spectral distributions, or an array whose last axis runs along
-    `wavelength`. A frame that states hours comes back as a study. Values are in energy units.
+    `wavelength`. A frame that states hours comes back as a study. Values are in energy units,
+    unless a frame's headers state others, which are converted as those of a file are.
     """
     if isinstance(data, pd.DataFrame) and wavelength is None:
         return _from_frame(data, study=False)
@@ -169,7 +171,7 @@ def _from_distributions(distributions: Sequence[Any]) -> xr.DataArray:
 
 def _from_frame(frame: pd.DataFrame, *, study: bool) -> xr.DataArray:
     with collected_warnings() as messages:
-        spectra = frame_spectra(frame_readings(frame, color=False))
+        spectra = energy_spectra(frame_readings(frame, color=False), SOURCE)
         if not any(each.values.size for each in spectra):
             raise InputError(
                 f"{SOURCE} shows no spectra. It needs wavelengths in its index, in its header or "
@@ -188,4 +190,8 @@ def _stacked(spectra: Sequence[Spectrum], names: list[str]) -> xr.DataArray:
     aligned = on_one_grid([each for each in spectra if each.values.size], refuse)
     values = np.full((len(spectra), aligned[0].wavelength.size), np.nan)
     values[read] = [each.values for each in aligned]
-    return xr.DataArray(values, coords={"spectrum": names, "wavelength": aligned[0].wavelength})
+    coords = {"spectrum": names, "wavelength": aligned[0].wavelength}
+    units = {each.units for each in aligned}
+    attrs: dict[str, object] = {"units": units.pop()} if len(units) == 1 and all(units) else {}
+    attrs |= {"relative": True} if any(each.relative for each in aligned) else {}
+    return xr.DataArray(values, coords=coords, attrs=attrs)

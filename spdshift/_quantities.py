@@ -52,9 +52,11 @@ _TIME_BEFORE = re.compile(
     rf"-?{_IS}{_NUMBER}{_NOT_BEFORE_LETTER}",
     re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r"(?<![^\W_])(?P<number>\d{1,2}(?:[.p]\d)?)k(?![^\W_])")  # "3K" is a name
+_TERM = re.compile(r"(?<![^\W_])(?:l[5-9]\d(?:b\d\d)?|b[15]0|lm-?8[04]|tm-?2[18])$", re.IGNORECASE)
 _START = re.compile(
-    rf"{_NOT_AFTER_LETTER}(?:initial|init|baseline|fresh|unaged|t_?0(?![\d.,])|初始值?|初期値?)"
-    rf"{_NOT_BEFORE_LETTER}",
+    rf"{_NOT_AFTER_LETTER}(?:initial|init|baseline|fresh|unaged|pristine|t_?0(?![\d.,])"
+    rf"|(?:before|pre)[ _-]?(?:ag[e]?ing|stress)|初始值?|初期値?|老化前){_NOT_BEFORE_LETTER}",
     re.IGNORECASE,
 )
 _SPACED_THOUSANDS = re.compile(r"^\s*([1-9]\d{0,2}) (?=\d{3}\s*[^\W\d_]+\.?\s*$)")
@@ -64,16 +66,18 @@ _SIGN = r"(?P<minus>(?<![^\s=:(_/])[-−]|minus|neg)?\+?"
 _TEMPERATURE_NAME = r"(?:case )?temp(?:erature?|\.)?|t_?(?:case|amb|sp|s|c|a|j)|case|温度"
 _TEMPERATURE = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>{_TEMPERATURE_NAME}|t){_IS})?{_SIGN}{_NUMBER}"
-    rf"(?:{_GAP}(?P<unit>(?:[°º˚o]|deg(?:rees?)?\.?|grad)[\s_]?(?:celsius|[cf])|celsius"
-    rf"|[℃℉°度c]|deg(?:rees?)?)(?![a-z])[)\]]?)?",
+    rf"(?:{_GAP}(?P<unit>(?:[°º˚⁰o]|deg(?:rees?)?\.?|grad)[\s_]?(?:celsius|[cf])|celsius"
+    rf"|[℃℉°度c]|deg(?:rees?)?|grad)(?![a-z])[)\]]?)?",
     re.IGNORECASE,
 )
 _CASE_TEMPERATURE = re.compile(r"t_?(?:case|sp|s|c)|case", re.IGNORECASE)
 _CURRENT = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>current|i_?f|i){_IS})?{_NUMBER}{_GAP}"
-    rf"(?P<unit>ma|毫安|amps?|a)(?![a-z])[)\]]?",
+    rf"(?P<unit>ma|毫安|amps?|a(?!\d(?![^\W_])))(?![a-z])[)\]]?",
     re.IGNORECASE,
 )
+_MOST_AMPERES = 50
+_FORWARD_CURRENT = re.compile(r"(?<![^\W_])I_?[fF][ =_]?(\d{2,4})(?![^\W_]|[.,]\d)")  # in mA
 _ENDS_IN_A_NAME = re.compile(
     r"(?:unit|sample|lamp|led|dut|no\.?|#|set|lot|batch|board|group|table)[\s_-]*$", re.IGNORECASE
 )
@@ -142,20 +146,38 @@ def hour_mentions(text: str, *, grouped: bool | None = None) -> list[Mention]:
                 certain=match["unit"].lower() not in doubtful,
             )
             for match in pattern.finditer(text)
-            if not _leads_the_next_number(match)
+            if not (_leads_the_next_number(match) or _ends_a_term(match))
         ]
         if any(mention.certain for mention in mentions):
             return mentions
         guesses += mentions
+    guesses += [
+        Mention(1000 * _number(match["number"], False), *match.span(), certain=False)
+        for match in _THOUSANDS.finditer(text)
+    ]
     return [Mention(0.0, *match.span()) for match in _START.finditer(text)] or guesses
 
 
 def _leads_the_next_number(match: re.Match[str]) -> bool:
     """Whether the word for time belongs to what follows, as in "LED1_hours_500" or "3_h500"."""
     text, start = match.string, match.start("unit")
-    if start <= match.end("number") or not _TIME_BEFORE.match(text, start):
+    if start < match.end("number") or not _TIME_BEFORE.match(text, start):
         return False
-    return text[: match.start()][-1:].isalpha() or text[match.end() :][:1].isdigit()
+    in_name = text[: match.start()][-1:].isalpha()
+    glued = text[match.end() :][:1].isdigit()
+    if start == match.end("number"):  # "LED1H500", but not "LED500h1"
+        return in_name and glued and 0 < _number(match["number"], False) < 100
+    return in_name or glued
+
+
+def _ends_a_term(match: re.Match[str]) -> bool:
+    """Whether the number belongs to a term of the trade, as in "L70 (h)" or the part "LM301H"."""
+    start, end = match.span("number")
+    if match.string[end:].startswith("H") and match["unit"] == "H" and match["number"].isdecimal():
+        hours = int(match["number"])
+        in_name = start == match.start() and re.match("[A-Z]", match.string[:start][-1:])
+        return bool(in_name and hours > 100 and hours % 10 and hours % 24)
+    return match.start("unit") > end and _TERM.search(match.string[:end][-10:]) is not None
 
 
 def temperature_mentions(text: str) -> list[Mention]:
@@ -189,11 +211,13 @@ def current_mentions(text: str) -> list[Mention]:
             mentions.append(Mention(_number(number, None), *match.span()))
             continue
         joined = unit == "a" and match.end("number") == match.start("unit")
+        if joined and _number(number, False) > _MOST_AMPERES:
+            continue  # a part number, such as "2835A"
         certain = bool(match["name"]) or not (_in_name(match) or (joined and number.isdecimal()))
         beside_temperature = any(m.certain for m in temperature_mentions(text))
         certain |= beside_temperature and len(number) == 1 and not _in_name(match)
         mentions.append(Mention(round(_number(number, False) * 1000, 6), *match.span(), certain))
-    return mentions
+    return mentions or [Mention(float(m[1]), *m.span()) for m in _FORWARD_CURRENT.finditer(text)]
 
 
 def _in_name(match: re.Match[str]) -> bool:

@@ -17,6 +17,7 @@ _WAVELENGTH = re.compile(
     r"(?:(?:wavelength|wl|nm|[wxλ])[ _]?)?(\d[\d.,]*(?:e[-+]?\d+)?) ?[(\[_]?(?:[nµμu]m)?[)\]]?",
     re.IGNORECASE,
 )
+_ENDS_IN_NUMBER = re.compile(r"(.*?)(?:(?<![a-z])[th])?_?(?<![\d.,])(\d{1,6})", re.IGNORECASE)
 
 
 def wavelength_digits(cell: str) -> str:
@@ -55,6 +56,24 @@ def like_hours(numbers: Floats) -> bool:
         return False
     round_numbers = times[0] == 0 or ((times % 50 == 0) | (times % 24 == 0)).all()
     return bool(round_numbers and np.median(np.diff(times)) >= 24)
+
+
+def with_hours_spelled_out(cells: list[str]) -> list[str]:
+    """Headers that end in numbers which run like hours ("t0", "t500"), with "h" behind those.
+
+    So too "1K", "2K", "3K", where no "1A" shows them to be names.
+    """
+    lettered = [cell for cell in cells if re.fullmatch(r"\d{1,2}(?:\.\d)?[A-Z]", cell)]
+    if len(set(lettered)) > 2 and all(cell.endswith("K") for cell in lettered):
+        return [f"{cell}h" if cell in lettered else cell for cell in cells]
+    ends = [_ENDS_IN_NUMBER.fullmatch(cell) for cell in cells]
+    times = np.array([float(end[2]) for end in ends if end])
+    if 2 * times.size <= len(cells) or times.min() > 0 or not like_hours(times):
+        return cells
+    pairs = zip(cells, ends, strict=True)
+    return [
+        f"{end[1]} {end[2]} h" if end and hours_in(cell) is None else cell for cell, end in pairs
+    ]
 
 
 def _like_wavelengths(numbers: Floats) -> bool:

@@ -12,7 +12,14 @@ from spdshift._errors import InputError
 from spdshift._quantities import hours_in
 from spdshift._tables._axes import axis_kind, wavelength_digits
 from spdshift._tables._facts import facts_in
-from spdshift._tables._words import is_measure, is_missing, is_numeric, is_role_word, role_of
+from spdshift._tables._words import (
+    is_measure,
+    is_missing,
+    is_numeric,
+    is_role_word,
+    role_of,
+    settings_in,
+)
 
 Row = list[str]
 _KEY_COLUMNS = 8  # A header's first role word is sought this far from the left.
@@ -62,6 +69,9 @@ def blocks_of(sheet: Cells) -> list[Block]:
     for head, lines in _runs(rows):
         body = [rows[line] for line in lines]
         above += head
+        if len(body) == 1 and head and (settings := _as_settings(head[-1], body[0])):
+            above[-1:] = [[line] for line in settings]
+            continue
         if _is_metadata(above, body, header):
             above += body
             continue
@@ -72,6 +82,11 @@ def blocks_of(sheet: Cells) -> list[Block]:
         found = _side_by_side(sheet, titles, header, body, lines)
         blocks += [replace(block, left=block.left + margin) for block in found]
     return blocks
+
+
+def _as_settings(names: Row, values: Row) -> list[str]:
+    """The lines of a small table of conditions, unless it is a table of one reading."""
+    return [] if _announces_data(names) else settings_in(names, values)
 
 
 def _margin(rows: list[Row]) -> int:
@@ -129,6 +144,8 @@ def _is_bare_axis(row: Row, head: list[Row], lines: list[int]) -> bool:
         return False
     if row[0] and not lines and head and len(head[-1]) >= len(row) and _announces_data(head[-1]):
         return False
+    if not lines and head and len(head[-1]) >= len(row) and _is_long_header(head[-1]):
+        return False
     cells = [cell for cell in row[1:] if cell]
     if cells == [str(number + 1) for number in range(len(cells))]:
         return len(cells) > 1 and not lines
@@ -137,6 +154,10 @@ def _is_bare_axis(row: Row, head: list[Row], lines: list[int]) -> bool:
     if lines and len(cells) < 7:
         return False
     return axis_kind(cells) != "unit" and (cells[0] == "0" or all(len(c) > 1 for c in cells))
+
+
+def _is_long_header(row: Row) -> bool:
+    return {"hours", "wavelength"} <= set(map(role_of, row[:_KEY_COLUMNS]))
 
 
 def _announces_data(row: Row) -> bool:

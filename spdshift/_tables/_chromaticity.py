@@ -15,6 +15,7 @@ from spdshift._observer import uv_from_xy
 from spdshift._tables._facts import Reading
 from spdshift._tables._roster import Roster, roster_of
 from spdshift._tables._study import repeated
+from spdshift._tables._summaries import real_units
 
 Tables = dict[str, Floats]  # quantity -> (unit, hours)
 
@@ -57,6 +58,7 @@ def chromaticity_of(readings: Sequence[Reading], name: str, source: str) -> xr.D
     percent = any("%" in r.facts.header + r.facts.title for r in readings if r.facts.hours)
     variables = color | _flux(tables, roster.hours, percent=percent)
     data = xr.Dataset({k: (("unit", "hours"), v) for k, v in variables.items()}, roster.coords)
+    data = data.isel(unit=real_units(data[next(iter(color))], source))
     return data if "u" in color else _from_zero(data, list(color))
 
 

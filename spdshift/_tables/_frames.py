@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,15 +9,11 @@ import numpy as np
 import pandas as pd
 
 from spdshift._arrays import Floats
-from spdshift._errors import InputError
 from spdshift._tables._facts import Facts, Reading
 from spdshift._tables._readings import readings_of
-from spdshift._tables._spectrum import Spectrum, spectrum_of
 from spdshift._tables._words import role_of
 
 SOURCE = "The data frame"
-_NOT_ENERGY = re.compile(r"mol\b|mol[/_ ]|photon|quanta|reflect|transmi|absorb", re.IGNORECASE)
-_WATTS = re.compile(r"(?<![a-z])[mµμun]?w(?:/|_per_)[^\s()\[\]]+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,18 +58,6 @@ def frame_readings(frame: pd.DataFrame, *, color: bool) -> list[Reading]:
         while row and not row[-1]:
             row.pop()
     return readings_of([_FrameCells(rows, len(header))], Facts(), color=color)
-
-
-def frame_spectra(readings: Sequence[Reading]) -> list[Spectrum]:
-    """A frame's readings as spectra. They must be in one energy unit already."""
-    headers = {reading.facts.header for reading in readings}
-    measures = {found.lower() for header in headers for found in _WATTS.findall(header)}
-    if len(measures) > 1 or any(map(_NOT_ENERGY.search, headers)):
-        raise InputError(
-            f"{SOURCE} must hold emission in one energy unit, such as W/nm, but its headers state "
-            "others. Convert the values, or let read_study do so from the file."
-        )
-    return [spectrum_of(reading) for reading in readings]
 
 
 def _only_numbers_rows(frame: pd.DataFrame) -> bool:

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
-import numpy as np
-
-from spdshift._quantities import hours_in
-from spdshift._tables._axes import axis_kind, like_hours, wavelength_digits
+from spdshift._tables._axes import axis_kind, wavelength_digits, with_hours_spelled_out
 from spdshift._tables._blocks import Block
 from spdshift._tables._facts import Facts, facts_in
 from spdshift._tables._keys import bare, key_facts, unmerged
 from spdshift._tables._words import Role, heading, is_measure, is_numeric, is_summary, role_of
 
 _AXES = ("wavelength", "hours", "unit")
-_ENDS_IN_NUMBER = re.compile(r"(.*?)(?:(?<![a-z])[th])?_?(?<![\d.,])(\d{1,6})", re.IGNORECASE)
 _SAMPLE_ROWS = 5000
 
 
@@ -44,6 +39,9 @@ def keys_of(block: Block) -> tuple[list[Key], list[int]]:
         elif (stack or any(cells)) and not _is_row_counter(block, column):
             free.append(column)
     keys = [min(rivals, key=lambda claim: claim[0])[1] for rivals in claims.values()]
+    if not free and "wavelength" in claims:  # With no other values, "I" is the intensity.
+        free = [key.column for key in keys if block.name(key.column) == "I"]
+        keys = [key for key in keys if key.column not in free]
     keys = _with_corner_settled(block, sorted(keys, key=lambda key: key.column))
     if free and (first := _unheaded_key(block, free[0], keys)):
         keys, free = [first, *keys], free[1:]
@@ -171,24 +169,12 @@ def _row_facts(
         own = [cell for cell in own if is_numeric(bare(cell))]
     taken = set(own)
     free = [cell for cell in cells if cell not in taken]
-    worded = free if "hours" in known else _with_hours_spelled_out(free)
+    worded = free if "hours" in known else with_hours_spelled_out(free)
     by_words = key_facts(block.sheet, worded, None, "", place, color=color)
     stated = {cell: by_words[text] for cell, text in zip(free, worded, strict=True)}
     plain = own if role == "hours" else [bare(cell) for cell in own]
     by_role = key_facts(block.sheet, plain, role, measure, place, color=color)
     return stated | {cell: by_role[text] for cell, text in zip(own, plain, strict=True)}
-
-
-def _with_hours_spelled_out(cells: list[str]) -> list[str]:
-    """Headers that end in numbers which run like hours ("t0", "t500"), with "h" behind those."""
-    ends = [_ENDS_IN_NUMBER.fullmatch(cell) for cell in cells]
-    times = np.array([float(end[2]) for end in ends if end])
-    if 2 * times.size <= len(cells) or times.min() > 0 or not like_hours(times):
-        return cells
-    pairs = zip(cells, ends, strict=True)
-    return [
-        f"{end[1]} {end[2]} h" if end and hours_in(cell) is None else cell for cell, end in pairs
-    ]
 
 
 def _role_of_numbers(numbers: list[str], known: set[Role | None], *, color: bool) -> Role | None:

@@ -14,11 +14,12 @@ from spdshift._tables._blocks import Block, Cells, blocks_of
 from spdshift._tables._facts import Facts, Reading, facts_in
 from spdshift._tables._keys import filled_down, key_facts, wavelengths_in
 from spdshift._tables._layout import Key, column_facts, keys_of
-from spdshift._tables._titles import title_facts
+from spdshift._tables._titles import facts_of_blocks
 from spdshift._tables._values import value_columns
-from spdshift._tables._words import is_measure, is_missing, is_summary
+from spdshift._tables._words import is_mean, is_measure, is_missing, is_summary
 
 _NO_WAVELENGTH = np.empty(0)
+_NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#\w+[!?]", re.IGNORECASE)
 
 
 def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list[Reading]:
@@ -33,9 +34,7 @@ def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list
         named = facts_in(sheet.name, color=color)
         group = "/".join(filter(None, [context.group, named.unit if len(sheets) > 1 else ""]))
         around = named._replace(unit="", group=group, title=sheet.name).over(context)
-        stated = Facts()
-        for block in blocks:
-            stated = title_facts(block, stated, alone=len(blocks) == 1, color=color)
+        for block, stated in zip(blocks, facts_of_blocks(blocks, around, color=color), strict=True):
             found = _block_readings(block, _within(stated, around), color=color)
             readings += found or []
             if found is None and len(block.lines) > 4:
@@ -57,6 +56,8 @@ def _block_readings(block: Block, context: Facts, *, color: bool) -> list[Readin
     along_rows = next((key for key in keys if key.role == "wavelength"), None)
     if color and along_rows:
         return None
+    if along_rows and any(key.role == "hours" for key in keys):
+        _refuse_empty_column(block, [along_rows.column, *(free if len(free) == 1 else [])])
     block = _without_summaries(block, keys)
     if not block.lines:
         return []
@@ -77,6 +78,15 @@ def _block_readings(block: Block, context: Facts, *, color: bool) -> list[Readin
     if along_rows:
         return list(_spectra_down(block, along_rows.column, groups, columns, context))
     return list((_single_values if color else _spectra_across)(block, groups, columns, context))
+
+
+def _refuse_empty_column(block: Block, columns: list[int]) -> None:
+    for column in columns:
+        if len(block.lines) > 4 and all(map(is_missing, block.columns[column])):
+            raise InputError(
+                f"{block.place(0, column)}: the column {block.name(column)!r} has no values. "
+                "Fill it in."
+            )
 
 
 def _stated_measure(block: Block) -> str:
@@ -101,8 +111,7 @@ def _without_summaries(block: Block, keys: list[Key]) -> Block:
         if summaries:
             dropped |= {row for row, cell in enumerate(cells) if cell in summaries}
     if len(dropped) == len(block.lines) and len(dropped) > 0:  # A table of means is all there is.
-        means = re.compile("av|mean|mittel|平均", re.IGNORECASE)
-        dropped -= {row for row in dropped if any(means.match(c[row]) for c in block.columns[:4])}
+        dropped -= {row for row in dropped if any(is_mean(c[row]) for c in block.columns[:4])}
     for key in keys:
         if key.role == "wavelength":
             cells = block.columns[key.column]
@@ -127,8 +136,11 @@ def _row_groups(block: Block, keys: list[Key], *, color: bool) -> dict[Facts, li
         def place(cell: str, column: int = key.column) -> str:
             return block.place(block.columns[column].index(cell), column)
 
-        if key.role in ("unit", "hours") and "" in cells:
-            raise InputError(f"{place('')}: this row has no {key.role}. Fill it in, or delete it.")
+        if key.role in ("unit", "hours"):
+            for cell in filter(_NOT_GIVEN.fullmatch, dict.fromkeys(cells)):
+                raise InputError(
+                    f"{place(cell)}: this row has no {key.role}. Fill it in, or delete it."
+                )
         if key.role == "file":
             names = {cell: facts_in(re.sub(r"\.[A-Za-z]\w{1,3}$", "", cell)) for cell in set(cells)}
             stated.append(names)

@@ -7,7 +7,7 @@ import re
 from spdshift._errors import InputError, warn
 from spdshift._tables._blocks import Block
 from spdshift._tables._facts import Facts, facts_in
-from spdshift._tables._words import is_missing, is_numeric, is_summary
+from spdshift._tables._words import is_mean, is_missing, is_numeric, is_summary
 
 _NOT_THE_LIGHT = re.compile(
     r"(?<![a-z])(?:dark|background|error|uncertainty|std|stdev|sigma|pixel|index|repeat|rep|scan"
@@ -15,7 +15,6 @@ _NOT_THE_LIGHT = re.compile(
     re.IGNORECASE,
 )
 _UNCALIBRATED = re.compile(r"counts|raw|relative|normali[sz]ed", re.IGNORECASE)
-_MEAN = re.compile(r"av|mean|mittel|平均", re.IGNORECASE)
 _MEASURED_AT_START = ("u'", "v'", "u", "v", "x", "y", "flux")
 
 
@@ -28,7 +27,7 @@ def value_columns(
     }
     readings = {column: f for column, f in columns.items() if not is_summary(f.unit)}
     if color and not any(f.quantity not in ("", "other") for f in readings.values()):
-        means = {c: f._replace(unit="") for c, f in columns.items() if _MEAN.match(f.unit)}
+        means = {c: f._replace(unit="") for c, f in columns.items() if is_mean(f.unit)}
         readings = means if any(f.quantity for f in means.values()) or not readings else readings
     if color:
         return _color_columns(block, readings, rows, context)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 from spdshift._quantities import hours_per
@@ -75,10 +76,16 @@ _MISSING = re.compile(
     r"|short|removed|broken|<na>|失效",
     re.IGNORECASE,
 )
+_MEAN = re.compile(
+    r"(?<![^\W\d_])(?:av(?:erage|g|e)?|mean|mittel\w*|durchschnitt\w*|moyenne|promedio|gemiddelde"
+    r"|средн\w+)(?![^\W\d_])|平均|均值|평균|x̄",
+    re.IGNORECASE,
+)
 _SUMMARY = re.compile(
     r"(?:av(?:erage|g|e)?|mean|med(?:ian)?|min(?:imum)?|max(?:imum)?|σ|sigma|s\.?d|std|range|count"
     r"|st(?:d|andard)?\.? ?dev(?:iation)?|total|sum|limit|spec|mittel(?:wert)?|moyenne|n(?= ?=|$)"
     r"|standardabw\w*|[ée]cart|m[ée]diane?|media|promedio|variance|cv|pass|result"
+    r"|threshold|target|requirement|worst|failures"
     r"|sample size|number of|page|平均[值値]?|最[大小][值値]?|中[位央]?[数值値]|[标標][准準]偏?差)"
     r"(?![^\W\d_]|[ _-]?\d+$)",
     re.IGNORECASE,
@@ -162,4 +169,23 @@ def is_unit_name(name: str) -> bool:
 
 def is_summary(cell: str) -> bool:
     """Whether `cell` labels a statistic of the readings, such as "Average"."""
-    return _SUMMARY.match(cell) is not None
+    return _SUMMARY.match(cell) is not None or (is_mean(cell) and not cell[-1].isdigit())
+
+
+def is_mean(cell: str) -> bool:
+    """Whether `cell` has a word for the mean in it."""
+    return _MEAN.search(cell) is not None
+
+
+def settings_in(names: Sequence[str], values: Sequence[str]) -> list[str]:
+    """Lines like "Ts (°C): 85", from a row of names over a row of their values; else []."""
+    roles = {role_of(name) for name in names}
+    if len(names) != len(values) or any(name[:1].isdigit() for name in names):
+        return []
+    if "wavelength" in roles or not roles & {"temperature", "current"}:
+        return []
+    pairs = [(name, value) for name, value in zip(names, values, strict=True) if name]
+    conditions = [value for name, value in pairs if role_of(name) in ("temperature", "current")]
+    if len(pairs) < 2 or not all(value.lstrip("-−")[:1].isdigit() for value in conditions):
+        return []
+    return [f"{name}: {value}" for name, value in pairs if role_of(name) != "hours"]

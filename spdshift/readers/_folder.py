@@ -28,7 +28,9 @@ _NO_DATA = re.compile(
 )
 _NOTES = re.compile(r"(?:read ?me|notes?|licen[cs]e|changelog|info)(?![a-z])", re.IGNORECASE)
 _NO_READING = re.compile(
-    r"(?:^|/)(?:dark|background|blank|cal|calib(?:ration)?)[ _-]?\d*(?:/|$)|_dark$", re.IGNORECASE
+    r"(?:^|/)(?:dark|background|blank|(?:cal|calib(?:ration)?)(?:[ _-]?lamp)?)[ _-]?\d*(?:/|$)"
+    r"|_dark$",
+    re.IGNORECASE,
 )
 _EXTENSION = re.compile(r"(?:\.[A-Za-z]{3,9})?\.[A-Za-z][A-Za-z0-9]{0,9}$")
 

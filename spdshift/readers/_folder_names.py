@@ -40,7 +40,11 @@ _REPEAT = re.compile(
     re.IGNORECASE,
 )
 _MARK = re.compile(r"(?:r|run|m|v)?[ _-]?\d{1,2}|[a-e]", re.IGNORECASE)
+_LATEST_START_HOURS = 2000
 _TOKEN = re.compile(r"[^\s_/-]+")
+
+_Slot = tuple[int, int]  # which part of a path, and which of the times in it
+_Known = dict[tuple[str, frozenset[int]], tuple[str, dict[str, list[Mention]]]]
 
 
 @dataclass
@@ -51,6 +55,7 @@ class _Name:
     found: dict[str, float] = field(default_factory=dict)
     after_hours: int = -1  # where in the stem its hours end
     problem: str = ""
+    times: dict[_Slot, float] = field(default_factory=dict)  # every time that it states
 
 
 def facts_from_names(paths: Sequence[Sequence[str]]) -> list[Facts | str]:
@@ -58,8 +63,13 @@ def facts_from_names(paths: Sequence[Sequence[str]]) -> list[Facts | str]:
 
     The names are read together, as only the whole set shows what "1000" or "_2" stands for.
     """
-    known: dict[str, tuple[str, dict[str, list[Mention]]]] = {}
-    names = [_read(parts, known) for parts in paths]
+    known: _Known = {}
+    names = [_read(parts, known, set()) for parts in paths]
+    if other := _other_times(names):
+        names = [
+            _read(parts, known, other) if name.times.keys() - other else name
+            for parts, name in zip(paths, names, strict=True)
+        ]
     for fact in _FINDERS:
         _take_doubtful(names, fact)
     if len({name.found.get("hours") for name in names} - {None}) < 2:
@@ -77,12 +87,30 @@ def facts_from_names(paths: Sequence[Sequence[str]]) -> list[Facts | str]:
     ]
 
 
-def _read(parts: Sequence[str], known: dict[str, tuple[str, dict[str, list[Mention]]]]) -> _Name:
+def _other_times(names: list[_Name]) -> set[_Slot]:
+    """Where paths state several times, those that are no age: "30min" of warm-up, or unit "2H"."""
+    values: dict[_Slot, set[float]] = {}
+    for name in names:
+        for slot, hours in name.times.items() if len(name.times) > 1 else ():
+            values.setdefault(slot, set()).add(hours)
+    longest = max((max(hours) for hours in values.values() if len(hours) > 1), default=None)
+    if longest is None:
+        return set()
+    return {
+        slot
+        for slot, hours in values.items()
+        if len(hours) == 1 or (max(hours) <= 24 and longest > 100)
+    }
+
+
+def _read(parts: Sequence[str], known: _Known, other_times: set[_Slot]) -> _Name:
     name = _Name([])
-    for part in parts:
-        if part not in known:
-            known[part] = _mentions(part)
-        rest, mentions = known[part]
+    for depth, part in enumerate(parts):
+        key = part, frozenset(nth for at, nth in other_times if at == depth)
+        if key not in known:
+            known[key] = _mentions(*key)
+        rest, mentions = known[key]
+        name.times |= {(depth, nth): m.value for nth, m in enumerate(mentions.get("hours", []))}
         name.parts.append(rest)
         name.after_hours = mentions["hours"][-1].end if "hours" in mentions else -1
         for fact, found in mentions.items():
@@ -98,12 +126,15 @@ def _read(parts: Sequence[str], known: dict[str, tuple[str, dict[str, list[Menti
     return name
 
 
-def _mentions(part: str) -> tuple[str, dict[str, list[Mention]]]:
+def _mentions(part: str, other_times: frozenset[int]) -> tuple[str, dict[str, list[Mention]]]:
     """One folder's or file's name without what it states for certain, and those statements."""
     rest = cut_out(part, [match.span() for match in _DATE.finditer(part)])
     mentions = {}
     for fact, find in _FINDERS.items():
-        if certain := [mention for mention in find(rest) if mention.certain]:
+        certain = [mention for mention in find(rest) if mention.certain]
+        if fact == "hours":
+            certain = [mention for nth, mention in enumerate(certain) if nth not in other_times]
+        if certain:
             mentions[fact] = certain
     spans = [(mention.start, mention.end) for found in mentions.values() for mention in found]
     return cut_out(rest, spans + [match.span() for match in _REPEAT.finditer(part)]), mentions
@@ -123,6 +154,10 @@ def _take_doubtful(names: list[_Name], fact: str) -> None:
         parts = name.parts.copy()
         parts[at] = cut_out(parts[at], [(mention.start, mention.end)])
         cuts.append((name, parts, mention.value))
+    if fact == "hours":  # An aging test starts early, unlike the color temperatures "3k" and "4k".
+        times = [name.found.get(fact, np.inf) for name in names] + [value for *_, value in cuts]
+        if min(times) > _LATEST_START_HOURS:
+            return
     if fact == "hours" or len({tidy_name("".join(parts)) for _, parts, _ in cuts}) > 1:
         for name, parts, value in cuts:
             name.parts, name.found[fact] = parts, value

@@ -14,6 +14,7 @@ import xarray as xr
 from spdshift._arrays import Floats
 from spdshift._conditions import condition_label
 from spdshift._errors import InputError, collected_warnings, warn
+from spdshift._tables._summaries import real_units, unnumbered
 from spdshift.readers._lumen_conditions import UNSTATED, Key, settle_conditions
 from spdshift.readers._lumen_rows import Reading, first_title, sheet_readings
 from spdshift.readers._lumen_scale import on_one_scale, one_channel
@@ -67,6 +68,7 @@ def read_lumens(
             electrical = _electrical(flux, by_role.get(role, {}), table["hours"].values)
             if not np.isnan(electrical).all():
                 table.coords[role] = (table.dims, electrical, {"units": symbol})
+        table = table.isel(unit=real_units(table, attrs["sources"][0]))
     return table.assign_attrs(attrs, warnings=messages)
 
 
@@ -167,13 +169,9 @@ def _tested_units(units: _Units) -> _Units:
         if len(members) > 1:
             members.pop("", None)
         _refuse_mixed_groups(key, [reading for found in members.values() for reading in found])
-        unnumbered = [name for name in members if not any(map(str.isdigit, name))]
-        if len(members) >= 5 * len(unnumbered):
-            for name in unnumbered:
-                warn(
-                    f"{members.pop(name)[0].place}: {name!r} is not named like the units, and is "
-                    "not used."
-                )
+        for name in unnumbered(members):
+            place = members.pop(name)[0].place
+            warn(f"{place}: {name!r} is not named like the units, and is not used.")
         kept |= {(key, name or "mean"): found for name, found in members.items()}
     return kept
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from spdshift._errors import InputError
 from spdshift._quantities import hours_in_each
+from spdshift._tables._axes import with_hours_spelled_out
 from spdshift.readers._lumen_titles import condition_in
 from spdshift.readers._lumen_words import (
     MEASURED,
@@ -54,6 +55,9 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     for row, cells in enumerate(sheet.rows):
         if row < free or len(cells) < 2:
             continue
+        in_long_table = blocks and not blocks[-1].across and row > free
+        if in_long_table and cells[0] and sheet.rows[row - 1][:1] == cells[:1]:
+            continue  # the same unit's next reading
         across = _direction(sheet, row, first=not blocks)
         if across is not None:
             above, below = _rows_above(sheet, row, free), _rows_below(sheet, row, across)
@@ -81,7 +85,8 @@ def _direction(sheet: Sheet, row: int, *, first: bool) -> bool | None:
     if cells[0] and sheet.number(cells[0]) is not None and sum(is_text) < 2:
         return None
     numbers = [number for cell in cells if cell and (number := sheet.number(cell)) is not None]
-    labels = labels_of([cell for cell in cells if cell and sheet.number(cell) is None])
+    words = [cell for cell in cells if cell and sheet.number(cell) is None]
+    labels = labels_of(words if len(numbers) > 1 else _with_bare_times(words))
     times = [label.hours for label in labels if label.hours is not None]
     if len(times) >= 2 and len({*times, *numbers}) >= 3 and len(times) >= len(numbers):
         return True
@@ -93,6 +98,14 @@ def _direction(sheet: Sheet, row: int, *, first: bool) -> bool | None:
     if runs_across and below and len(numbers) >= 3:
         return _tie_break(sheet, row, times + numbers, below)
     return False if below else runs_across or None
+
+
+def _with_bare_times(cells: list[str]) -> list[str]:
+    """Headers like "flux_0", "flux_1000" as times, unless they stand beside a column of hours."""
+    if any(label.role == "hours" or label.hours for label in map(label_of, cells)):
+        return cells
+    spelled = with_hours_spelled_out(cells)
+    return [cell if cell.isdecimal() else new for cell, new in zip(cells, spelled, strict=True)]
 
 
 def _may_restart(sheet: Sheet, row: int, labels: list[Label]) -> bool:
@@ -222,9 +235,10 @@ def _rows_below(sheet: Sheet, core: int, across: bool) -> list[int]:
 def _spread_row(sheet: Sheet, block: Block, row: int, width: int) -> list[Label]:
     """A header row's labels, with each merged cell repeated over the columns that it spans."""
     cells = [cell_at(sheet.rows[row], column) for column in range(width)]
-    labels = labels_of(cells)
     if block.across and row == block.core:
-        labels = _with_times(sheet, block, labels)
+        labels = _with_times(sheet, block, labels_of(_with_bare_times(cells)))
+    else:
+        labels = labels_of(cells)
     lower = [sheet.rows[other] for other in block.header if other > row]
     for column in range(1, width):
         left = labels[column - 1]

@@ -11,7 +11,13 @@ from pathlib import PurePath
 from spdshift._errors import warn
 from spdshift.readers._lumen_blocks import Block, Column, find_blocks, panels_of
 from spdshift.readers._lumen_columns import Layout, layout_of
-from spdshift.readers._lumen_titles import Titles, condition_in, read_titles, titles_of_source
+from spdshift.readers._lumen_titles import (
+    Titles,
+    condition_in,
+    read_titles,
+    titles_of_source,
+    with_captions_below,
+)
 from spdshift.readers._lumen_words import (
     MEASURED,
     Label,
@@ -70,6 +76,9 @@ class _Table:
     row_names: dict[str, Label]
     carried: dict[int, str] = field(default_factory=dict)
     rows_read: int = 0
+    # A long table repeats its names and conditions in every row.
+    whose: dict[tuple[str, ...], Label | None] = field(default_factory=dict)
+    conditions: dict[tuple[str, str], float] = field(default_factory=dict)
 
     def label(self, text: str) -> Label:
         return self.row_names.get(text) or label_of(text)
@@ -86,25 +95,40 @@ class _Table:
 def sheet_readings(path: str, sheet: Sheet, subject: str) -> list[Reading]:
     """Every reading of flux or life (`subject`), voltage and power in the sheet."""
     blocks = find_blocks(sheet)
-    titles = titles_of_source(path, sheet)
     name = " ".join(filter(None, (PurePath(path).stem, sheet.name)))
-    readings: list[Reading] = []
-    text_rows = list(range(blocks[0].header[0])) if blocks else []
+    texts, runs = _texts_and_runs(sheet, blocks, subject, name)
+    titles = [titles_of_source(path, sheet)]
+    for at, rows in enumerate(texts[: len(runs)]):
+        nearest = len(blocks) > 1 or at > 0
+        titles.append(read_titles(sheet, rows, titles[-1], nearest=nearest))
+    return [
+        reading
+        for run, stated in zip(runs, with_captions_below(sheet, titles[1:], texts[1:]), strict=True)
+        for table, row in run
+        for reading in _row_readings(table, row, stated)
+    ]
+
+
+def _texts_and_runs(
+    sheet: Sheet, blocks: list[Block], subject: str, name: str
+) -> tuple[list[list[int]], list[list[tuple[_Table, int]]]]:
+    """The rows of text before, between and after the runs of rows that hold readings; and those."""
+    texts = [list(range(blocks[0].header[0])) if blocks else []]
+    runs: list[list[tuple[_Table, int]]] = []
     for block in blocks:
         layouts = [layout_of(sheet, block, columns, subject) for columns in panels_of(sheet, block)]
         tables = [_Table(sheet, x, subject, name, _row_names(sheet, block, x)) for x in layouts]
-        text_rows += _corner_titles(sheet, block)
+        texts[-1] += _corner_titles(sheet, block)
         for row in block.body:
-            holding = [table for table in tables if _holds_readings(table, row)]
+            holding = [(table, row) for table in tables if _holds_readings(table, row)]
             if not holding:
-                text_rows += [row] if sheet.rows[row] else []
+                texts[-1] += [row] if sheet.rows[row] else []
                 continue
-            if text_rows:
-                nearest = len(blocks) > 1 or bool(readings)
-                titles, text_rows = read_titles(sheet, text_rows, titles, nearest=nearest), []
-            for table in holding:
-                readings.extend(_row_readings(table, row, titles))
-    return readings
+            if texts[-1] or not runs:
+                texts.append([])
+                runs.append([])
+            runs[-1] += holding
+    return texts, runs
 
 
 def first_title(sheet: Sheet) -> str:
@@ -161,7 +185,7 @@ def _holds_readings(table: _Table, row: int) -> bool:
 def _row_readings(table: _Table, row: int, titles: Titles) -> Iterator[Reading]:
     sheet, layout = table.sheet, table.layout
     table.rows_read += 1
-    whose = _row_label(table, row)
+    whose = _row_label(table, row) if layout.clock is None else _long_row_label(table, row)
     if whose is None:
         return
     stated = {role: _condition(table, row, role) for role in ("temperature", "current")}
@@ -212,6 +236,20 @@ def _row_readings(table: _Table, row: int, titles: Titles) -> Iterator[Reading]:
         )
 
 
+def _long_row_label(table: _Table, row: int) -> Label | None:
+    """`_row_label`, worked out once for all the rows of a unit."""
+    columns = (*table.layout.names, *table.layout.settings.values())
+    first = table.sheet.rows[row][0]
+    key = ("" if first.isdecimal() else first, *(table.cell(row, c, merged=False) for c in columns))
+    if not all(key[1:]):  # Merged cells mean what the rows above them say.
+        return _row_label(table, row)
+    if key not in table.whose:
+        table.whose[key] = _row_label(table, row)
+    for column in columns:
+        table.cell(row, column)  # for merged cells below
+    return table.whose[key]
+
+
 def _row_label(table: _Table, row: int) -> Label | None:
     """The unit that a row is about, and what of it; None for a row of statistics or notes."""
     layout = table.layout
@@ -249,7 +287,10 @@ def _condition(table: _Table, row: int, role: str) -> float | None:
     cell = table.cell(row, column)
     if column is None:
         return None
-    return condition_in(table.sheet, column.label.text, cell, table.sheet.place(row, column.index))
+    if (role, cell) not in table.conditions:
+        place = table.sheet.place(row, column.index)
+        table.conditions[role, cell] = condition_in(table.sheet, column.label.text, cell, place)
+    return table.conditions[role, cell]
 
 
 def _hours(table: _Table, row: int, column: Column) -> float:

@@ -8,10 +8,13 @@ from pathlib import PurePath
 
 from spdshift._errors import InputError
 from spdshift._quantities import current_in, temperature_in, temperature_mentions
+from spdshift._tables._titles import from_below, is_of_the_aging
+from spdshift._tables._words import settings_in
 from spdshift.readers._lumen_words import label_of, plain
 from spdshift.readers._sheets import Sheet
 
 _LONGEST_LINE = 300
+_MOST_SETTING_ROWS = 100
 _CASE = re.compile(r"case|solder|\bt ?(?:sp|s|c)\b")
 _AMBIENT = re.compile(r"ambient|\bair\b|\bt ?(?:amb|a)\b")
 _NOT_OF_THE_TEST = re.compile(
@@ -58,7 +61,7 @@ def titles_of_source(path: str, sheet: Sheet) -> Titles:
 
 def read_titles(sheet: Sheet, rows: list[int], before: Titles, *, nearest: bool) -> Titles:
     """`before`, overruled by the given rows. With `nearest`, the last line settles a doubt."""
-    lines = [line[:_LONGEST_LINE] for row in rows for line in _statements(sheet, sheet.rows[row])]
+    lines = _lines(sheet, rows)
     temperatures, currents = _temperatures(lines), _currents(lines)
     counts = {
         label_of(keyed[1]).role: sheet.number(keyed[2])
@@ -77,6 +80,35 @@ def read_titles(sheet: Sheet, rows: list[int], before: Titles, *, nearest: bool)
         failures=counts.get("failures") if lines else before.failures,
     )
     return _with_subject(titles, lines)
+
+
+def with_captions_below(sheet: Sheet, titles: list[Titles], below: list[list[int]]) -> list[Titles]:
+    """Each table's `titles`, with the conditions in the rows `below` it if the first has none."""
+    notes = [[x for x in _lines(sheet, rows) if is_of_the_aging(x)] for rows in below]
+    titles = titles.copy()
+    if titles and not titles[0].temperatures:
+        for at, value in enumerate(
+            from_below([_only(_temperatures(x)) for x in notes], sheet.source)
+        ):
+            titles[at] = replace(titles[at], temperatures=(value,))
+    if titles and not titles[0].currents:
+        for at, value in enumerate(from_below([_only(_currents(x)) for x in notes], sheet.source)):
+            titles[at] = replace(titles[at], currents=(value,))
+    return titles
+
+
+def _only(values: tuple[float, ...]) -> float | None:
+    return values[0] if len(values) == 1 else None
+
+
+def _lines(sheet: Sheet, rows: list[int]) -> list[str]:
+    """The statements in some rows, where a row of names may stand over a row of their values."""
+    lines: list[str] = []
+    for row in rows:
+        adjoins = row - 1 in rows[-_MOST_SETTING_ROWS:]
+        settings = settings_in(sheet.rows[row - 1], sheet.rows[row]) if adjoins else []
+        lines += _statements(sheet, settings or sheet.rows[row])
+    return [line[:_LONGEST_LINE] for line in lines]
 
 
 def condition_in(sheet: Sheet, header: str, cell: str, place: str) -> float:

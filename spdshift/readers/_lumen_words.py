@@ -19,6 +19,7 @@ from spdshift._quantities import (
     temperature_in,
     temperature_mentions,
 )
+from spdshift._tables._words import is_mean
 from spdshift.readers._sheets import Sheet
 
 MEASURED = ("flux", "life", "voltage", "power")
@@ -66,14 +67,13 @@ _ROLES = {
     "current": _words(r"current|i ?f|ma|\w*strom|courant|drive|^i$", "电流|電流"),
     "hours": _words(
         r"hours?|hrs?|k?h|khrs?|time|^t$|days?|weeks?|duration|age|elapsed|cut[- ]?off|\w*zeit"
-        r"|\w*stunden|\w*dauer|temps|heures|horas|tiempo",
+        r"|\w*stunden|\w*dauer|temps|heures|horas|tiempo|read ?(?:point|out)|time ?point",
         "时间|時間|小时",
     ),
     "parameter": _words(r"param\w*|quantity|item|measure\w*|metric|variable"),
     "group": _words(r"conditions?|groups?|data ?set|^test$|^set$|product|model", "条件"),
     "unit": _words(_UNIT, "#|№|编号|样品|序号"),
 }
-_MEAN = _words(r"average|avg|ave|mean|mittel\w*|moyenne|promedio", "平均|均值")
 _STATISTIC = _words(
     r"median|med|s\.?t\.? ?d\w*|sd|s\.d|dev\w*tion|sigma|variance|cv|min\w*um|max\w*um|(?<!\()min"
     r"|max|^range|^total$|sums?|ln|log|standardabw\w*|[eé]cart",
@@ -128,7 +128,7 @@ class Label:
 @functools.lru_cache(maxsize=1024)
 def plain(text: str) -> str:
     """Lower case, with words set apart by single blanks."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("º", "°"))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub("[º⁰]", "°", text))
     text = unicodedata.normalize("NFKC", text).casefold()
     text = text.translate(str.maketrans("_[]′’", " ()''"))
     return " ".join(text.split())
@@ -138,10 +138,9 @@ def plain(text: str) -> str:
 def label_of(text: str) -> Label:
     if len(text) > _LONGEST_LABEL or not re.search(r"[^\d\s.,+-]", text):
         return Label(text, name=text)
-    text = text.replace("⁰", "°")
     words = plain(without_quantities(text))
     role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), "")
-    statistic = "other" if _STATISTIC.search(words) else "mean" if _MEAN.search(words) else ""
+    statistic = "other" if _STATISTIC.search(words) else "mean" if is_mean(words) else ""
     found = _NAME.search(_NOT_A_NAME.sub(" ", words))
     hours = hours_in(text)
     if hours and hours < 24 and not any(mention.certain for mention in hour_mentions(text)):

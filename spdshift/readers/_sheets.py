@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,13 @@ from spdshift._errors import InputError
 from spdshift.readers._decode import decode, read_bytes
 from spdshift.readers._delimited import split_text
 from spdshift.readers._markup import has_table, read_markup
-from spdshift.readers._numbers import DecimalMark, decimal_mark, is_ambiguous, parse_number
+from spdshift.readers._numbers import (
+    DecimalMark,
+    decimal_mark,
+    is_ambiguous,
+    is_number,
+    parse_number,
+)
 from spdshift.readers._workbook import Values, is_workbook, read_workbook
 
 
@@ -86,8 +92,23 @@ def text_sheets(text: str, source: str) -> list[Sheet]:
     """The tables in decoded text: one, unless it is a workbook in markup."""
     if has_table(text):
         return _filled_sheets(read_markup(text, source), source)
+    return [_uncrammed(_text_sheet(text, source))]
+
+
+def _text_sheet(text: str, source: str) -> Sheet:
     rows, delimiter = split_text(text, source)
-    return [Sheet(source, rows, decimal_mark(rows, delimiter), delimiter=delimiter)]
+    return Sheet(source, rows, decimal_mark(rows, delimiter), delimiter=delimiter)
+
+
+def _uncrammed(sheet: Sheet) -> Sheet:
+    """Split whole lines that a spreadsheet with another delimiter has put into single cells."""
+    if any(len(row) > 1 for row in sheet.rows):
+        return sheet
+    lines = [row[0] if row else "" for row in sheet.rows]
+    if 2 * sum(map(is_number, lines[:200])) >= sum(map(bool, lines[:200])):
+        return sheet
+    split = _text_sheet("\n".join(lines), sheet.source)
+    return replace(split, name=sheet.name) if any(len(row) > 1 for row in split.rows) else sheet
 
 
 def workbook_sheets(data: bytes, source: str) -> list[Sheet]:
@@ -113,7 +134,7 @@ def _workbook_sheet(values: Values, source: str, name: str) -> Sheet:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    return Sheet(source, rows, decimal, name)
+    return _uncrammed(Sheet(source, rows, decimal, name))
 
 
 def _cell_text(value: object, decimal: DecimalMark) -> str:

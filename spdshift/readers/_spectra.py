@@ -14,10 +14,11 @@ from spdshift.readers._decode import decode, read_bytes
 from spdshift.readers._formats._block import Content
 from spdshift.readers._formats._cgats import cgats_content, is_cgats
 from spdshift.readers._formats._grid import common_grid
+from spdshift.readers._formats._listing import listing_as_table
 from spdshift.readers._formats._plain import plain_content
 from spdshift.readers._formats._printed import compare_with_printed
 from spdshift.readers._formats._select import select_series
-from spdshift.readers._formats._table import table_content
+from spdshift.readers._formats._table import NoWavelengthsError, table_content
 from spdshift.readers._formats._xml import is_xml, xml_content
 from spdshift.readers._markup import has_table
 from spdshift.readers._sheets import text_sheets, workbook_sheets
@@ -86,12 +87,17 @@ def _content(data: bytes, source: str) -> Content:
         raise InputError(f"{source} is JSON, which is not read. Export a text table or workbook.")
     if is_cgats(text):
         return cgats_content(text, source)
-    return table_content(text_sheets(text, source), source)
+    try:
+        return table_content(text_sheets(text, source), source)
+    except NoWavelengthsError:
+        if table := listing_as_table(text):
+            return table_content(text_sheets(table, source), source)
+        raise
 
 
 def export_of(content: Content, source: str) -> Export:
     """Choose, convert and check the spectra in what a format's reader found."""
-    series = select_series(content.blocks, source)
+    series = select_series(content, source)
     wavelength, values = common_grid(series, source)
     names = _unique([each.name.strip() or str(at + 1) for at, each in enumerate(series)])
     compare_with_printed(source, wavelength, values, names, content.printed_xy)

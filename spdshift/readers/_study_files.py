@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from spdshift._errors import InputError, collected_warnings, warn
 from spdshift._quantities import hours_in_each
-from spdshift._tables._facts import Facts, Reading, facts_in
+from spdshift._tables._energy import energy_spectra
+from spdshift._tables._facts import Facts, facts_in
 from spdshift._tables._readings import readings_of
-from spdshift._tables._spectrum import Spectrum, spectrum_of
+from spdshift._tables._spectrum import Spectrum
 from spdshift._tables._words import is_unit_name
 from spdshift.readers._folder import PlannedFile
-from spdshift.readers._formats._units import COUNTS, UNKNOWN, Quantity, quantity_in
 from spdshift.readers._sheets import Sheet, read_sheets
 from spdshift.readers._spectra import Export, read_export
 
@@ -41,16 +40,7 @@ def file_spectra(file: PlannedFile) -> list[Spectrum]:
 
 def table_spectra(sheets: Sequence[Sheet], context: Facts, source: str) -> list[Spectrum]:
     """The spectra of a table in energy units; [] if it has none."""
-    readings = readings_of(sheets, context, color=False)
-    spectra = []
-    for reading, quantity in zip(readings, _quantities(readings, source), strict=True):
-        spectrum = spectrum_of(reading)
-        values = quantity.to_energy(spectrum.values, spectrum.wavelength)
-        relative = quantity.kind == "relative"
-        spectra.append(
-            replace(spectrum, values=values, source=source, units=quantity.units, relative=relative)
-        )
-    return spectra
+    return energy_spectra(readings_of(sheets, context, color=False), source)
 
 
 def table_context(facts: Facts) -> Facts:
@@ -125,33 +115,3 @@ def _export_spectra(export: Export, file: PlannedFile) -> list[Spectrum]:
         )
         for own, values in zip(facts, export.values, strict=True)
     ]
-
-
-def _quantities(readings: Sequence[Reading], source: str) -> list[Quantity]:
-    """Each reading's quantity by its own header, else its titles, else the table's only one."""
-    stated = [_stated_quantity(reading.facts) for reading in readings]
-    known = {quantity for quantity in stated if quantity.units or quantity.kind == "relative"}
-    shared = known.pop() if len(known) == 1 else UNKNOWN
-    for reading, quantity in zip(readings, stated, strict=True):
-        if quantity.kind == "unusable":
-            raise InputError(
-                f"{reading.place}: this is {quantity.cause}, not the spectrum of a light source. "
-                "Give the emission as spectral irradiance, radiance or flux."
-            )
-    if COUNTS in stated:
-        warn(
-            f"{source} holds raw counts, which include the instrument's response, so its colors "
-            "are not the light's. Use calibrated irradiance, radiance or flux."
-        )
-    return [shared if quantity is UNKNOWN else quantity for quantity in stated]
-
-
-def _stated_quantity(facts: Facts) -> Quantity:
-    own = quantity_in(facts.header)
-    if own.units or own.kind not in ("unknown", "energy", "photons"):
-        return own
-    # A title like "Raw data" says too little to count.
-    titled = [quantity_in(line) for line in reversed(facts.title.split("\n"))]
-    with_units = (quantity for quantity in titled if quantity.units and quantity != COUNTS)
-    by_word = (quantity for quantity in titled if quantity.kind in ("relative", "photons"))
-    return next(with_units, own if own is not UNKNOWN else next(by_word, UNKNOWN))

@@ -242,3 +242,68 @@ def test_limit_on_points(save, monkeypatch):
     monkeypatch.setattr(_grid, "MAX_POINTS", 80)
     with pytest.raises(InputError, match="81 wavelengths, over the limit"):
         read(save(WIDE))
+
+
+@pytest.mark.parametrize("form", ["{}nm:{}", "{}={}", "{}，{}", '"{},{}"', "{},{}%"])
+def test_listed_pairs_are_read(tmp_path, form):
+    text = "\n".join(form.format(int(nm), value) for nm, value in zip(NM, COOL, strict=True))
+    (tmp_path / "a.txt").write_text(f"Test report\n{text}", encoding="utf-8")
+    assert_spectra(read(tmp_path / "a.txt"), COOL)
+
+
+def test_bare_values_must_fill_the_stated_range(tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("Start (nm),380\nEnd (nm),780\n" + lines(COOL))
+    assert_spectra(read(path), COOL)
+    path.write_text("Start (nm),380\nEnd (nm),780\n" + lines(COOL[1:]))
+    with pytest.raises(InputError, match="holds no spectrum"):
+        read(path)
+
+
+@pytest.mark.parametrize("sep", [",", " "])
+def test_ten_values_a_line_are_one_spectrum(tmp_path, sep):
+    nm, path = np.arange(380.0, 781), tmp_path / "a.txt"
+    path.write_text(
+        "".join(line(nm[at], *led(nm)[at : at + 10], sep=sep) for at in range(0, 401, 10))
+    )
+    assert_spectra(read(path), led(nm), nm=nm)
+    aging = [led(nm[::10], 0.5 - 0.01 * step) for step in range(10)]
+    path.write_text(lines(nm[::10], *aging, sep=sep))
+    assert_spectra(read(path), *aging, nm=nm[::10])
+
+
+def test_a_printed_report_is_read_across_folds_and_pages(tmp_path):
+    path, pairs = tmp_path / "a.txt", lines(NM, COOL, sep=" ").splitlines()
+    path.write_text("\n".join(["WL PE WL PE", *(" ".join(pairs[at::41]) for at in range(41))]))
+    assert_spectra(read(path), COOL)
+    path.write_text("\n".join(["WL PE", *pairs[:40], "Page 2 of 2", "WL PE", *pairs[40:]]))
+    assert_spectra(read(path), COOL)
+
+
+@pytest.mark.parametrize(
+    "beside",
+    ["Signal", "AD value", "原始值", "Obscurité", "Energy (eV)", "V(lambda)", "Absorption factor"],
+)
+def test_only_the_calibrated_column_is_a_spectrum(tmp_path, beside):
+    text = line("nm", beside, "Irradiance") + lines(NM, WARM, COOL)
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    assert_spectra(read(tmp_path / "a.csv"), COOL)
+
+
+@pytest.mark.parametrize("title", ["PPFD (umol/m2/s)", "Self-absorption on", "Relative humidity"])
+def test_a_title_about_something_else_is_not_the_quantity(tmp_path, title):
+    (tmp_path / "a.csv").write_text(f"{title}\nRa,80\nnm,Value\n" + lines(NM, COOL))
+    spectra = read(tmp_path / "a.csv")
+    assert_spectra(spectra, COOL)
+    assert "relative" not in spectra.attrs
+
+
+def test_a_unit_in_the_footer_counts(tmp_path):
+    (tmp_path / "a.csv").write_text(lines(NM, COOL * 1000) + "Unit: mW/nm\n")
+    assert_spectra(read(tmp_path / "a.csv"), COOL)
+
+
+def test_lines_crammed_into_one_column_of_a_workbook(tmp_path):
+    rows = [[text] for text in lines(NM, COOL).splitlines()]
+    (tmp_path / "a.xlsx").write_bytes(xlsx(Sheet=rows))
+    assert_spectra(read(tmp_path / "a.xlsx"), COOL)

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from spdshift import InputError, SpdshiftWarning, cutoff_time, lumen_life
+from spdshift._errors import collected_warnings
 from spdshift.readers._lumen import read_lives, read_lumens
 from spdshift.report._lumen_json import cutoff_document, lumen_document
 
@@ -546,3 +547,38 @@ def test_damaged_tables_end_in_a_result_or_an_input_error(tmp_path):
         except InputError:
             outcomes.add("message")
     assert outcomes == {"result", "message"}
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ([*across(P), [], ["Case temperature (°C)", 55], ["L70 at 45 °C: 60,000 h"]], [55] * 10),
+        ([["Ts (°C)", "If (mA)"], [55, 350], [], *across(P)], [55] * 10),
+        ([["Ts = 55 °C"], *across(P), ["See also the test at 85 °C"]], [55] * 10),
+        (
+            [*across(P), ["Table 1: 55 °C"], [], *across(PERCENT[85]), ["Table 2: 85 °C"]],
+            [55] * 10 + [85] * 10,
+        ),
+    ],
+    ids=["below", "in a table above", "the title wins", "captions below"],
+)
+def test_conditions_beside_the_table(save, rows, expected):
+    with collected_warnings(quiet=True):
+        flux = read_lumens(save(rows))
+    assert flux.temperature.values.tolist() == expected
+    assert bool(flux.attrs["warnings"]) == (85 in expected)
+    np.testing.assert_allclose(flux[:10], P)
+
+
+def test_a_mean_is_known_by_its_values(save):
+    with pytest.warns(SpdshiftWarning, match="'Set 1' is the mean"):
+        assert read_lumens(save([*across(P), ["Set 1", *MEANS[55]]])).sizes["unit"] == 10
+    assert read_lumens(save([*across(P), ["Spare 1", *PERCENT[85][0]]])).sizes["unit"] == 11
+
+
+@pytest.mark.parametrize("form", ["flux_{h}", "T{h}", "{k}K"])
+def test_times_without_an_h_and_a_life_beside_them(save, form):
+    header = ["Unit", *(form.format(h=h, k=h // 1000) for h in HOURS)]
+    assert read_lumens(save(across(P, header))).hours.values.tolist() == HOURS
+    rows = across(np.column_stack([P, [45000] * 10]), ["Unit", *TIMES, "L70 (h)"])
+    np.testing.assert_allclose(read_lumens(save(rows)), P)

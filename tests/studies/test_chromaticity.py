@@ -3,6 +3,7 @@ import pytest
 import xarray as xr
 
 from spdshift import InputError, SpdshiftWarning, read_chromaticity
+from spdshift._errors import collected_warnings
 from spdshift.readers._chromaticity import read_aging
 from studies.planted import HOURS, READINGS, SAMPLES, UNITS, write, write_workbook
 
@@ -195,3 +196,14 @@ def test_a_folder_of_tables_is_finished_without_its_unreadable_file(tmp_path, br
         table = read_aging(tmp_path, skip_bad=True)
     assert table.u.values.tolist() == [[0.22, 0.221]]
     assert list(table.failed) == [str(tmp_path / broken)]
+
+
+@pytest.mark.parametrize(("name", "step"), [("Set 1", 3), ("평균", 3), ("ENERGY STAR", 7)])
+def test_a_summary_under_any_name_is_no_unit(tmp_path, name, step):
+    rows = [[unit, *(f"{unit * k}e-4" for k in (1, 2, 3))] for unit in range(1, 6)]
+    foot = [name, *(f"{step * k}e-4" for k in (1, 2, 3))]
+    table = [["Δu'v'"], ["No.", "1K", "2K", "3K"], *rows, foot]
+    with collected_warnings(quiet=True):
+        color = read_chromaticity(write(tmp_path / "a.csv", table))
+    assert color.unit.values.tolist() == list("12345")
+    assert color.hours.values.tolist() == [0, 1000, 2000, 3000]

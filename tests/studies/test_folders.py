@@ -213,3 +213,22 @@ def test_the_plan_reads_no_export_and_progress_counts_them(tmp_path):
     (tmp_path / "LED9_85C_500h.csv").write_bytes(b"\x89PNG")
     last = plan_study(tmp_path)[-1]
     assert (last.kind, last.facts.unit, last.facts.hours) == ("reading", "LED9", 500)
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        "LM301H_{u}_{h}h.csv",
+        "2835A_{u}_{h}h.csv",
+        "{h}h/{u}H.csv",
+        "{h}h/LED{u}_14h3{k}.csv",
+        "LED{u}_{h}h_warmup30min.csv",
+        "LED{u}H{h}.csv",
+        "LED{u}_{kh}k.csv",
+    ],
+)
+def test_part_numbers_and_other_times_are_not_the_age(tmp_path, scheme):
+    study = read_study(fill(tmp_path / "study", scheme))
+    assert study.hours.values.tolist() == list(HOURS)
+    assert "current" not in study.coords
+    np.testing.assert_allclose(study, TRUTH, rtol=1e-5)

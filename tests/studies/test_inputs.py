@@ -103,9 +103,16 @@ def test_a_frame_of_chromaticity():
         (lambda: as_study(STUDY, hours=[0, 5, 5]), "'A1' at 5 h is repeated"),
         (lambda: as_study(STUDY, unit="aab"), "'a' is repeated"),
         (lambda: as_study(STUDY, temperature=[55, 85]), "one for each unit"),
-        (lambda: as_study(LONG.rename(columns={"value": "µmol/s/nm"})), "energy unit"),
+        (lambda: as_study(LONG.rename(columns={"value": "Reflectance"})), "reflectance"),
     ],
 )
 def test_faults_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_frame_in_photon_units_is_converted():
+    photons = LONG.assign(value=LONG["value"] * LONG["wavelength"] / 119.6266)
+    study = as_study(photons.rename(columns={"value": "µmol/s/nm"}))
+    np.testing.assert_allclose(study, TRUTH, rtol=1e-5)
+    assert study.attrs["units"] == "W/nm"

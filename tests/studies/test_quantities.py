@@ -43,3 +43,8 @@ def test_quantities_as_people_write_them(parse, cases):
 )
 def test_neighbors_tell_thousands_from_decimals(labels, hours):
     assert hours_in_each(labels) == hours
+
+
+def test_terms_and_rare_spellings():
+    assert [hours_in(text) for text in ("L70 (h)", "LM301H", "LED1000H")] == [None, None, 1000]
+    assert (temperature_in("85⁰C"), current_in("If350")) == (85, 350)

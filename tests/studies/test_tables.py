@@ -230,3 +230,32 @@ def test_the_measured_series(shared):
     np.testing.assert_array_equal(study[0], table[:, 1:].T)
     assert study.hours[0] == 0.1314
     assert study.hours[-1] < 4
+
+
+@pytest.mark.parametrize(("column", "name"), [(0, "unit"), (1, "hours")])
+@pytest.mark.parametrize("cell", ["NaN", "n/a"])
+def test_a_row_without_its_key_is_named(tmp_path, column, name, cell):
+    rows = [list(row) for row in LONG]
+    rows[9][column] = cell
+    with pytest.raises(InputError, match=f"line 10, column {column + 1}: this row has no {name}"):
+        read_study(write(tmp_path / "a.csv", rows))
+
+
+@pytest.mark.parametrize("column", [2, 3])
+def test_an_emptied_column_is_named(tmp_path, column):
+    rows = [LONG[0], *([*row[:column], "", *row[column + 1 :]] for row in SAMPLES)]
+    with pytest.raises(InputError, match=f"'{LONG[0][column]}' has no values"):
+        read_study(write(tmp_path / "a.csv", rows))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*LONG, [], ["Aged at 85 °C and 700 mA"], ["Measured at 25 °C"]],
+        [["Ts (°C)", "If (A)", "Samples"], [85, 0.7, 3], [], *LONG],
+    ],
+    ids=["below", "in a table above"],
+)
+def test_conditions_beside_the_table(tmp_path, rows):
+    study = read_study(write(tmp_path / "a.csv", rows))
+    assert (set(study.temperature.values), set(study.current.values)) == ({85}, {700})

@@ -11,6 +11,7 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift._errors import InputError
+from spdshift._tables._units import quantity_in
 from spdshift.readers._delimited import SPACES
 from spdshift.readers._formats._axis import (
     MIN_POINTS,
@@ -22,9 +23,9 @@ from spdshift.readers._formats._axis import (
 )
 from spdshift.readers._formats._block import Block
 from spdshift.readers._formats._headings import Headings, as_text, cell_at, find_headings
-from spdshift.readers._formats._units import quantity_in
-from spdshift.readers._formats._words import MISSING, NAME, NO_SPECTRUM
+from spdshift.readers._formats._words import MISSING, NAME, NO_SPECTRUM, PAGE
 from spdshift.readers._limits import MAX_TEXT_CELLS
+from spdshift.readers._numbers import parse_number
 from spdshift.readers._sheets import Sheet
 
 
@@ -193,6 +194,7 @@ def _refuse_lost_wavelengths(
     first, last = int(run.positions[0]), int(run.positions[-1])
     between = sorted(set(range(first, last)).difference(run.positions.tolist()))
     suspects = [at for at in between if sheet.rows[at] not in headings.rows]
+    suspects = [at for at in suspects if not PAGE.match(cell_at(sheet.rows[at], 0))]
     if (
         first
         and headings.end_in_values(axis, series)
@@ -208,13 +210,23 @@ def _refuse_lost_wavelengths(
             )
 
 
+def _ends_a_fold(row: list[str], rows: list[list[str]], headings: Headings) -> bool:
+    """Whether a short row only lacks the last part of a spectrum folded into columns."""
+    names = headings.rows[-1] if headings.rows else []
+    if len(row) >= len(names) or names[len(row)] != names[0]:
+        return False
+    left, right = (parse_number(cell, ".") for cell in (rows[-1][0], cell_at(rows[0], len(row))))
+    return left is not None and right is not None and left < right
+
+
 def _refuse_misaligned(sheet: Sheet, run: Run, rows: list[list[str]], headings: Headings) -> None:
     """Refuse rows whose cells cannot be matched to columns."""
     widths = Counter(map(len, rows))
     usual = widths.most_common(1)[0][0]
     if sheet.delimiter == SPACES and usual > 2:
         for at, row in zip(run.positions.tolist(), rows, strict=True):
-            if 1 < len(row) != usual:
+            wraps = row is rows[-1] and len(row) == 2 and usual > 5  # ten values a line, then one
+            if 1 < len(row) != usual and not (wraps or _ends_a_fold(row, rows, headings)):
                 raise InputError(
                     f"{sheet.place(at)} has {len(row)} cells where the others have {usual}, and "
                     "spaces do not show which is missing. Save the table with commas or tabs."

@@ -64,7 +64,7 @@ def plain_content(text: str, source: str) -> Content | None:
     ):
         return None
     block = column_block(Sheet(source, []).place(len(rows)), nm, {1: values}, headings)
-    return Content([block], printed_xy(as_text([*rows, *footer])))
+    return Content([block], printed_xy(as_text([*rows, *footer])), as_text(footer))
 
 
 def _end_of_numbers(text: str) -> int:

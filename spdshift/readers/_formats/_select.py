@@ -8,10 +8,10 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift._errors import InputError, warn
-from spdshift.readers._formats._block import Block
-from spdshift.readers._formats._units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
-from spdshift.readers._formats._vendors import check_stated_length, stated_quantity
-from spdshift.readers._formats._words import COMPANION, REFERENCE
+from spdshift._tables._units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
+from spdshift.readers._formats._block import Block, Content
+from spdshift.readers._formats._vendors import check_stated_length, footer_quantity, stated_quantity
+from spdshift.readers._formats._words import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL
 
 _OCEAN_CHANNELS = ({"d", "s", "p"}, {"d", "r", "s", "p"})  # dark, reference, sample, processed
 _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
@@ -30,11 +30,11 @@ class Series:
     quantity: Quantity
 
 
-def select_series(blocks: list[Block], source: str) -> list[Series]:
+def select_series(content: Content, source: str) -> list[Series]:
     """The spectra among the blocks' series. Warns of raw counts; refuses what is no emission."""
     series: list[Series] = []
-    stated = UNKNOWN
-    for block in blocks:
+    stated = footer_quantity(content.footer)
+    for block in content.blocks:
         check_stated_length(block)
         own = stated_quantity(block)
         stated = stated if own is UNKNOWN else own
@@ -80,7 +80,7 @@ def _main_columns(headings: list[str]) -> list[int]:
     if set(lowered) in _OCEAN_CHANNELS:
         return [lowered.index("p")]
     columns = [at for at, heading in enumerate(headings) if not COMPANION.fullmatch(heading)]
-    if any(heading.startswith(("dark", "dunkel")) for heading in lowered):
+    if any(map(DARK.match, headings)):
         # Without a dark channel beside it, "Reference" may well be a control LED.
         with_dark = len(columns) < len(headings)
         columns = [at for at in columns if not (with_dark and REFERENCE.fullmatch(headings[at]))]
@@ -98,10 +98,13 @@ def _quantities(headings: list[str], stated: Quantity) -> list[Quantity]:
         return [q if q.units.startswith("W") else stated for q in own]
     units = {quantity for quantity in own if quantity.units.startswith("W")}
     shared = units.pop() if len(units) == 1 else stated
+    calibrated = any(map(CALIBRATED.match, headings))
     resolved = []
     for quantity, heading in zip(own, short, strict=True):
         if heading == "pl" and len(own) > 1:  # Everfine's relative column, beside PE
             quantity = RELATIVE
+        elif calibrated and SIGNAL.fullmatch(heading):
+            quantity = COUNTS
         vague = not quantity.units and (
             quantity.kind == shared.kind or (quantity.kind, shared.kind) == ("energy", "photons")
         )

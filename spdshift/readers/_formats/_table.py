@@ -18,6 +18,12 @@ from spdshift.readers._formats._words import WAVELENGTH
 from spdshift.readers._numbers import is_number
 from spdshift.readers._sheets import Sheet
 
+_WRAPPED_STEPS_NM = (0.5, 1, 2, 5)
+
+
+class NoWavelengthsError(InputError):
+    """No table of wavelengths and values was found, as opposed to a faulty one."""
+
 
 def table_content(sheets: list[Sheet], source: str) -> Content:
     """The blocks of every sheet that has any. With several, names start with the sheet's."""
@@ -26,13 +32,14 @@ def table_content(sheets: list[Sheet], source: str) -> Content:
         raise _no_spectrum(sheets, source)
     blocks = []
     for sheet, content in found:
-        for block in (own := _unfolded(content.blocks)):
+        for block in (own := [_unwrapped(each) for each in _unfolded(content.blocks)]):
             if len(found) > 1:
                 alone = len(own) == len(block.names) == 1
                 names = [sheet.name if alone else f"{sheet.name} {name}" for name in block.names]
                 block = replace(block, names=names)
             blocks.append(block)
-    return Content(blocks, [xy for _, content in found for xy in content.printed_xy])
+    printed = [xy for _, content in found for xy in content.printed_xy]
+    return Content(blocks, printed, found[0][1].footer if len(found) == 1 else "")
 
 
 def _unfolded(blocks: list[Block]) -> list[Block]:
@@ -47,6 +54,24 @@ def _unfolded(blocks: list[Block]) -> list[Block]:
         return blocks
     values = np.hstack([block.values for block in blocks])
     return [replace(first, wavelength=wavelength[order], values=values[:, order])]
+
+
+def _unwrapped(block: Block) -> Block:
+    """One spectrum, if each line of `block` runs on from its wavelength to that of the next."""
+    count, steps = len(block.values), np.diff(block.wavelength)
+    step = float(steps[0]) / count
+    if count < 5 or step not in _WRAPPED_STEPS_NM or np.ptp(steps) > 0:
+        return block
+    if any(name.strip("+0123456789.,nm ") for name in block.names):  # at most offsets, like "+1"
+        return block
+    first, last = block.values[0], block.values[-1]
+    # Between separate spectra, the last column is no nearer to the next line than the first is.
+    if not np.nansum(np.abs(first[1:] - last[:-1])) < 0.5 * np.nansum(np.abs(np.diff(first))):
+        return block
+    values = block.values.T.ravel()
+    size = np.flatnonzero(~np.isnan(values))[-1] + 1
+    wavelength = block.wavelength[0] + step * np.arange(size)
+    return Block(block.place, wavelength, values[None, :size], [""], [""], block.preamble)
 
 
 def _sheet_content(sheet: Sheet) -> Content:
@@ -65,7 +90,8 @@ def _sheet_content(sheet: Sheet) -> Content:
     sheet = _with_decimal_mark(sheet, column, runs[0])
     inside = {at for run in runs for at in run.positions.tolist()}
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
-    return Content(column_blocks(sheet, columns), printed_xy(around))
+    footer = as_text(sheet.rows[max(inside) + 1 :])
+    return Content(column_blocks(sheet, columns), printed_xy(around), footer)
 
 
 def _with_decimal_mark(sheet: Sheet, column: int, run: Run) -> Sheet:
@@ -97,7 +123,7 @@ def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
                         "table of many readings, read it as a study, or sort it by reading. If "
                         "they are rounded, export them with more digits."
                     )
-    return InputError(
+    return NoWavelengthsError(
         f"{source} holds no spectrum. It needs a column or row of {MIN_POINTS} or more wavelengths "
         f"(nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most {MAX_STEP_NM:.0f} nm "
         "apart), with values beside them."

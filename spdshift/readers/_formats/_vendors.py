@@ -10,8 +10,7 @@ import numpy as np
 
 from spdshift._errors import warn
 from spdshift._observer import VISIBLE_NM
-from spdshift.readers._formats._block import Block
-from spdshift.readers._formats._units import (
+from spdshift._tables._units import (
     COUNTS,
     ENERGY,
     RELATIVE,
@@ -19,6 +18,7 @@ from spdshift.readers._formats._units import (
     Quantity,
     quantity_in,
 )
+from spdshift.readers._formats._block import Block
 
 _SETTING = re.compile(
     r"^[^\w\n]*[^\t\n=:：]{0,30}?(?:units?|mode|type|quantity|einheit|modus|unité|单位|単位|模式|モード)"
@@ -29,6 +29,13 @@ _RESULT = re.compile(r"[\t=:：]\s*[-+]?[\d.,]+(?:e[-+]?\d+)?(?![^\s(])", re.IGN
 _KEYED = re.compile(r"[=:：]|\t(?!\s*[(\[])")
 _PER_NM = re.compile(r"[/*·. ]nm", re.IGNORECASE)
 _LENGTH = re.compile(r"\n(?:Number of Pixels in [\w ]{8,20}:|NumberOfDataX=|#Length)\s*(\d{1,9})")
+# What a header says of corrections, coatings and the room is not what was measured.
+_ASIDE = re.compile(
+    r"(?:self|selbst|auto)[\s_-]?absor|absorption[\s_-]?(?:corr|korr|comp)|自吸收|coating"
+    r"|sphere type|data transmission|humidity|dark counts|^(?:model|product|lamp|led) type",
+    re.IGNORECASE,
+)
+_OF_A_TOTAL = re.compile(r"\b(?:[py]pfd?|par|parameters?|results?)\b", re.IGNORECASE)
 _MAX_TITLE_WORDS = 4
 
 
@@ -46,6 +53,12 @@ def stated_quantity(block: Block) -> Quantity:
     return min(known, key=lambda q: q.kind != "unusable" and not q.units, default=UNKNOWN)
 
 
+def footer_quantity(footer: str) -> Quantity:
+    """A spectral unit under the numbers. Other words there are more often about the results."""
+    found = (quantity_in(line) for line in _statements(footer) if _PER_NM.search(line))
+    return next((quantity for quantity in found if quantity.units.startswith("W")), UNKNOWN)
+
+
 def check_stated_length(block: Block) -> None:
     """Warn where an Ocean, Instrument Systems or Thorlabs header promises more points."""
     stated = _LENGTH.search(block.preamble)
@@ -59,9 +72,13 @@ def check_stated_length(block: Block) -> None:
 def _statements(preamble: str) -> list[str]:
     """Lines that describe the spectrum, nearest first. Results such as "PPFD: 3.2" do not."""
     statements = []
-    for line in preamble.split("\n")[:-300:-1]:
+    for distance, line in enumerate(preamble.split("\n")[:-300:-1]):
         line = line[:300].replace(":\t", ": ")
         if _RESULT.search(line):
+            continue
+        # "PPFD (µmol/m²/s)" heads a result, unless the spectrum follows it at once.
+        elsewhere = _ASIDE.search(line) or (distance and _OF_A_TOTAL.search(line))
+        if elsewhere and not _PER_NM.search(line):
             continue
         if setting := _SETTING.match(line):
             statements.append(setting[1].split("\t")[0])

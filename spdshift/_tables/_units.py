@@ -58,21 +58,24 @@ _UNIT = re.compile(
 _DIVISORS = re.compile(_DIVISOR)
 _POWER_OF_TEN = re.compile(r"(?:1e|10\^?(?=-)|10\^)([-+]?\d{1,2})[\s*·]*$")
 _UNUSABLE = {
-    "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vity)|反射|%\s?r\b|\br\s?\(?%",
-    "transmittance": r"transmit+an|transmissi|透过|透過|透射|%\s?t\b|\bt\s?\(?%",
-    "weighted by the eye's response": r"(?<![a-z])(?:lm|lx|lux|cd/m2)/nm",
-    "absorbance": r"absor[bp]t?an|absorption|extin[ck]tion|吸光|吸收|optical density",
+    "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vity)|反射|отражен"
+    r"|%\s?r\b|\br\s?\(?%",
+    "transmittance": r"transmit+an|transmissi|透过|透過|透射|пропускан|%\s?t\b|\bt\s?\(?%",
+    "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd/m2)(?:/| per )nm",
+    "absorbance": r"absor[bp]t?an|absorption(?!.?corrected)|extin[ck]tion"
+    r"|吸光|吸收|optical density|^od$",
 }
 _BY_WORD = {
     **{pattern: Quantity("unusable", cause=cause) for cause, pattern in _UNUSABLE.items()},
     r"(?<![a-z])dbm(?![a-z])": Quantity("decibels", scale=1e-3),
     r"[(\[]db[)\]]|^db$": Quantity("decibels"),
-    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups)(?![a-z])|计数": COUNTS,
-    r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子": Quantity(
-        "photons"
-    ),
+    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups|uncalibrated|ad[ _]value)"
+    r"(?![a-z])|计数|原始(?:值|数据|信号)|(?<![a-z])ad值": COUNTS,
+    r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子"
+    r"|\bq\.irrad": Quantity("photons"),
     r"relati[vf]|normali[sz]|normiert|(?<![a-z])(?:rel|norm)(?![a-z])|相[对対對]|归一": RELATIVE,
-    r"radian[ct]|absolut|bestrahlung|strahldichte|éclairement|绝对|絶対|辐[照射]|放射": ENERGY,
+    r"radian[ctz]|\be\.irrad|absolut|bestrahlung|strahldichte|éclairement"
+    r"|绝对|絶対|辐[照射]|放射": ENERGY,
 }
 _WORD_PATTERNS = [(re.compile(pattern), quantity) for pattern, quantity in _BY_WORD.items()]
 
