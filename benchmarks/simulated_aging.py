@@ -111,7 +111,7 @@ def development_laws(rng: np.random.Generator) -> dict[str, Law]:
 
 
 def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
-    """Laws that are none of the forecast's clocks, written after its settings were fixed."""
+    """Laws that are none of the forecast's clocks, and that no setting was chosen with."""
     a, b = rng.random(2)
     onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
     return {

@@ -27,19 +27,20 @@ def lumen_variables(
     relative: bool,
 ) -> tuple[dict[str, xr.Variable], dict[str, Any]]:
     """The result of `lumen_life` with every name prefixed, and `first_to_end`; and its attrs."""
-    count = len(conditions_of(study))
+    dark = [np.sort(readings.dark_hours[condition.units]) for condition in conditions_of(study)]
+    half_dark, count = np.array([hours[(hours.size - 1) // 2] for hours in dark]), len(dark)
     try:
         lumen = _lumen_life(study, readings, settings, relative=relative)
     except InputError as error:
-        texts = {"lumen_notation": "", "lumen_refusal": str(error), "first_to_end": "cannot tell"}
+        texts = {"lumen_notation": "", "lumen_refusal": str(error)}
         blank = {name: xr.Variable("condition", np.full(count, x)) for name, x in texts.items()}
-        return blank | {"first_to_end_certain": xr.Variable("condition", np.zeros(count, bool))}, {}
+        return blank | _first_to_end(color, half_dark, settings.limits), {}
     attrs = {name: lumen.attrs[name] for name in ("settings", "caveat")}
     own = [name for name in lumen.dims if name not in _SHARED_DIMS]
     lumen = lumen.reset_coords(drop=True).drop_vars(_SHARED_DIMS)
     lumen = lumen.rename({name: f"{PREFIX}{name}" for name in (*lumen.data_vars, *own)})
     variables = {str(name): x for name, x in lumen.variables.items()}
-    return variables | _first_to_end(color | variables, settings.limits), attrs
+    return variables | _first_to_end(color | variables, half_dark, settings.limits), attrs
 
 
 def _lumen_life(
@@ -61,16 +62,26 @@ def _lumen_life(
     )
 
 
-def _first_to_end(variables: dict[str, xr.Variable], limits: Floats) -> dict[str, xr.Variable]:
-    """L70 against the median life at the largest threshold, each only as far as it is known."""
+def _first_to_end(
+    variables: dict[str, xr.Variable], half_dark: Floats, limits: Floats
+) -> dict[str, xr.Variable]:
+    """L70 against the median life at the largest threshold, each only as far as it is known.
+
+    TM-21 leaves dark units out, but the light has ended by the hours at which half of them were.
+    """
+
+    def lumen(name: str) -> Floats:
+        stated = variables.get(f"{PREFIX}{name}")
+        return np.full(half_dark.size, np.nan) if stated is None else stated.values
+
     life, low, high = (
         variables[f"median_life{edge}"].values[:, limits.argmax()] for edge in ("", "_low", "_high")
     )
-    horizon, capped = variables["horizon"].values, variables["lumen_capped"].values
-    light = variables["lumen_reported_hours"].values
-    light_low = np.fmin(light, variables["lumen_lower_bound_hours"].values)
+    died, horizon = np.isfinite(half_dark), variables["horizon"].values
+    light = np.where(died, np.fmin(half_dark, lumen("reported_hours")), lumen("reported_hours"))
+    light_low = np.fmin(light, lumen("lower_bound_hours"))
     color_first = life < light
-    light_first = ~capped & (light < np.minimum(life, horizon))
+    light_first = (died | (lumen("capped") == 0)) & (light < np.minimum(life, horizon))
     first = np.select([color_first, light_first], ["color", "light"], "cannot tell")
     certain = (color_first & (high < light_low)) | (light_first & (light < low))
     return {

@@ -132,7 +132,7 @@ def _rules(tests: list[xr.Dataset]) -> str:
 def _stopping(tests: list[xr.Dataset]) -> str:
     going_on = [test for test in tests if test["stopping"].item() != "stop"]
     if not going_on:
-        return "Stopping rule: stop, as the last predictions agree."
+        return "Stopping rule: stop, as the predicted shifts agree."
     reasons = {test["stopping_reason"].item() for test in going_on}
     reason = reasons.pop() if len(tests) == 1 else ""
     why = f" ({reason})" if reason and reason not in going_on[0]["rule_breaches"].item() else ""
@@ -165,8 +165,7 @@ def _hint(tests: list[xr.Dataset], worst: int) -> Lines:
 def _scope(result: xr.Dataset) -> str:
     title = f"{result.attrs['title']}: " if result.attrs.get("title") else ""
     units = counted(result.sizes["unit"], "unit")
-    trend = " by the exponential trend" * (result.attrs["settings"]["trend"] == "exponential")
-    return f"{title}{units}{trend}. More: --details, --units."
+    return f"{title}{units}. More: --details, --units."
 
 
 def _all_details(result: xr.Dataset, tests: list[xr.Dataset], wishes: Wishes) -> list[Lines]:

@@ -20,7 +20,7 @@ from spdshift.color._settings import Settings
 from spdshift.color._signature import band_matrix
 
 MIN_READINGS = 3
-_LEAST_SPIKE = 0.0015
+_LEAST_JUMP = 0.0015
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def aging_of(study: Readings, condition: Condition, baseline: float | None) -> A
     if left_out := sorted(set(readings.units) - set(usable.readings.units)):
         warn(f"No forecast for unit {', '.join(left_out)}: no reading follows the baseline.")
     _warn_of_gaps(usable)
-    _warn_of_spikes(usable.readings)
+    _warn_of_jumps(usable.readings)
     return usable
 
 
@@ -149,19 +149,26 @@ def _warn_of_gaps(aging: Aging) -> None:
         )
 
 
-def _warn_of_spikes(readings: Readings) -> None:
-    """A reading far from both its neighbors, which agree, is a mishap more often than aging."""
-    spikes = np.zeros(readings.read.shape, bool)
-    for color, read, found in zip(readings.color, readings.read, spikes, strict=True):
-        seen = color[read]
-        steps = np.linalg.norm(seen[1:] - seen[:-1], axis=-1)
+def _warn_of_jumps(readings: Readings) -> None:
+    """A color that jumps between quiet intervals shows a mishap more often than aging."""
+    spikes, steps = np.zeros((2, *readings.read.shape), bool)
+    for unit, (color, read) in enumerate(zip(readings.color, readings.read, strict=True)):
+        seen, inner = color[read], np.flatnonzero(read)[1:-1]
+        moves = np.linalg.norm(seen[1:] - seen[:-1], axis=-1)
         across = np.linalg.norm(seen[2:] - seen[:-2], axis=-1)
-        usual = np.maximum(_LEAST_SPIKE, 3 * across + 2 * steps.min())
-        found[np.flatnonzero(read)[1:-1]] = np.minimum(steps[1:], steps[:-1]) > usual
+        usual = np.maximum(_LEAST_JUMP, 3 * across + 2 * moves.min())
+        spikes[unit, inner] = np.minimum(moves[1:], moves[:-1]) > usual
+        quiet = np.maximum(moves[:-2], moves[2:])
+        steps[unit, inner[1:]] = moves[1:-1] > np.maximum(_LEAST_JUMP, 4 * quiet)
     if spikes.any():
         warn(
             f"The color jumps and comes back: {readings.places(spikes)}. Such a reading still "
             "counts, also as a crossing; remove it if it is a mistake."
+        )
+    if steps.any():
+        warn(
+            f"The color jumps and stays: {readings.places(steps)}. The step counts as aging; "
+            "correct the readings if the instrument was changed or recalibrated then."
         )
 
 

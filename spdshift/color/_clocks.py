@@ -191,8 +191,11 @@ def all_laws() -> Laws:
             main.append(clocks[(own * clocks.size).astype(int)])
             early.append(early_clocks[np.searchsorted(early_weight.cumsum(), partner)])
             prior.append(np.full(own.size, members.paired / own.size))
-    weights = np.concatenate(prior)
-    return Laws(np.concatenate(main), np.concatenate(early), np.log(weights / weights.sum()))
+    mains, earlies, weights = (np.concatenate(parts) for parts in (main, early, prior))
+    # In order of where they lead, evenly spaced draws give a steady median and band.
+    growth = np.diff(clock_values(mains, np.array([1.0, 3.0]), 0.0))[:, 0]
+    order = np.lexsort((growth, earlies != STILL))
+    return Laws(mains[order], earlies[order], np.log(weights[order] / weights.sum()))
 
 
 def clock_count() -> int:

@@ -63,7 +63,7 @@ class Departures:
 
 
 def learn_departures(
-    values: Floats, read: Bools, age: Floats, noise: float, clocks: Floats
+    values: Floats, read: Bools, age: Floats, noise: float, clocks: Floats, apart: Bools
 ) -> Departures:
     """Set the priors from the units' own spread. `clocks` (2, time) is the typical law."""
     values = values / noise
@@ -71,7 +71,7 @@ def learn_departures(
     centered = (values - (values.sum(1) / count)[:, None]) * read
     # A line of total change d has a variance of d²/12; readings add 1 to that.
     change = 12 * ((centered**2).sum(1) / np.maximum(count - 1, 1) - 1)
-    rate_scale = np.sqrt(np.maximum(max(change.mean(), 0.25), change - 36))
+    rate_scale = np.sqrt(np.maximum(max(change[~apart].mean(), 0.25), change - 36))
     # The noise is itself an estimate. Were it too low, chance would pass for a bend.
     doubt = 1 + 1.2 / np.sqrt(max(count.sum() - 4 * count.size, 2))
     bend_scale = _bend_scale(centered / doubt, read, age, clocks, rate_scale)

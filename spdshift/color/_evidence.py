@@ -19,7 +19,7 @@ from spdshift.color._pooling import Days
 _ERROR_LEVELS = 9
 _SHORTLIST = 1000
 _TEMPERING = 0.7  # keeps the shortlist broader than the final weights
-_SIZE_SCALE = 1.6  # prior deviation of a mechanism's size, over the range of its series
+_SIZE_SCALE = 2.0  # prior deviation of a mechanism's size, over the range of its series
 # No clock is exact: a series may stray from any of them by this share of its range.
 LAW_TOLERANCE = 0.002
 

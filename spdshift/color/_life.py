@@ -79,15 +79,17 @@ def _plotted_life(lives: Floats, ranks: Floats, share: float, horizon: float) ->
         return lives[..., 0] if share == 0.5 else np.full(lives.shape[:-1], np.nan)
     ordered = np.sort(lives)
     crossed = np.isfinite(ordered).sum(-1, keepdims=True)
-    # A censored unit stands at the horizon, the least that its life can be.
     logs = np.log(np.clip(ordered, 1e-9 * horizon, horizon))
-    axis = np.broadcast_to(np.log(-np.log1p(-ranks)), logs.shape)
-    wanted = np.log(-np.log1p(-share))
-    below = (axis < wanted).sum(-1, keepdims=True)
-    between = (below > 0) & (below < count)
+    ranks = np.broadcast_to(ranks, logs.shape)
+    below = (ranks < share).sum(-1, keepdims=True)
     near = np.maximum(below - 1, 0)
-    far = np.where(between, below, np.where(below == 0, np.clip(crossed, 1, count - 1), 0))
-    x0, x1, y0, y1 = (np.take_along_axis(a, i, -1) for a in (axis, logs) for i in (near, far))
-    life = y0 + (y1 - y0) * (wanted - x0) / (x1 - x0)
-    known = (near < crossed) & (life <= np.log(horizon))
+    far = np.where(below == 0, np.maximum(crossed - 1, 1), below % count)
+    p0, p1, y0, y1 = (np.take_along_axis(a, i, -1) for a in (ranks, logs) for i in (near, far))
+    x0, x1, wanted = (np.log(-np.log1p(-p)) for p in (p0, p1, np.array(share)))
+    # One life fixes no slope. That of a constant hazard is the most cautious for wear.
+    slope = np.where(far < crossed, (y1 - y0) / (x1 - x0), below == 0)
+    life = y0 + slope * (wanted - x0)
+    # Between a unit that crossed and one that did not, the nearer of the two decides.
+    nearer_censored = (far >= crossed) & (share - p0 > p1 - share + 1e-9)
+    known = (near < crossed) & ~nearer_censored & (life <= np.log(horizon))
     return np.where(known, np.exp(np.minimum(life, np.log(horizon))), np.inf)[..., 0]

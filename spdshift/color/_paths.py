@@ -11,7 +11,7 @@ from spdshift._arrays import Bools, Floats, Ints, Singles
 from spdshift.color._clocks import clock_values, spread_evenly
 from spdshift.color._departures import TERMS, Departures, bend_values, learn_departures
 from spdshift.color._evidence import Series, weigh_laws
-from spdshift.color._pooling import group_days, pool, rate_contrast
+from spdshift.color._pooling import breakaways, group_days, pool, rate_contrast
 from spdshift.color._signature import Bands, signature_series
 
 DRAWS = 400
@@ -55,7 +55,7 @@ class PathModel:
     sizes: Floats  # (draw, axis, 2)
     best_sizes: Floats
     typical: int  # the draw whose law is nearest the middle of them all
-    unit_count: int
+    apart: Bools  # (unit,): those that had no say in the clocks
     departures: list[Departures]  # per axis; none for a single unit
     reading_error: Floats  # (axis,): standard deviation of a reading, with its day's error
 
@@ -70,7 +70,7 @@ class PathModel:
         group = self.best_sizes[_CENTER_DRAWS] @ clocks
         weights = _median_weights(group)
         terms = np.concatenate([clocks.swapaxes(0, 1), _bends(age, len(clocks))]) * weights
-        centers = np.repeat((group * weights[:, None]).sum(0)[None], self.unit_count, axis=0)
+        centers = np.repeat((group * weights[:, None]).sum(0)[None], self.apart.size, axis=0)
         for units in self._batches(len(clocks) * TERMS):
             for axis, departures in enumerate(self.departures):
                 centers[units, axis] += np.tensordot(departures.draw(units, tested), terms)
@@ -116,8 +116,8 @@ class PathModel:
 
     def _batches(self, cells: int) -> Iterator[slice]:
         size = max(1, _CELLS_AT_ONCE // cells)
-        for first in range(0, self.unit_count, size):
-            yield slice(first, min(first + size, self.unit_count))
+        for first in range(0, self.apart.size, size):
+            yield slice(first, min(first + size, self.apart.size))
 
     def _clocks(self, draws: slice, age: Floats) -> tuple[Floats, Floats]:
         """(draw, 2, ·) at the readings, and at `age`, where runaway laws level off."""
@@ -155,17 +155,18 @@ def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None =
     read = np.asarray(np.isfinite(values).all(-1))
     age = hours / hours[-1]
     days = group_days(age, read)
-    axes = _principal_axes(values, read)
-    pooled = pool(values @ axes.T, read, age, days)
+    apart = breakaways(values, read, scale.least_change)
+    axes = _principal_axes(values[~apart], read[~apart])
+    pooled = pool(values @ axes.T, read, age, days, apart)
     series = [
         Series(mean, noise**2 / days.readings, scale.least_error, scale.least_change)
         for mean, noise in zip(pooled.mean.T, pooled.noise, strict=True)
     ]
-    if (contrast := rate_contrast(pooled, read, days)) is not None:
+    if (contrast := rate_contrast(pooled, read, days, apart)) is not None:
         variance = np.full(contrast.size, pooled.noise[0] ** 2)
         series.append(Series(contrast, variance, scale.least_error, scale.least_change))
     if bands is not None:
-        series += signature_series(bands, pooled.mean[:, 0], read, age, days)
+        series += signature_series(bands, pooled.mean[:, 0], read, age, days, apart)
 
     rng = np.random.default_rng(_SEED)
     laws = weigh_laws(series, age, days, scale.steady_odds, DRAWS, rng)
@@ -177,7 +178,7 @@ def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None =
     clocks = clock_values(laws.clocks[typical], age, age[0])
     noise = np.maximum(pooled.noise, scale.least_error / 10)
     departures = [
-        learn_departures(pooled.departures[..., axis], read, age, float(noise[axis]), clocks)
+        learn_departures(pooled.departures[..., axis], read, age, float(noise[axis]), clocks, apart)
         for axis in range(len(axes) if len(values) > 1 else 0)
     ]
     return PathModel(
@@ -189,7 +190,7 @@ def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None =
         sizes=sizes,
         best_sizes=best,
         typical=typical,
-        unit_count=len(values),
+        apart=apart,
         departures=departures,
         reading_error=np.hypot(pooled.noise, laws.day_error[: len(axes)]),
     )

@@ -11,6 +11,7 @@ from spdshift._arrays import Bools, Floats, Ints
 _MAX_DAYS = 20
 SAME_DAY = 0.008  # of the test's length: 48 h in 6000 h, as TM-21 allows a reading
 _BALANCING_PASSES = 12
+_BREAKAWAY = 4.0  # times the middle unit's misfit
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,23 @@ class Pooled:
     noise: Floats  # (series,): standard deviation of one reading; 0 where it cannot be told
 
 
-def pool(values: Floats, read: Bools, age: Floats, days: Days) -> Pooled:
-    """Pool `values` (unit, time, series). Only where `read` is true do they count.
+def breakaways(values: Floats, read: Bools, least_change: float) -> Bools:
+    """The few units whose course in `values` (unit, time, series) is not the group's at any rate.
+
+    Left in, one of them would lend its own time law to all the others.
+    """
+    changes = values - values[np.arange(len(values)), read.argmax(1), None]
+    ordered, count = np.sort(changes, axis=0), read.sum(0)  # NaN sorts last
+    middle = ordered[[(count - 1) // 2, count // 2], np.arange(count.size)].mean(0)
+    basis = np.column_stack([np.ones(count.size), _progress(middle)])
+    left = _residuals(np.nan_to_num(changes - middle), read, basis)
+    misfit = np.sqrt((left**2).sum((1, 2)) / np.maximum(read.sum(1) - 2, 1))
+    apart = misfit > max(_BREAKAWAY * np.median(misfit), least_change / 3)
+    return np.asarray(apart & (3 * apart.sum() < apart.size))
+
+
+def pool(values: Floats, read: Bools, age: Floats, days: Days, apart: Bools) -> Pooled:
+    """Pool `values` (unit, time, series) where `read`, without the units that are `apart`.
 
     Units differ in offset and rate, so a plain mean would jump whenever one is missing. Both are
     taken out first, against a smooth curve through the group.
@@ -64,15 +80,18 @@ def pool(values: Floats, read: Bools, age: Floats, days: Days) -> Pooled:
     smooth_basis = age[:, None] ** np.array([0, 1, 0.5, 2, 3])[: days.readings.size]
     smoothing = smooth_basis @ np.linalg.pinv(days.averaging @ smooth_basis, rcond=1e-6)
     own = np.zeros_like(values)
+    # Units apart count only at an hour when no other was read.
+    say = weight * np.where(apart, 1e-9, 1.0)[:, None, None]
     for _ in range(1 if read.all() else _BALANCING_PASSES):
-        mean = _daily_mean(values - own, weight, days)
+        mean = _daily_mean(values - own, say, days)
         curve = smoothing @ mean
         progress = _progress(curve)
-        own, rates = _unit_lines((values - curve) * weight, weight, progress)
-    mean = _daily_mean(values - own, weight, days)
+        own, rates = _unit_lines((values - curve) * weight, weight, progress, apart)
+    mean = _daily_mean(values - own, say, days)
     day_error = (mean - days.averaging @ curve)[days.of_time]
     departures = (values - curve - day_error) * weight
-    return Pooled(mean, departures, rates, _reading_noise(departures, read, age, progress, days))
+    noise = _reading_noise(departures[~apart], read[~apart], age, progress, days)
+    return Pooled(mean, departures, rates, noise)
 
 
 def _daily_mean(values: Floats, weight: Floats, days: Days) -> Floats:
@@ -85,7 +104,9 @@ def _progress(curve: Floats) -> Floats:
     return np.asarray(course / max(np.ptp(course), 1e-300))
 
 
-def _unit_lines(values: Floats, weight: Floats, progress: Floats) -> tuple[Floats, Floats]:
+def _unit_lines(
+    values: Floats, weight: Floats, progress: Floats, apart: Bools
+) -> tuple[Floats, Floats]:
     """Each unit's line in `progress` less the units' mean line, and the slopes of these."""
     count = weight.sum(1)
     middle = (weight * progress[:, None]).sum(1) / count
@@ -93,9 +114,17 @@ def _unit_lines(values: Floats, weight: Floats, progress: Floats) -> tuple[Float
     # The small ridge holds a unit at the group's rate where its own readings say nothing.
     slope = (centered * values).sum(1) / ((centered**2).sum(1) + 1e-3)
     offset = values.sum(1) / count - slope * middle
-    slope -= slope.mean(0)
-    lines = (offset - offset.mean(0))[:, None] + slope[:, None] * progress[:, None]
+    slope -= slope[~apart].mean(0)
+    lines = (offset - offset[~apart].mean(0))[:, None] + slope[:, None] * progress[:, None]
     return lines * weight, slope
+
+
+def _residuals(values: Floats, read: Bools, basis: Floats) -> Floats:
+    """What least squares on `basis` (time, term) leaves of each unit's `values`, 0 if not read."""
+    designs = read[:, None] * basis.T
+    gram = designs @ basis
+    gram += 1e-10 * gram.max((1, 2), keepdims=True) * np.eye(basis.shape[1])
+    return np.asarray(values - designs.swapaxes(1, 2) @ np.linalg.solve(gram, designs @ values))
 
 
 def _reading_noise(
@@ -104,23 +133,20 @@ def _reading_noise(
     """Scatter about a flexible curve through each unit, so that its own aging is not noise."""
     terms = int(np.clip(np.median(read.sum(1)) - 2, 2, 4))
     basis = np.column_stack([np.ones_like(age), progress, age, age**2])[:, :terms]
-    designs = read[:, None] * basis.T
-    gram = designs @ basis
-    gram += 1e-10 * gram.max((1, 2), keepdims=True) * np.eye(terms)
-    left = departures - designs.swapaxes(1, 2) @ np.linalg.solve(gram, designs @ departures)
+    left = _residuals(departures, read, basis)
     freedom = np.maximum(read.sum(1) - terms, 0).sum() - max(days.readings.size - terms, 0)
     if freedom < 1:
         return np.zeros(departures.shape[-1])
     return np.asarray(np.sqrt((left**2).sum((0, 1)) / freedom))
 
 
-def rate_contrast(pooled: Pooled, read: Bools, days: Days) -> Floats | None:
+def rate_contrast(pooled: Pooled, read: Bools, days: Days, apart: Bools) -> Floats | None:
     """Fast units less slow ones, per day: a view of the clock that no day's error touches.
 
     Of the first series, in its units. None where the rates differ too little to tell, or where
     missing readings would change what is compared from day to day.
     """
-    complete = (read @ days.averaging.T > 0).all(1)
+    complete = (read @ days.averaging.T > 0).all(1) & ~apart
     if complete.sum() < 2:
         return None
     rates = pooled.rates[complete, 0] - pooled.rates[complete, 0].mean()

@@ -13,6 +13,8 @@ from spdshift._observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy,
 
 _DARK = 0.01  # of the unit's brightest reading
 _NAMED_PLACES = 6
+# No lab reads every unit on every day this much alike, but rounding to 4 digits leaves less.
+_ALIKE = 5e-4
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,29 @@ class Readings:
     absolute: bool
     flux: Floats | None = None
     spectra: xr.DataArray | None = None
+    went_dark: Floats | None = None  # `dark_hours`, kept by a subset that lacks those readings
 
     @property
     def read(self) -> Bools:
         return np.asarray(np.isfinite(self.color).all(-1))
+
+    @property
+    def dark_hours(self) -> Floats:
+        """(unit,): the reading from which on a unit was dark; inf if it never was."""
+        if self.went_dark is not None:
+            return self.went_dark
+        if self.flux is None:
+            return np.full(len(self.units), np.inf)
+        lit_later = np.flip(np.cumsum(np.flip(self.read, 1), 1), 1) > 0
+        return np.asarray(np.where(_dark(self.flux) & ~lit_later, self.hours, np.inf).min(1))
 
     def subset(self, units: Ints, times: Ints) -> Readings:
         """Those units and times, without the spectra, which are too large to copy lightly."""
         cells = np.ix_(units, times)
         flux = None if self.flux is None else self.flux[cells]
         names = [self.units[index] for index in units]
-        return Readings(names, self.hours[times], self.color[cells], self.absolute, flux)
+        color, dark = self.color[cells], self.dark_hours[units]
+        return Readings(names, self.hours[times], color, self.absolute, flux, went_dark=dark)
 
     def places(self, cells: Bools) -> str:
         """Such as "unit A at 1000 h, unit B at 0 h"."""
@@ -204,10 +218,10 @@ def is_normalized(readings: Readings) -> bool:
         return True
     spectra, read = readings.spectra.values, readings.read
     heights = spectra.max(-1)[read]
-    if np.allclose(heights, 1, atol=1e-4) or np.allclose(heights, 100, atol=1e-2):
-        return True
+    pivots = np.abs(readings.spectra["wavelength"].values - 557.5) <= 8
+    totals = (readings.flux[read], spectra.sum(-1)[read])
+    measures = np.column_stack([heights, *totals, spectra[..., pivots][read]])
+    alike = np.ptp(measures, axis=0) < _ALIKE * measures.max(0)
     color_moves = np.nanmax(np.abs(np.diff(readings.color, axis=1)), initial=0.0) > 1e-6
-    at_560 = np.abs(readings.spectra["wavelength"].values - 560).argmin()
-    measures = (heights, readings.flux[read], spectra.sum(-1)[read], spectra[..., at_560][read])
-    constant = [np.ptp(x) < 1e-6 * x.max() and x.max() > 0.01 * heights.max() for x in measures]
-    return bool(color_moves and any(constant))
+    # Spectra that are all the same are relative only if they look it.
+    return bool(alike.any() if color_moves else np.isclose(heights[0], [1, 100]).any())

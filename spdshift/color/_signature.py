@@ -50,13 +50,13 @@ def band_changes(bands: Floats, typical: Floats, wavelength: Floats) -> Bands:
 
 
 def signature_series(
-    bands: Bands, color: Floats, read: Bools, age: Floats, days: Days
+    bands: Bands, color: Floats, read: Bools, age: Floats, days: Days, apart: Bools
 ) -> list[Series]:
     """The strongest calibration-free courses that stand clear of the noise.
 
     `color` is the daily mean of the color along its own direction.
     """
-    pooled = pool(bands.changes, read, age, days)
+    pooled = pool(bands.changes, read, age, days, apart)
     whole = pooled.mean - pooled.mean.mean(0)
     free = whole @ bands.free.T
     _, strengths, directions = np.linalg.svd(free, full_matrices=False)

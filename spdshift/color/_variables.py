@@ -60,6 +60,7 @@ class Writer:
             put(f"measured_{name}", absolute[..., axis], "1", **cells)
             put(f"measured_delta_{name}", shifts[..., axis], "1", **cells)
         put("measured_delta_uv", np.linalg.norm(aging.shifts, axis=-1), "1", **cells)
+        put("dark_hours", aging.readings.dark_hours, "h", unit=aging.units)
         put("baseline_hours", aging.baseline_hours, "h", unit=aging.units)
 
     def _curves(self) -> None:
@@ -89,6 +90,7 @@ class Writer:
         if known and aging.readings.flux is not None:
             exponential = forecast.exponential if self.settings.trend == "exponential" else None
             maintenance = flux_maintenance(aging, forecast.hours, exponential)[:, self.steps]
+        maintenance[forecast.hours[self.steps] >= aging.readings.dark_hours[:, None]] = 0.0
         self._curve("flux_maintenance", maintenance)
         return maintenance
 
@@ -111,8 +113,11 @@ class Writer:
     def _share_inside(self) -> None:
         forecast, asked = self.forecast, self.settings.inside_at
         hours = float(self.aging.hours[-1]) if asked is None else asked
-        share = (forecast.life.value > hours).mean(0)
-        band = Banded(share, *bounds((forecast.life_draws > hours).mean(0), share))
+        lit = self.aging.readings.dark_hours[:, None] > hours
+        share = (lit & (forecast.life.value > hours)).mean(0)
+        band = Banded(
+            share, *bounds((lit[..., None] & (forecast.life_draws > hours)).mean(0), share)
+        )
         if hours > forecast.horizon:
             warn(f"{forecast.condition.label}: {hours:g} h is past the horizon; no share is given.")
             band = Banded(*np.full((3, share.size), np.nan))
@@ -124,6 +129,12 @@ class Writer:
         self.tables.put("behavior_support", support, "1", condition=self.index, behavior=None)
         self._group("likeliest_behavior", BEHAVIORS[support.argmax()])
         self._group("behavior_strength", strength_of(support.max()))
+        if (apart := self.forecast.clocked.model.apart).any():
+            names = ", ".join(np.array(self.aging.readings.units)[apart])
+            warn(
+                f"{self.forecast.condition.label}: unit {names} does not follow the others' "
+                "course. It has no say in the time law, and its own forecast is less sure."
+            )
         self._group("direction", self.forecast.direction)
         self._group("cause_hint", "")  # only spectra give one
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spdshift._arrhenius import arrhenius_fraction, inverse_kelvin
 from spdshift._conditions import condition_label
-from spdshift._errors import InputError
+from spdshift._errors import InputError, warn
 from spdshift.lumen._projection import Method, Projection
 
 # Under TM-21-21, measured conditions closer than this are one nominal condition.
@@ -59,6 +59,7 @@ def interpolate(
     _require_projections(lower, upper)
     found = _between_temperatures(lower, upper, temperature, method)
     _refuse_early_life(found.projection, method.percent)
+    _warn_of_measured_life(found, method.percent)
     breaches = tuple(dict.fromkeys(lower.breaches + upper.breaches))
     projection = replace(
         found.projection, temperature=temperature, current=current, breaches=breaches
@@ -245,6 +246,17 @@ def _refuse_early_life(projection: Projection, percent: float) -> None:
             f"{percent:g} % is reached before the fitted part of the tests, so it cannot be "
             "interpolated; use the measured life of the harsher test, or choose a lower --percent"
         )
+
+
+def _warn_of_measured_life(found: InSitu, percent: float) -> None:
+    """The standard interpolates the fitted lines, which miss a fall before their window."""
+    for test in (found.lower, found.upper):
+        if test.reached < test.fit_start and test.reached < found.projection.life(percent):
+            warn(
+                f"The test at {test.temperature:g} °C fell to {percent:g} % at "
+                f"{test.reached:.0f} h, before its fitted part. The in-situ life ignores that "
+                "fall, and may be far too long."
+            )
 
 
 def _current_note(found: InSitu, current: float) -> str:

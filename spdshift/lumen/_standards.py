@@ -48,6 +48,8 @@ class Standard:
             found.append(f"at least {least_units} units that last the test, not {sample_size}")
         if fit_hours[-1] < _LEAST_DURATION - TOLERANCE_HOURS:
             found.append(f"a test of at least {_LEAST_DURATION:g} h, not {fit_hours[-1]:g} h")
+        elif fit_hours[0] < SETTLING_HOURS - TOLERANCE_HOURS:
+            found.append(f"at least two readings from {SETTLING_HOURS:g} h on, to fit")
         longest, allowed = np.diff(fit_hours).max(), INTERVAL_HOURS + TOLERANCE_HOURS
         if self.revised and longest > allowed:
             found.append(f"readings at most {allowed:g} h apart, not {longest:g} h")

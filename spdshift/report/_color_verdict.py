@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import xarray as xr
 
 from spdshift._light_or_color import PREFIX
@@ -25,8 +27,11 @@ def color_verdict(result: xr.Dataset) -> list[Finding]:
     if in_situ := in_situ_lives(result):
         color.append(f"{sentence_case(in_situ_label(result))}: {_banded(in_situ[index])}.")
     threshold = result["threshold"].values[index]
+    baseline, trend = (result.attrs["settings"][name] for name in ("baseline", "trend"))
+    since = f" from the reading at {baseline:,.6g} h" if baseline else ""
+    by = ", by the exponential trend" if trend == "exponential" else ""
     return [
-        Finding(f"Color life (Δu'v' {threshold:g})", color),
+        Finding(f"Color life (Δu'v' {threshold:g}{since}{by})", color),
         Finding("Lumen life", _lumen_life(result, tests)),
         Finding("Which ends first?", by_condition(tests, _first_to_end)),
         Finding("Test rules", by_condition(tests, _rules)),
@@ -68,6 +73,8 @@ def _first_to_end(test: xr.Dataset) -> str:
             return "cannot tell without a color life"
         return "cannot tell, as neither ends while both are projected"
     text = "the color leaves its tolerance" if first == "color" else "the light falls to 70 %"
+    if first == "light" and (test["dark_hours"] < math.inf).mean() >= 0.5:
+        return "the light: half of the units or more went dark during the test"
     certain = test["first_to_end_certain"].item()
     return f"{text} first" if certain else f"probably {text} first, but the bands overlap"
 

@@ -10,6 +10,8 @@ from spdshift.report._findings import Finding, by_condition, sentence_case
 from spdshift.report._lumen_json import each_condition
 from spdshift.report._lumen_tables import hours_cell, in_situ_label, life_symbol
 
+_SETTLED = 0.1  # Hao et al.'s own lamps moved by under half of this after their cut-off
+
 
 def lumen_verdict(result: xr.Dataset) -> list[Finding]:
     """The reported life, and whether the test met the standard's rules."""
@@ -61,6 +63,9 @@ def _stopping(test: xr.Dataset) -> str:
     if math.isnan(least):
         return f"no, keep testing: {test['reason'].item()}"
     reached = f"the minimum cut-off time was reached at {least:,.6g} h"
+    moved = abs(test["final_median_life"].item() / test["median_life"].item() - 1)
+    if tolerance is None and moved > _SETTLED:
+        return f"cannot tell: {reached}, but the median life has since moved by {moved:.0%}"
     if tolerance is None:
         return f"yes, {reached}, with an error of {test['error_percent'].item():.2f} %"
     if math.isnan(stop := test["stop_hours"].item()):

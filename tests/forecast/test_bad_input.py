@@ -123,3 +123,10 @@ def test_any_pattern_of_gaps_ends_in_a_result_or_an_input_error(seed):
     told = result.sel(unit=table.u.count("hours") > 1)
     assert ((told.life_low <= told.life) & (told.life <= told.life_high)).all()
     assert (told.delta_uv_low <= told.delta_uv_high).all()
+
+
+def test_a_step_in_all_units_is_called_out():
+    table, _ = color_table(steady(30_000))
+    table["v"][:, 3:] += 0.002
+    with pytest.warns(SpdshiftWarning, match="jumps and stays: unit LED01 at 3000 h"):
+        spdshift.predict(table)

@@ -64,7 +64,9 @@ def test_slowing_physical_aging_of_many_products(product, mechanism):
 
 @pytest.mark.parametrize("trend", ["auto", "exponential"])
 def test_a_single_color_led_whose_peak_moves(trend):
-    true = np.array([[band(525 + t / 6000, 14) for t in (*TEST_HOURS, 18_000)]] * 3)
+    true = np.array(
+        [[np.exp(-t / 1e5) * band(525 + t / 6000, 14) for t in (*TEST_HOURS, 18_000)]] * 3
+    )
     noise = np.random.default_rng(0).normal(0, 2e-4, true[:, :-1].shape)
     result = spdshift.predict(as_study(true[:, :-1] + noise), trend, at=[18_000])
     assert miss_at_end(result, true).max() < 0.0004
@@ -141,8 +143,8 @@ def test_lumen_life_comes_from_the_flux_of_the_spectra():
     "scaled",
     [
         lambda study: study / study.max("wavelength"),
-        lambda study: 7 * study / study.sum("wavelength"),
-        lambda study: 100 * study / study.sel(wavelength=560, drop=True),
+        lambda study: (study / study.sum("wavelength")).round(6),
+        lambda study: 100 * study / study.sel(wavelength=555, drop=True),
         lambda study: study.assign_attrs(relative=True),
     ],
 )

@@ -214,3 +214,23 @@ def test_a_late_first_reading_is_called_out():
     table, _ = color_table(steady(15_000), range(2000, 6001, 1000))
     with pytest.warns(spdshift.SpdshiftWarning, match="first reading, at 2000 h"):
         spdshift.predict(table)
+
+
+@pytest.mark.parametrize("horizon", [12_000, 36_000, 300_000])
+def test_group_life_beside_censored_units_does_not_depend_on_the_horizon(horizon):
+    half = np.array([[8e3, 9e3, 9.5e3, 10e3, 11e3] + [np.inf] * 5]).T
+    one = np.array([[2e3] + [np.inf] * 9]).T
+    assert group_life(half, 0.5, horizon) == pytest.approx(11e3)
+    assert group_life(one, 0.1, horizon) == pytest.approx(2e3)
+    assert np.isinf(group_life(one, 0.5, horizon))
+
+
+def test_dark_units_are_not_inside_and_end_the_light():
+    table = exact_table([9000] * 30)
+    table["flux"] = xr.full_like(table.delta_uv, 100.0)
+    table["flux"][:18, 5:] = 0
+    result = spdshift.predict(table, at=[4000, 8000])
+    assert result.dark_hours.values.tolist() == [5000] * 18 + [np.inf] * 12
+    assert result.share_inside.sel(threshold=0.007).item() == 0.4
+    assert result.first_to_end.item() == "light"
+    np.testing.assert_allclose(result.flux_maintenance[0], [1, 0])

@@ -177,3 +177,12 @@ def test_the_first_hour_of_a_measured_series_predicts_its_end(shared):
     end = spdshift.predict(study, until=1, at=study.hours[-1])
     gap = np.hypot(end.delta_u.item() - np.diff(color.u), end.delta_v.item() - np.diff(color.v))
     assert gap < 0.0012
+
+
+def test_one_odd_unit_does_not_lend_its_law_to_the_others():
+    table, _ = color_table(LAWS["accelerating"], units=20)
+    others = spdshift.predict(table.isel(unit=slice(1, None)), at=[15_000])
+    table["v"][0] -= 0.008 * table.hours / 6000 + 0.004 * (table.hours > 0)
+    with pytest.warns(spdshift.SpdshiftWarning, match="unit LED01 does not follow"):
+        result = spdshift.predict(table, at=[15_000])
+    np.testing.assert_allclose(result.delta_uv[1:], others.delta_uv, rtol=0.01)

@@ -132,3 +132,14 @@ def test_life_at_use_refuses_or_warns_where_the_tests_cannot_tell():
         life_at_use(lumen_life(pair(2e-5, 1e-5)), temperature=25)
     chosen = life_at_use(lumen_life(grid()), temperature=25, current=500)
     assert chosen["acceleration_factor"].notnull().values.tolist() == [False, True, False, True]
+
+
+def test_an_early_fall_that_the_interpolation_ignores_is_called_out():
+    flux = together(decaying(1e-6, 0.99, temperature=55), decaying(-1e-6, 0.85, temperature=85))
+    with pytest.warns(SpdshiftWarning, match="85 °C fell to 90 % at 6.. h"):
+        lumen_life(flux, percent=90, in_situ=84)
+
+
+def test_a_fit_that_needs_a_reading_before_1000_h_is_refused():
+    with pytest.raises(InputError, match="two readings from 1000 h on"):
+        lumen_life(decaying(hours=np.array([0.0, 500, 6000])))

@@ -135,3 +135,15 @@ def test_only_drawing_loads_matplotlib_and_jinja():
         "print(sorted({'matplotlib', 'jinja2', 'numba', 'colour'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_verdict_names_a_baseline_and_a_trend_that_are_not_the_default(color):
+    settings = color.attrs["settings"] | {"baseline": 1000.0, "trend": "exponential"}
+    topic = summary.color_verdict(color.assign_attrs(settings=settings))[0].topic
+    assert "from the reading at 1,000 h, by the exponential trend" in topic
+
+
+def test_a_cutoff_that_later_readings_overturn_is_no_reason_to_stop(cutoff):
+    moved = cutoff.assign(final_median_life=0.5 * cutoff["median_life"])
+    moved.attrs["settings"] = cutoff.attrs["settings"] | {"tolerance": None}
+    assert "has since moved by 50%" in cutoff_verdict(moved)[-1].sentences[0]
