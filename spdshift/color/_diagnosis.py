@@ -21,16 +21,18 @@ _NARROW_NM = 45.0
 def behavior_support(model: PathModel) -> Floats:
     """The probability of each of BEHAVIORS, as the share of the drawn laws that show it."""
     first = model.age[0]
-    steps = np.array([first, first + 0.1 * (1 - first), 1.0, 1.1])
+    steps = np.array([first, first + 0.1 * (1 - first), 0.9, 1.0, 2.0])
     course = model.best_sizes @ clock_values(model.clocks, steps, first)
-    setting_out, going_on = course[..., 1] - course[..., 0], course[..., 3] - course[..., 2]
+    setting_out, _, ending, going_on = np.moveaxis(np.diff(course), -1, 0)
     main, early = np.linalg.norm(model.best_sizes, axis=1).T
     paired = (model.clocks[:, 1] != STILL) & (early > _MINOR * main)
     labels = np.array(clock_behaviors(model.clocks[:, 0]), dtype=object)
     burns_in = paired & (np.array(clock_behaviors(model.clocks[:, 1])) == "burn-in")
     labels[burns_in] = "burn-in"
     labels[burns_in & (main < _MINOR * early)] = "settling"
-    labels[paired & (main > _MINOR * early) & ((setting_out * going_on).sum(1) < 0)] = "reversal"
+    # A turn that still lies ahead has so far only shown as settling.
+    labels[paired & ((setting_out * going_on).sum(1) < 0)] = "settling"
+    labels[paired & (main > _MINOR * early) & ((setting_out * ending).sum(1) < 0)] = "reversal"
     labels[main + early < _least_shift(model)] = "none"
     return np.array([np.mean(labels == behavior) for behavior in BEHAVIORS])
 
@@ -96,6 +98,8 @@ def cause_hint(shares: Floats, change: Floats, wavelength: Floats, fwhm: Floats)
     place = f"the peak at {wavelength[peak]:.0f} nm"
     if not converted:
         return f"chip: {place} changes most"
+    if not pump.any():
+        return f"emitter: there is no pump peak, and {place} changes most"
     if shares[pump].sum() < 0.5:
         return f"phosphor: the converted light changes its form, most of all {place}"
     if shares[pump, 1].sum() > shares[pump, 0].sum():

@@ -82,7 +82,8 @@ class PathModel:
         age, start = self._ages(hours, baselines)
         tested, clocks = self._clocks(slice(None), age)
         rng = np.random.default_rng(_SEED)
-        clocks[:, 0] = _exhausted(clocks[:, 0], tested[:, 0, -1], age)
+        ends = clock_values(self.clocks[:, 0], np.array([1.0, 2.0]), self.age[0])
+        clocks[:, 0] = _exhausted(clocks[:, 0], ends, age)
         group = self.sizes @ clocks + self._revivals(rng) * np.maximum(age - 1, 0)
         # Single precision is ample for the edge of a band, and halves the time.
         shared, along = (
@@ -134,17 +135,19 @@ def _bends(age: Floats, draws: int) -> Floats:
     return np.broadcast_to(values, (len(values), draws, age.size))
 
 
-def _exhausted(clock: Floats, at_end: Floats, age: Floats) -> Floats:
+def _exhausted(clock: Floats, ends: Floats, age: Floats) -> Floats:
     """The main `clock` (draw, age), of which some draws level off after the test's end.
 
-    They are dealt out evenly: being few, they would otherwise make the band's edge a lottery.
+    `ends` are its values at ages 1 and 2. The draws are dealt out evenly: being few, they would
+    otherwise make the band's edge a lottery.
     """
     chosen = np.arange(0, DRAWS, round(1 / _EXHAUSTION_CHANCE))
     soonest, latest = _EXHAUSTION_AGES
     pace = np.zeros((DRAWS, 1))
     pace[chosen] = (soonest / latest) ** spread_evenly(chosen.size, 2)[:, 1:] / soonest
-    spent = pace * np.maximum(age - 1, 0)
-    return np.asarray(at_end[:, None] + (clock - at_end[:, None]) / (1 + spent))
+    ahead = (clock - ends[:, :1]) * (age > 1)
+    spent = pace * np.abs(ahead) / np.maximum(np.abs(np.diff(ends)), 1e-9)
+    return np.asarray(clock - ahead * spent / (1 + spent))
 
 
 def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None = None) -> PathModel:
