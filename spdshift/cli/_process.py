@@ -1,4 +1,4 @@
-"""What belongs to the process as a whole: its streams, Ctrl-C, and what it need not load."""
+"""What belongs to the process as a whole: its streams, Ctrl-C, and garbage collection."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import io
 import signal
 import sys
 import threading
-from typing import Any
 
 from spdshift.cli._encoding import SPELLED_OUT
 
@@ -41,10 +40,6 @@ def _prepare() -> None:
             stream.reconfigure(errors=SPELLED_OUT)
     # Imports make a million objects and no garbage, which the default would scan again and again.
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    if not any(argument.startswith("--scheduler") for argument in sys.argv):
-        # xarray imports Dask wherever it finds it, only to ask whether an array is Dask's.
-        modules: dict[str, Any] = sys.modules
-        modules.setdefault("dask", None)
 
 
 def _watch_for_interrupt() -> threading.Event:

@@ -43,12 +43,13 @@ def test_help_loads_no_analysis(start):
 def test_lumen_loads_neither_numba_nor_colour(start):
     packages = loaded(start("lumen", LUMENS, python=["-v"]))
     assert "xarray" in packages
-    assert not packages & {"numba", "colour", "matplotlib", "dask"}
+    assert not packages & {"numba", "colour", "matplotlib"}
 
 
-def test_no_dask_without_a_scheduler(start, color_csv):
+def test_no_cluster_code_without_a_scheduler(start, color_csv):
+    # xarray itself imports dask where it is installed. CI runs the demo where it is not.
     packages = loaded(start("predict", color_csv("a.csv"), color_csv("b.csv"), python=["-v"]))
-    assert not packages & {"dask", "distributed"}
+    assert "distributed" not in packages
 
 
 def test_compiling_is_announced_once(run, monkeypatch):

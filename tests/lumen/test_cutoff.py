@@ -45,7 +45,7 @@ def test_the_rule_on_a_planted_sequence():
 def test_not_reached_yet(changes, reason):
     result = judged(changes, order=2)
     assert reason in result["reason"].item()
-    assert result[["min_cutoff_hours", "median_life"]].to_array().isnull().all()
+    assert result[["min_cutoff_hours", "median_life"]].to_dataarray().isnull().all()
     assert result["final_median_life"] > 0
 
 

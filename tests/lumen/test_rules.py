@@ -43,7 +43,7 @@ def test_a_broken_rule_is_raised_skipped_or_marked(flux, rule):
         lumen_life(flux)
     skipped = one(flux, on_breach="skip")
     assert rule in skipped["refusal"].item()
-    assert skipped[["alpha", "reported_hours", "curve"]].to_array().isnull().all()
+    assert skipped[["alpha", "reported_hours", "curve"]].to_dataarray().isnull().all()
     with pytest.warns(SpdshiftWarning, match=rule):
         marked = one(flux, on_breach="project")
     assert marked["alpha"] == pytest.approx(1e-5)
