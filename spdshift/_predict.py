@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from spdshift._errors import InputError, collected_warnings
 from spdshift._inputs import Spectral, as_aging
 from spdshift._light_or_color import lumen_variables
-from spdshift._results import origin, result_of
+from spdshift._results import carried_attrs, origin, result_of
 from spdshift.color._forecast import forecast_study, lives_by_cutoff
 from spdshift.color._readings import in_order, is_normalized, readings_of
 from spdshift.color._settings import Settings, numbers
@@ -121,8 +121,7 @@ def color_lives(
         except InputError as error:
             raise InputError(f"{origin(study)}{error}") from None
     coords = {name: x for name, x in study.coords.items() if "wavelength" not in x.dims}
-    attrs = {name: study.attrs[name] for name in ("sources", "title") if name in study.attrs}
-    attrs |= {"units": "h", "warnings": [*study.attrs.get("warnings", []), *messages]}
+    attrs = {"units": "h", **carried_attrs(study, messages)}
     table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
     return table.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
 

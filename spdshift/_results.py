@@ -50,15 +50,15 @@ def result_of(
         "condition_temperature": variable("condition", [c.temperature for c in conditions], "°C"),
         "condition_current": variable("condition", [c.current for c in conditions], "mA"),
     }
-    attrs = {
-        "kind": kind,
-        "settings": settings,
-        "warnings": list(dict.fromkeys([*table.attrs.get("warnings", []), *warnings])),
-        "sources": list(table.attrs.get("sources", [])),
-    }
-    if "title" in table.attrs:
-        attrs["title"] = table.attrs["title"]
+    attrs = {"kind": kind, "settings": settings, **carried_attrs(table, warnings)}
+    attrs["sources"] = list(table.attrs.get("sources", []))
     return xr.Dataset(variables, coords, attrs)
+
+
+def carried_attrs(data: xr.DataArray | xr.Dataset, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    """What a result keeps of its input: sources, title, and its warnings before the new ones."""
+    stated = {name: data.attrs[name] for name in ("sources", "title") if name in data.attrs}
+    return {"warnings": list(dict.fromkeys([*data.attrs.get("warnings", []), *warnings])), **stated}
 
 
 def origin(data: xr.DataArray | xr.Dataset) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from spdshift._arrays import Floats, Ints
 from spdshift._errors import InputError, warn
 from spdshift._tables._facts import Facts
+from spdshift._text import listed
 
 # LM-80 lets the case temperature fall 2 °C short, and the current stray by 3 %.
 _SAME_CELSIUS = 3.0
@@ -66,12 +67,6 @@ def natural_key(name: str) -> tuple[str | int, ...]:
     """Sorts "LED2" before "LED10", and is the same for "LED_02" and "led2"."""
     pieces = re.split(r"(\d{1,18})", name.casefold())
     return tuple(int(p) if at % 2 else p.strip(" _-#") for at, p in enumerate(pieces))
-
-
-def listed(items: Sequence[object], limit: int = 5) -> str:
-    """The first few items, and how many more there are."""
-    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
-    return ", ".join(map(str, items[:limit])) + more
 
 
 def _names(facts: Sequence[Facts], default: str) -> list[str]:

@@ -13,10 +13,10 @@ from spdshift._errors import InputError, warn
 from spdshift._resample import resample
 from spdshift._tables._axes import OPTICAL_NM, in_nanometers
 from spdshift._tables._facts import Facts, Reading
-from spdshift._tables._roster import listed
+from spdshift._text import listed
 
-_SEEN_NM = (400.0, 720.0)  # Light outside this range hardly moves a chromaticity.
-_MAX_LOST_SHARE = 0.002
+SEEN_NM = (400.0, 720.0)  # Light outside this range hardly moves a chromaticity.
+MAX_LOST_SHARE = 0.002
 _WIDEST_GAP_NM = 25.0
 _FINE_ENOUGH_NM = 2.0  # Means over bins this narrow move u'v' by less than 0.00003.
 _LARGEST = 1e100
@@ -97,13 +97,13 @@ def _shortfall(spectrum: Spectrum, model: Spectrum) -> str:
     nm = spectrum.wavelength
     if np.array_equal(nm, model.wavelength):
         return ""
-    seen = (model.wavelength >= _SEEN_NM[0]) & (model.wavelength <= _SEEN_NM[1])
+    seen = (model.wavelength >= SEEN_NM[0]) & (model.wavelength <= SEEN_NM[1])
     light = np.abs(model.values) * seen
     lost = light[(model.wavelength < nm[0] - 1) | (model.wavelength > nm[-1] + 1)].sum()
     overlap = ((model.wavelength >= nm[0]) & (model.wavelength <= nm[-1])).mean()
-    if lost > _MAX_LOST_SHARE * light.sum() or overlap < 0.1 or nm.size < 2:
+    if lost > MAX_LOST_SHARE * light.sum() or overlap < 0.1 or nm.size < 2:
         return f"this spectrum covers only {nm[0]:g}-{nm[-1]:g} nm"
-    gaps = np.diff(nm.clip(*_SEEN_NM))
+    gaps = np.diff(nm.clip(*SEEN_NM))
     at = int(gaps.argmax())
     if gaps[at] > max(_WIDEST_GAP_NM, np.diff(model.wavelength).max()):
         return f"this spectrum has no values between {nm[at]:g} and {nm[at + 1]:g} nm"

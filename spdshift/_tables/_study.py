@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from spdshift._errors import InputError, warn
-from spdshift._tables._roster import Roster, listed, roster_of
+from spdshift._tables._roster import Roster, roster_of
 from spdshift._tables._spectrum import Reject, Spectrum, on_one_grid, refuse
+from spdshift._text import listed
 
 MAX_STUDY_VALUES = 500_000_000  # units × times × wavelengths; 4 GB
 _MAX_LEVEL_RATIO = 3.0  # A spectrum further from the rest is in some other unit of measure.

@@ -16,9 +16,8 @@ from spdshift.cli._console import (
     progress_bar,
     table_lines,
 )
-from spdshift.cli._failures import failure_records
 from spdshift.cli._out import distinct_ends, file_names
-from spdshift.cli._studies import Job
+from spdshift.cli._studies import Job, outcome_of
 from spdshift.report._document import document_of
 
 Document = dict[str, Any]
@@ -64,11 +63,7 @@ def gather(finished: Iterable[tuple[int, Job]], count: int) -> list[Document]:
 
 def entry_of(job: Job) -> Document:
     return {
-        "path": str(job.path),
-        "status": job.status,
-        "error": job.error,
-        "failed": failure_records(job.failed),
-        "warnings": job.warnings,
+        **outcome_of(job),
         "folder": job.out.name if job.out and not job.error else None,
         "result": None if job.result is None else document_of(job.result),
     }

@@ -12,8 +12,7 @@ import xarray as xr
 from spdshift._conditions import conditions_of
 from spdshift._errors import InputError, collected_warnings
 from spdshift.cli._console import counted, paragraph, table_lines
-from spdshift.cli._failures import failure_records
-from spdshift.cli._studies import Job, Study
+from spdshift.cli._studies import Job, Study, outcome_of
 from spdshift.readers._folder import PlannedFile
 from spdshift.readers._study import plan_study
 from spdshift.report._strict import strict
@@ -31,11 +30,7 @@ def understanding_of(job: Job) -> Document:
     study = job.read().study
     used = None if study is None else set(study.attrs["sources"])
     return {
-        "path": str(job.path),
-        "status": job.status,
-        "error": job.error,
-        "failed": failure_records(job.failed),
-        "warnings": job.warnings,
+        **outcome_of(job),
         "files": [_file(file, job, used) for file in plan],
         "holds": None if study is None else _holds(study),
         "conditions": [] if study is None else _conditions(study),

@@ -12,7 +12,8 @@ import numpy as np
 import xarray as xr
 
 from spdshift._errors import InputError, collected_warnings, warn
-from spdshift._tables._roster import listed, natural_key
+from spdshift._tables._roster import natural_key
+from spdshift._text import listed
 from spdshift.cli._console import progress_bar
 from spdshift.cli._failures import reason_for
 from spdshift.readers._folder import is_document, walk_folder

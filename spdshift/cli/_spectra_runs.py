@@ -11,7 +11,7 @@ import typer
 import xarray as xr
 
 from spdshift._errors import collected_warnings
-from spdshift._tables._roster import listed
+from spdshift._text import listed
 from spdshift.cli._console import (
     EXIT_BAD_INPUT,
     EXIT_PARTLY_FAILED,

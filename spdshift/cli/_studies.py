@@ -16,7 +16,7 @@ from spdshift._arrhenius import ZERO_CELSIUS_K
 from spdshift._errors import collected_warnings, warn
 from spdshift._predict import predict
 from spdshift._results import require_between
-from spdshift.cli._failures import reason_for
+from spdshift.cli._failures import failure_records, reason_for
 from spdshift.cli._out import write_spectra
 from spdshift.readers._chromaticity import read_aging
 
@@ -113,3 +113,14 @@ class Job:
             except Exception as error:  # One study must not end the batch, whatever it meets.
                 self.give_up(reason_for(error, self.path))
         self.warnings = list(dict.fromkeys([*self.warnings, *messages]))
+
+
+def outcome_of(job: Job) -> dict[str, object]:
+    """The keys that every study's entry in a JSON document starts with."""
+    return {
+        "path": str(job.path),
+        "status": job.status,
+        "error": job.error,
+        "failed": failure_records(job.failed),
+        "warnings": job.warnings,
+    }

@@ -136,7 +136,7 @@ def _baselines(readings: Readings, wanted: float | None) -> Ints:
 
 def _warn_of_gaps(aging: Aging) -> None:
     readings, read = aging.readings, aging.readings.read
-    ended = np.flip(np.cumsum(np.flip(read, 1), 1), 1) == 0
+    ended = readings.ended
     usual = read.sum(0) > 0.5 * (~ended).sum(0)
     if (missing := ~read & ~ended & usual).any():
         warn(f"Readings are missing (NaN): {readings.places(missing)}.")

@@ -12,6 +12,7 @@ import xarray as xr
 from spdshift._arrays import Floats
 from spdshift._errors import InputError, collected_warnings
 from spdshift._inputs import Spectral, as_spectra
+from spdshift._results import carried_attrs
 from spdshift.color._lmfit_constraints import Constraint, Hints, lmfit_hints
 from spdshift.color._reconstruct import PARAMETERS, SHAPES
 
@@ -57,8 +58,7 @@ def decompose(
     result.attrs = {
         "kind": "decompose",
         "settings": settings | ({"constraints": hints} if hints else {}),
-        "warnings": list(dict.fromkeys([*spd.attrs.get("warnings", ()), *messages])),
-        **{name: spd.attrs[name] for name in ("sources", "title") if name in spd.attrs},
+        **carried_attrs(spd, messages),
     }
     return result
 

@@ -120,7 +120,7 @@ def clock_trends(peaks: PeakHistory, clocks: Floats) -> Floats:
     """C1 (unit, 2, peak, 4) for the main and the early of `clocks` (2, hours).
 
     Like units are fitted together, since one alone leaves overlapping peaks poorly determined.
-    Each then departs from them along the main clock, as far as the departures exceed the noise.
+    Each then departs from them along the main clock.
     """
     centered = _centered(clocks, peaks.fitted)
     changes = peaks.changes.reshape(*peaks.fitted.shape, -1)

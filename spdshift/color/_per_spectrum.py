@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from spdshift._arrays import Floats
+from spdshift._results import carried_attrs
 
 _SAMPLES_PER_BLOCK = 200_000  # Temporary arrays of this size stay in the processor's cache.
 
@@ -37,9 +38,7 @@ def per_spectrum(
         name: (figures.dims[:-1], figures.data[..., column], {"units": unit})
         for column, (name, unit) in enumerate(units.items())
     }
-    carried = {key: spd.attrs[key] for key in ("sources", "title") if key in spd.attrs}
-    notes = list(spd.attrs.get("warnings", []))
-    attrs = {"kind": kind, "settings": {}, "warnings": notes, **carried}
+    attrs = {"kind": kind, "settings": {}, **carried_attrs(spd)}
     return xr.Dataset(variables, coords=figures.coords, attrs=attrs)
 
 

@@ -10,6 +10,7 @@ import xarray as xr
 from spdshift._arrays import Bools, Floats, Ints
 from spdshift._errors import InputError, warn
 from spdshift._observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
+from spdshift._text import listed
 
 _DARK = 0.01  # of the unit's brightest reading
 _NAMED_PLACES = 6
@@ -37,14 +38,18 @@ class Readings:
         return np.asarray(np.isfinite(self.color).all(-1))
 
     @property
+    def ended(self) -> Bools:
+        """Where the unit's last reading lies behind."""
+        return np.asarray(np.flip(np.cumsum(np.flip(self.read, 1), 1), 1) == 0)
+
+    @property
     def dark_hours(self) -> Floats:
         """(unit,): the reading from which on a unit was dark; inf if it never was."""
         if self.went_dark is not None:
             return self.went_dark
         if self.flux is None:
             return np.full(len(self.units), np.inf)
-        lit_later = np.flip(np.cumsum(np.flip(self.read, 1), 1), 1) > 0
-        return np.asarray(np.where(_dark(self.flux) & ~lit_later, self.hours, np.inf).min(1))
+        return np.asarray(np.where(_dark(self.flux) & self.ended, self.hours, np.inf).min(1))
 
     def subset(self, units: Ints, times: Ints) -> Readings:
         """Those units and times, without the spectra, which are too large to copy lightly."""
@@ -56,10 +61,8 @@ class Readings:
 
     def places(self, cells: Bools) -> str:
         """Such as "unit A at 1000 h, unit B at 0 h"."""
-        found = np.argwhere(cells)
-        named = [f"unit {self.units[u]} at {self.hours[t]:g} h" for u, t in found[:_NAMED_PLACES]]
-        more = len(found) - len(named)
-        return ", ".join(named) + (f" and {more} more" if more else "")
+        named = [f"unit {self.units[u]} at {self.hours[t]:g} h" for u, t in np.argwhere(cells)]
+        return listed(named, _NAMED_PLACES)
 
 
 def in_order(data: xr.DataArray | xr.Dataset, until: float | None) -> xr.DataArray | xr.Dataset:

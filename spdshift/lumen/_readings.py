@@ -10,13 +10,13 @@ import xarray as xr
 from spdshift._arrays import Bools, Floats, Ints
 from spdshift._conditions import Condition, conditions_of
 from spdshift._errors import InputError, warn
+from spdshift._text import listed
 from spdshift.lumen._standards import TOLERANCE_HOURS
 
 # A unit that keeps less than this share of its previous reading has gone dark, not aged.
 _DARK = 0.1
 _IMPOSSIBLE_MAINTENANCE = 2.0
 _SUSPECT_STEP = 0.15
-_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -162,11 +162,6 @@ def mean_curve(sample: Sample) -> MeanCurve:
         column_means(values, sample.weights[sample.survivors])[used],
         np.nan_to_num(column_deviations(values)[used] / np.sqrt(count[used])),
     )
-
-
-def listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def _sample(flux: xr.DataArray, maintenance: Floats, condition: Condition) -> Sample:

@@ -12,10 +12,11 @@ import xarray as xr
 
 from spdshift._errors import InputError, collected_warnings, warn
 from spdshift._tables._facts import facts_in
-from spdshift._tables._roster import listed, natural_key
+from spdshift._tables._roster import natural_key
 from spdshift._tables._spectrum import Spectrum
 from spdshift._tables._study import study_of
 from spdshift._tables._titles import title_of
+from spdshift._text import listed
 from spdshift.readers._folder import PlannedFile, conditions_around, plan_folder, plan_manifest
 from spdshift.readers._manifest import manifest_in
 from spdshift.readers._sheets import Sheet, read_sheets

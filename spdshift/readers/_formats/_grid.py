@@ -6,13 +6,12 @@ import numpy as np
 
 from spdshift._arrays import Floats
 from spdshift._errors import InputError, warn
+from spdshift._tables._spectrum import MAX_LOST_SHARE, SEEN_NM
 from spdshift.readers._formats._axis import MAX_STEP_NM, MIN_POINTS
 from spdshift.readers._formats._select import Series
 from spdshift.readers._limits import MAX_POINTS
 
 _WIDEST_GAP_NM = 50.0
-_SEEN_NM = (400.0, 720.0)  # light outside this range hardly moves a chromaticity
-_MAX_LOST_SHARE = 0.002
 _SPIKE = 100.0
 _CUT_OFF_NM = (420.0, 680.0)
 _CUT_OFF_LEVEL = 0.1  # of the peak
@@ -82,7 +81,7 @@ def _without_gaps(series: Series, nm: Floats, values: Floats) -> tuple[Floats, F
             "with a cell too many."
         )
     starts, ends = nm[known[:-1]], nm[known[1:]]
-    widths = np.where(np.diff(known) > 1, np.diff(np.clip(nm[known], *_SEEN_NM)), 0)
+    widths = np.where(np.diff(known) > 1, np.diff(np.clip(nm[known], *SEEN_NM)), 0)
     if widths[widest := widths.argmax()] > _WIDEST_GAP_NM:
         raise InputError(
             f"{which} has no values between {starts[widest]:g} and {ends[widest]:g} nm, which is "
@@ -96,9 +95,9 @@ def _shared_range(grid: Floats, series: list[Series], known: list[tuple[Floats, 
     low, high = max(nm[0] for nm, _ in known), min(nm[-1] for nm, _ in known)
     shared: Floats = grid[(grid >= low) & (grid <= high)]
     for nm, values in known:
-        light = np.abs(values) * ((nm >= _SEEN_NM[0]) & (nm <= _SEEN_NM[1]))
+        light = np.abs(values) * ((nm >= SEEN_NM[0]) & (nm <= SEEN_NM[1]))
         lost = light[(nm < low) | (nm > high)].sum()
-        if len(shared) < MIN_POINTS or lost > _MAX_LOST_SHARE * light.sum():
+        if len(shared) < MIN_POINTS or lost > MAX_LOST_SHARE * light.sum():
             at = int(np.argmin([np.ptp(other) for other, _ in known]))
             short = known[at][0]
             raise InputError(
@@ -113,7 +112,7 @@ def _check_coverage(grid: Floats, values: Floats, source: str) -> None:
     """Warn where light is plainly missing: at a hole in the grid, or beyond its ends."""
     steps = grid[1:] - grid[:-1]
     at = int(steps.argmax())
-    if steps[at] > MAX_STEP_NM and grid[at] < _SEEN_NM[1] and grid[at + 1] > _SEEN_NM[0]:
+    if steps[at] > MAX_STEP_NM and grid[at] < SEEN_NM[1] and grid[at + 1] > SEEN_NM[0]:
         warn(f"{source} has no wavelengths between {grid[at]:g} and {grid[at + 1]:g} nm.")
     for end in (0, -1):
         inside = _CUT_OFF_NM[0] < grid[end] < _CUT_OFF_NM[1]
