@@ -1,5 +1,6 @@
 """What only a process of its own can show."""
 
+import functools
 import os
 import re
 import signal
@@ -92,7 +93,10 @@ def test_a_full_disk(start):
 @posix
 def test_ctrl_c(start, color_csv):
     paths = [color_csv(f"{number}.csv") for number in range(5)]
-    process = start("predict", *paths, "--out", "out", env={"TTY_COMPATIBLE": "1", "TERM": "xterm"})
+    terminal = {"TTY_COMPATIBLE": "1", "TERM": "xterm"}
+    # A test run in the background ignores Ctrl-C, and would pass that on.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = start("predict", *paths, "--out", "out", env=terminal, preexec_fn=heed)
     process.stderr.read(1)  # The progress bar has begun.
     process.send_signal(signal.SIGINT)
     assert "Traceback" not in process.communicate()[1]
