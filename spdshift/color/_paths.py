@@ -157,8 +157,8 @@ def fit_paths(hours: Floats, values: Floats, scale: Scale, bands: Bands | None =
     """
     read = np.asarray(np.isfinite(values).all(-1))
     age = hours / hours[-1]
-    days = group_days(age, read)
     apart = breakaways(values, read, scale.least_change)
+    days = group_days(age, read, apart)
     axes = _principal_axes(values[~apart], read[~apart])
     pooled = pool(values @ axes.T, read, age, days, apart)
     series = [

@@ -19,11 +19,11 @@ class Days:
     """Reading times grouped into days. The readings of a day share one calibration error."""
 
     of_time: Ints  # (time,)
-    readings: Floats  # (day,): how many readings each day holds
+    readings: Floats  # (day,): how many readings each day's mean holds
     averaging: Floats  # (day, time): takes a curve at the reading times to its daily means
 
 
-def group_days(age: Floats, read: Bools) -> Days:
+def group_days(age: Floats, read: Bools, apart: Bools) -> Days:
     """Merge times that are close, and thin out a dense series, whose errors are not independent.
 
     Distances are taken on √age, since aging is often fastest at the start.
@@ -39,7 +39,9 @@ def group_days(age: Floats, read: Bools) -> Days:
         if of_time[-1] < _MAX_DAYS:
             break
         reach *= 1.3
-    counts = (of_time == np.arange(of_time[-1] + 1)[:, None]) * read.sum(0, dtype=float)
+    # As in `pool`, units apart count only at an hour when no other was read.
+    pooled = np.where(read[~apart].any(0), read[~apart].sum(0), read.sum(0)).astype(float)
+    counts = (of_time == np.arange(of_time[-1] + 1)[:, None]) * pooled
     return Days(of_time, counts.sum(1), counts / counts.sum(1, keepdims=True))
 
 
