@@ -80,6 +80,7 @@ def main() -> None:
     warnings.simplefilter("ignore", spdshift.SpdshiftWarning)
     for name, laws, day_error, spectra in (
         ("development laws", sim.development_laws, 1, True),
+        ("further development laws", sim.further_laws, 1, True),
         ("held-out laws", sim.held_out_laws, 1, True),
         ("held-out, 4 × the day's error", sim.held_out_laws, 4, True),
         ("held-out, u'v' only", sim.held_out_laws, 1, False),

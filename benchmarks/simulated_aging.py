@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
-from scipy.special import erf
+from scipy.special import erf, gammainc
 
 from spdshift._observer import colour_science
 
@@ -110,8 +110,8 @@ def development_laws(rng: np.random.Generator) -> dict[str, Law]:
     }
 
 
-def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
-    """Laws that are none of the forecast's clocks, and that no setting was chosen with."""
+def further_laws(rng: np.random.Generator) -> dict[str, Law]:
+    """More laws that the priors were set with. None is one of the forecast's clocks."""
     a, b = rng.random(2)
     onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
     return {
@@ -127,6 +127,28 @@ def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
         ),
         "overshoot": Law(lambda t: t / 18_000 - (0.3 + 0.4 * b) * t / onset * np.exp(-t / onset)),
         "blue, then speeding": Law(lambda t: t * (t + 3 * scale) ** 0.5, 0.001 + 0.002 * a, 1200),
+    }
+
+
+def held_out_laws(rng: np.random.Generator) -> dict[str, Law]:
+    """Laws that no setting was chosen with. Once one is, they join the others."""
+    a, b = rng.random(2)
+    onset, scale = 1500 + 2500 * a, 4000 + 8000 * b
+    return {
+        "oxide growth": Law(lambda t: np.sqrt(1 + t / onset) - 1),
+        "diffusion into grains": Law(lambda t: 1 - (1 - np.sqrt(t / (15 * scale))) ** 3),
+        "lognormal": Law(lambda t: 1 + erf(np.log((t + 1) / (2 * scale)) / (1.3 + a))),
+        "three-step chain": Law(lambda t: gammainc(3, t / (2000 + scale / 3))),
+        "thermal feedback": Law(lambda t: -np.log1p(-t / (20_000 + 3 * scale))),
+        "logarithmic, then linear": Law(lambda t: np.log1p(t / onset) + t / scale),
+        "aged before the test": Law(
+            lambda t: (t + onset) ** (1.3 + 0.5 * b) - onset ** (1.3 + 0.5 * b)
+        ),
+        "hyperbolic tangent": Law(lambda t: np.tanh(t / (1.5 * scale))),
+        "bathtub": Law(lambda t: (t / scale) ** 0.5 + (0.2 + 0.3 * a) * (t / scale) ** 1.8),
+        "flaws opening one by one": Law(lambda t: np.log(np.cosh(t / onset)), time_spread=0.1),
+        "slow blue, then steady": Law(lambda t: t, 0.0015 + 0.002 * b, 1500 + 1500 * a),
+        "blue, then a late start": Law(lambda t: t**2 / (t + 2 * onset), 0.001 + 0.0015 * b, 900),
     }
 
 

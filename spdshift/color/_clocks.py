@@ -52,6 +52,16 @@ def _runaway(age: Floats, scale: Floats) -> Floats:
     return np.expm1(np.minimum(age / scale, 50.0))
 
 
+def _wear_out(age: Floats, match: Floats, exponent: Floats) -> Floats:
+    """A steady drift, and a faster-growing one that has gone as far by the age `match`."""
+    return age + match * (age / match) ** exponent
+
+
+def _levelling(age: Floats, knee: Floats, sharp: Floats) -> Floats:
+    """A steady drift that comes to rest around the age `knee`."""
+    return age / (1 + (age / knee) ** sharp) ** (1 / sharp)
+
+
 def _onset(age: Floats, start: Floats, width: Floats) -> Floats:
     return width * np.logaddexp(0.0, (age - start) / width)
 
@@ -114,14 +124,17 @@ _MAIN = (
     _Family("settling", _avrami, ((0.1, 5.0), (0.45, 0.95)), 300, alone=3),
     _Family("accelerating", _power, ((1.05, 2.4),), 100, alone=9, paired=3),
     _Family("accelerating", _runaway, ((1.0, 6.0),), 60, alone=3, paired=0.5),
-    _Family("incubation", _onset, ((0.15, 1.0), (0.01, 0.25)), 500, alone=6, paired=2),
+    # A drift that looks steady need not stay so. These two show only faintly during the test.
+    _Family("accelerating", _wear_out, ((3.0, 8.0), (2.0, 3.0)), 200, alone=8, paired=3),
+    _Family("settling", _levelling, ((1.5, 6.0), (1.5, 4.0)), 200, alone=6, paired=2),
+    _Family("incubation", _onset, ((0.15, 1.0), (0.01, 0.25)), 500, alone=12, paired=4),
     _Family("incubation", _onset_power, ((0.1, 0.8), (1.0, 2.0)), 500, alone=4, paired=0.5),
     _Family("incubation", _avrami, ((0.4, 4.0), (1.05, 3.5)), 400, alone=3),
     _Family("incubation", _logistic, ((0.1, 2.5), (0.3, 8.0)), 600, alone=6),
     _Family("incubation", _gompertz, ((0.2, 2.5), (0.3, 3.0)), 400, alone=4),
     _Family("incubation", _hill, ((0.4, 4.0), (1.0, 4.0)), 400, alone=2),
-    _Family("incubation", _two_rates, ((0.15, 0.9), (1.3, 8.0)), 200, alone=1.5),
-    _Family("burn-in", _two_rates, ((0.1, 0.8), (0.1, 0.8)), 200, alone=1),
+    _Family("incubation", _two_rates, ((0.15, 0.9), (1.3, 8.0)), 200, alone=3),
+    _Family("burn-in", _two_rates, ((0.1, 0.8), (0.1, 0.8)), 200, alone=2),
     _Family("burn-in", _burn_in, ((0.03, 0.8), (0.05, 4.0)), 500, alone=7),
     _Family("reversal", _recovery, ((0.08, 1.0), (0.1, 1.0)), 500, alone=4),
     _Family("reversal", _overtaking, ((0.1, 1.2), (1.2, 2.2)), 300, alone=2),
