@@ -59,7 +59,7 @@ def _wear_out(age: Floats, match: Floats, exponent: Floats) -> Floats:
 
 def _levelling(age: Floats, knee: Floats, sharp: Floats) -> Floats:
     """A steady drift that comes to rest around the age `knee`."""
-    return age / (1 + (age / knee) ** sharp) ** (1 / sharp)
+    return _broken_power(age, np.array(2.0), np.array(1.0), knee, sharp)
 
 
 def _onset(age: Floats, start: Floats, width: Floats) -> Floats:

@@ -39,10 +39,13 @@ def group_days(age: Floats, read: Bools, apart: Bools) -> Days:
         if of_time[-1] < _MAX_DAYS:
             break
         reach *= 1.3
-    # As in `pool`, units apart count only at an hour when no other was read.
-    pooled = np.where(read[~apart].any(0), read[~apart].sum(0), read.sum(0)).astype(float)
-    counts = (of_time == np.arange(of_time[-1] + 1)[:, None]) * pooled
+    counts = (of_time == np.arange(of_time[-1] + 1)[:, None]) * _say(read, apart).sum(0)
     return Days(of_time, counts.sum(1), counts / counts.sum(1, keepdims=True))
+
+
+def _say(read: Bools, apart: Bools) -> Floats:
+    """(unit, time): 1 for a reading in the mean. Units apart count only if no other was read."""
+    return np.asarray(read & ~(apart[:, None] & read[~apart].any(0)), float)
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,7 @@ def pool(values: Floats, read: Bools, age: Floats, days: Days, apart: Bools) -> 
     smooth_basis = age[:, None] ** np.array([0, 1, 0.5, 2, 3])[: days.readings.size]
     smoothing = smooth_basis @ np.linalg.pinv(days.averaging @ smooth_basis, rcond=1e-6)
     own = np.zeros_like(values)
-    # Units apart count only at an hour when no other was read.
-    say = weight * np.where(apart, 1e-9, 1.0)[:, None, None]
+    say = _say(read, apart)[..., None]
     for _ in range(1 if read.all() else _BALANCING_PASSES):
         mean = _daily_mean(values - own, say, days)
         curve = smoothing @ mean
