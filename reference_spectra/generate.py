@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from spdshift._example import TITLE, example_study
+from spdshift import colorimetry, example_study
+from spdshift._example import TITLE
 from spdshift._observer import colour_science
-from spdshift.color._colorimetry import colorimetry
 
 KEYS = ["unit", "temperature", "current"]
 HEADINGS = {

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from spdshift import colorimetry
 from spdshift._resample import resample
-from spdshift.color._colorimetry import cct_duv, colorimetry
+from spdshift.color._colorimetry import cct_duv
 
 NM = np.arange(380.0, 781.0)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

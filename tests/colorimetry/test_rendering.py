@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from spdshift.color._rendering import color_rendering
+from spdshift import color_rendering
 
 NM = np.arange(380.0, 781.0)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -7,8 +7,8 @@ import numpy as np
 import openpyxl
 import xlwt
 
+from spdshift import read_spectra
 from spdshift._errors import collected_warnings
-from spdshift.readers._spectra import read_spectra
 
 NM = np.arange(380.0, 781.0, 5)
 

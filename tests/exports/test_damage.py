@@ -9,7 +9,8 @@ import pytest
 from exports.planted import COOL, NM, labels, led, lines, ods, xls, xlsx
 from exports.test_instruments import CALIBRATED, RAW
 from exports.test_layouts import LAYOUTS
-from spdshift._errors import InputError, collected_warnings
+from spdshift import InputError
+from spdshift._errors import collected_warnings
 from spdshift.readers._formats._plain import plain_content
 from spdshift.readers._formats._table import table_content
 from spdshift.readers._sheets import text_sheets

@@ -19,7 +19,7 @@ from exports.planted import (
     read,
     tm27,
 )
-from spdshift._errors import InputError
+from spdshift import InputError
 from spdshift._observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xyz
 
 TABBED = lines(NM, COOL, sep="\t")

@@ -17,9 +17,8 @@ from exports.planted import (
     xls,
     xlsx,
 )
-from spdshift._errors import InputError, SpdshiftWarning
+from spdshift import InputError, SpdshiftWarning, read_spectra
 from spdshift.readers._formats import _grid
-from spdshift.readers._spectra import read_spectra
 
 WIDE = "Wavelength (nm),cool,warm\n" + lines(NM, COOL, WARM)
 TURNED = line("name", *NM) + line("cool", *COOL) + line("warm", *WARM)

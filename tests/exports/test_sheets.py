@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exports.planted import ods, xls, xlsx, zipped
-from spdshift._errors import InputError
+from spdshift import InputError
 from spdshift.readers import _decode, _delimited, _workbook
 from spdshift.readers._sheets import Sheet, read_sheets
 

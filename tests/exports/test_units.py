@@ -5,7 +5,7 @@ import pytest
 from scipy import constants
 
 from exports.planted import COOL, NM, WARM, assert_spectra, line, lines, read
-from spdshift._errors import InputError
+from spdshift import InputError
 from spdshift._observer import colour_science
 
 JOULES_PER_MICROMOLE = 1e-6 * constants.N_A * constants.h * constants.c / (NM * 1e-9)

@@ -5,10 +5,9 @@ import pytest
 import xarray as xr
 
 from exports.planted import COOL, NM, WARM, read
-from spdshift._errors import InputError
+from spdshift import InputError, write_tm27
 from spdshift._observer import colour_science
 from spdshift.report._atomic import atomic_path, write_atomically
-from spdshift.report._tm27 import write_tm27
 
 
 def spectrum(values=COOL / 3, **attrs):

@@ -7,9 +7,8 @@ import pytest
 import xarray as xr
 from typer.testing import CliRunner
 
-from spdshift import cutoff_time, lumen_life
+from spdshift import cutoff_time, lumen_life, read_lumens
 from spdshift.cli._app import app
-from spdshift.readers._lumen import read_lumens
 
 EXAMPLES = Path(__file__).parents[2] / "reference_spectra"
 LUMENS, LAMPS = EXAMPLES / "example_lumens.csv", EXAMPLES / "example_lamps.csv"

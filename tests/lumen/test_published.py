@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from lumen.simulated import HOURS, table, together
-from spdshift import cutoff_time, lumen_life
-from spdshift.readers._lumen import read_lives, read_lumens
+from spdshift import cutoff_time, lumen_life, read_lives, read_lumens
 
 ANNEX_E_HOURS = np.array([0, 500, *range(1000, 10_001, 1000)])
 ANNEX_E_MEANS = {

@@ -4,9 +4,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from spdshift import InputError, SpdshiftWarning, cutoff_time, lumen_life
+from spdshift import InputError, SpdshiftWarning, cutoff_time, lumen_life, read_lives, read_lumens
 from spdshift._errors import collected_warnings
-from spdshift.readers._lumen import read_lives, read_lumens
 from spdshift.report._lumen_json import cutoff_document, lumen_document
 
 HOURS = [0, 1000, 2000, 3000, 4000, 5000, 6000]

@@ -7,10 +7,8 @@ import pytest
 import xarray as xr
 
 from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, product, spectra, study
-from spdshift import to_colour
-from spdshift._errors import InputError, SpdshiftWarning
-from spdshift.color._decompose import decompose
-from spdshift.color._reconstruct import peak_sum, reconstruct
+from spdshift import InputError, SpdshiftWarning, decompose, reconstruct, to_colour
+from spdshift.color._reconstruct import peak_sum
 
 STUDY = study(noisy(curve("asym2sig", drifting("asym2sig")), 1e-3))
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from peaks.planted import WHITE, curve, drifting, noisy, parameters_of, product, spectra, study
-from spdshift._errors import InputError
-from spdshift.color._decompose import decompose
+from spdshift import InputError, decompose
 
 SPECTRUM = spectra(noisy(curve("gaussian", WHITE["gaussian"]), 1e-3))
 

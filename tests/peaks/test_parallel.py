@@ -8,9 +8,7 @@ import pytest
 import xarray as xr
 
 from peaks.planted import NM, noisy, product, spectra, study
-from spdshift._errors import SpdshiftWarning
-from spdshift.color._decompose import decompose
-from spdshift.color._reconstruct import reconstruct
+from spdshift import SpdshiftWarning, decompose, reconstruct
 
 LAMPS = np.array([product(name) for name in ("cool white", "rgb", "laser", "red")])
 STUDY = study(noisy(np.tile(LAMPS[[0, 0, 1], None], (40, 6, 1)), 1e-3))

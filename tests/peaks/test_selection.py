@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from peaks.planted import GRIDS, NM, WHITE, curve, noisy, parameters_of, product, spectra
+from spdshift import decompose, reconstruct
 from spdshift._observer import colour_science
-from spdshift.color._decompose import decompose
-from spdshift.color._reconstruct import reconstruct
 
 WHITES = ["cool white", "warm white", "violet pump", "ksf", "rgb", "laser"]
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, product, study
-from spdshift._errors import SpdshiftWarning
-from spdshift.color._decompose import decompose
+from spdshift import SpdshiftWarning, decompose
 
 
 def aged(name, readings=5, shift=0.0):

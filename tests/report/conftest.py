@@ -4,8 +4,8 @@ import xarray as xr
 
 import spdshift
 from report import planted
+from spdshift import write_report
 from spdshift._errors import collected_warnings
-from spdshift.report._write import write_report
 
 
 def quietly(analysis, *arguments, **options):

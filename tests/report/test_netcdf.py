@@ -6,8 +6,7 @@ import pytest
 import xarray as xr
 
 from report.planted import AWKWARD
-from spdshift import InputError
-from spdshift.report._netcdf import load_result, save_result
+from spdshift import InputError, load_result, save_result
 
 VERSION_1 = Path(__file__).with_name("format_1.nc")
 

@@ -6,10 +6,15 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from spdshift import read_chromaticity, read_spectra, read_study
-from spdshift._example import WAVELENGTH, aged, example_study, new_led
-from spdshift._inputs import as_spectra
-from spdshift.color._colorimetry import colorimetry
+from spdshift import (
+    as_spectra,
+    colorimetry,
+    example_study,
+    read_chromaticity,
+    read_spectra,
+    read_study,
+)
+from spdshift._example import WAVELENGTH, aged, new_led
 
 FOLDER = Path(__file__).parents[2] / "reference_spectra"
 pytestmark = pytest.mark.filterwarnings("error::spdshift.SpdshiftWarning")

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from spdshift import InputError, read_study
-from spdshift.color._colorimetry import colorimetry
+from spdshift import InputError, colorimetry, read_study
 from spdshift.readers._study import plan_study
 from studies.planted import HOURS, NM, TRUTH, down, export, light, write
 

@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from spdshift import InputError
-from spdshift._inputs import as_aging, as_spectra, as_study, to_colour
+from spdshift import InputError, as_spectra, as_study, colorimetry, to_colour
+from spdshift._inputs import as_aging
 from spdshift._observer import colour_science
-from spdshift.color._colorimetry import colorimetry
 from studies.planted import HOURS, NM, SAMPLES, TRUTH, UNITS
 
 pytestmark = pytest.mark.filterwarnings("error::spdshift.SpdshiftWarning")
