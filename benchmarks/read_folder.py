@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spdshift.readers._spectra import read_export
+from spdshift.readers.spectra import read_export
 
 OCEANVIEW = (
     "Data from led_AbsoluteIrradiance__0.txt Node\n\nUser: lab\nTrigger mode: 0\n"

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 from scipy.special import erf, gammainc
 
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
 
 NM = np.arange(380.0, 781.0)
 TEST_HOURS = np.arange(0.0, 6001.0, 1000.0)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from spdshift import colorimetry, example_study
 from spdshift._example import TITLE
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
 
 KEYS = ["unit", "temperature", "current"]
 HEADINGS = {

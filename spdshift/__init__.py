@@ -10,50 +10,46 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spdshift._errors import InputError, SpdshiftWarning
     from spdshift._example import example_study
-    from spdshift._inputs import as_spectra, as_study, to_colour
+    from spdshift._measure import color_rendering, colorimetry, decompose
     from spdshift._predict import color_lives, predict
-    from spdshift.color._colorimetry import colorimetry
-    from spdshift.color._decompose import decompose
-    from spdshift.color._future_spectra import predicted_spectra
-    from spdshift.color._reconstruct import reconstruct
-    from spdshift.color._rendering import color_rendering
-    from spdshift.lumen._accelerated import life_at_use
-    from spdshift.lumen._cutoff import cutoff_time
-    from spdshift.lumen._life import lumen_life
-    from spdshift.lumen._lm80 import junction_temperature
-    from spdshift.readers._chromaticity import read_chromaticity
-    from spdshift.readers._lumen import read_lives, read_lumens
-    from spdshift.readers._spectra import read_spectra
-    from spdshift.readers._study import read_study
-    from spdshift.report._netcdf import load_result, save_result
-    from spdshift.report._tm27 import write_tm27
-    from spdshift.report._write import write_report
+    from spdshift.core.errors import InputError, SpdshiftWarning
+    from spdshift.forecast.future_spectra import predicted_spectra
+    from spdshift.lumen.accelerated import life_at_use
+    from spdshift.lumen.cutoff import cutoff_time
+    from spdshift.lumen.life import lumen_life
+    from spdshift.lumen.lm80 import junction_temperature
+    from spdshift.peaks.reconstruction import reconstruct
+    from spdshift.readers.chromaticity import read_chromaticity
+    from spdshift.readers.in_memory import as_spectra, as_study, to_colour
+    from spdshift.readers.lumen import read_lives, read_lumens
+    from spdshift.readers.spectra import read_spectra
+    from spdshift.readers.study import read_study
+    from spdshift.report.netcdf import load_result, save_result
+    from spdshift.report.tm27 import write_tm27
+    from spdshift.report.write import write_report
 
 __version__ = "0.1.0"
 
 _MODULES = {
-    "_errors": ("InputError", "SpdshiftWarning"),
+    "core.errors": ("InputError", "SpdshiftWarning"),
     "_example": ("example_study",),
-    "_inputs": ("as_spectra", "as_study", "to_colour"),
+    "readers.in_memory": ("as_spectra", "as_study", "to_colour"),
+    "_measure": ("color_rendering", "colorimetry", "decompose"),
     "_predict": ("color_lives", "predict"),
-    "color._colorimetry": ("colorimetry",),
-    "color._decompose": ("decompose",),
-    "color._future_spectra": ("predicted_spectra",),
-    "color._reconstruct": ("reconstruct",),
-    "color._rendering": ("color_rendering",),
-    "lumen._accelerated": ("life_at_use",),
-    "lumen._cutoff": ("cutoff_time",),
-    "lumen._life": ("lumen_life",),
-    "lumen._lm80": ("junction_temperature",),
-    "readers._chromaticity": ("read_chromaticity",),
-    "readers._lumen": ("read_lives", "read_lumens"),
-    "readers._spectra": ("read_spectra",),
-    "readers._study": ("read_study",),
-    "report._netcdf": ("load_result", "save_result"),
-    "report._tm27": ("write_tm27",),
-    "report._write": ("write_report",),
+    "forecast.future_spectra": ("predicted_spectra",),
+    "peaks.reconstruction": ("reconstruct",),
+    "lumen.accelerated": ("life_at_use",),
+    "lumen.cutoff": ("cutoff_time",),
+    "lumen.life": ("lumen_life",),
+    "lumen.lm80": ("junction_temperature",),
+    "readers.chromaticity": ("read_chromaticity",),
+    "readers.lumen": ("read_lives", "read_lumens"),
+    "readers.spectra": ("read_spectra",),
+    "readers.study": ("read_study",),
+    "report.netcdf": ("load_result", "save_result"),
+    "report.tm27": ("write_tm27",),
+    "report.write": ("write_report",),
 }
 
 __all__ = [

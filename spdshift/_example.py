@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from spdshift._arrays import Floats
-from spdshift._observer import LUMENS_PER_WATT, colour_science, tristimulus_weights
+from spdshift.color.observer import LUMENS_PER_WATT, colour_science, tristimulus_weights
+from spdshift.core.arrays import Floats
 
 WAVELENGTH = np.arange(380.0, 781.0, 5.0)
 HOURS = np.arange(0.0, 6001.0, 1000.0)

@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spdshift._errors import InputError, collected_warnings
-from spdshift._inputs import Spectral, as_aging
-from spdshift._light_or_color import lumen_variables
-from spdshift._results import carried_attrs, origin, result_of
-from spdshift.color._forecast import forecast_study, lives_by_cutoff
-from spdshift.color._readings import in_order, is_normalized, readings_of
-from spdshift.color._settings import Settings, numbers
+from spdshift.core.errors import InputError, collected_warnings
+from spdshift.core.results import carried_attrs, origin, result_of
+from spdshift.forecast.first_to_end import lumen_variables
+from spdshift.forecast.readings import in_order, is_normalized, readings_of
+from spdshift.forecast.settings import Settings, numbers
+from spdshift.forecast.study import forecast_study, lives_by_cutoff
+from spdshift.readers.in_memory import Spectral, as_aging
 
 
 def predict(

@@ -4,16 +4,16 @@ A plot shows one condition, named in its title: the one given as `condition`, by
 or else the hottest. `plot_conditions` draws a plot for all of them.
 """
 
-from spdshift.report._plots._color import (
+from spdshift.report.plots.color import (
     plot_backtest,
     plot_cct,
     plot_path,
     plot_rendering,
     plot_shift,
 )
-from spdshift.report._plots._flux import plot_cutoff, plot_cutoff_error, plot_lumen, plot_weibull
-from spdshift.report._plots._panels import plot_conditions
-from spdshift.report._plots._spectra import plot_peaks, plot_residual, plot_spectra, plot_trends
+from spdshift.report.plots.flux import plot_cutoff, plot_cutoff_error, plot_lumen, plot_weibull
+from spdshift.report.plots.panels import plot_conditions
+from spdshift.report.plots.spectra import plot_peaks, plot_residual, plot_spectra, plot_trends
 
 __all__ = [
     "plot_backtest",

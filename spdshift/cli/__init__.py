@@ -1,5 +1,5 @@
 """The `spdshift` command: arguments and printing only."""
 
-from spdshift.cli._process import main
+from spdshift.cli.process import main
 
 __all__ = ["main"]

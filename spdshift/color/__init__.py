@@ -1,1 +1,1 @@
-"""Colorimetry, peaks, trends and the color forecast."""
+"""The CIE observer, chromaticity, color temperature and color rendering."""

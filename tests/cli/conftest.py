@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from planted import color_table, steady
 from spdshift import example_study
-from spdshift.cli._app import app
+from spdshift.cli.commands import app
 
 
 @pytest.fixture(autouse=True)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from spdshift.cli import _studies
-from spdshift.cli._out import file_names
+import spdshift
+from spdshift.jobs.output import file_names
 
 
 def test_a_bad_study_is_listed_and_the_rest_finish(color_csv, folder, run):
@@ -28,10 +28,10 @@ def test_a_bad_study_is_listed_and_the_rest_finish(color_csv, folder, run):
 
 
 def test_an_unforeseen_error_ends_only_its_own_study(color_csv, document, monkeypatch):
-    def predict(study, real=_studies.predict, **settings):
+    def predict(study, real=spdshift.predict, **settings):
         return 1 / 0 if study.sizes["unit"] == 3 else real(study, **settings)
 
-    monkeypatch.setattr(_studies, "predict", predict)
+    monkeypatch.setattr("spdshift.jobs.study.predict", predict)
     found = document("predict", color_csv("a.csv", units=3), color_csv("b.csv"), code=1)
     assert "a.csv: stopped by an unexpected ZeroDivisionError" in found["studies"][0]["error"]
     assert found["studies"][1]["status"] == "ok"

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from spdshift.cli._console import table_lines
+from spdshift.cli.console import table_lines
 
 SIX = {45: 60_000, 55: 30_000, 65: 20_000, 85: 12_000, 105: 7000, 125: 4000}
 

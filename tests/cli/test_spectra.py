@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from spdshift.cli import _measure, _spectra_files
+from spdshift.cli import measure, spectra_files
 
 ILLUMINANTS = Path(__file__).parents[2] / "reference_spectra" / "cie_led_illuminants.csv"
 NM = np.arange(380.0, 781.0)
@@ -37,18 +37,18 @@ def test_each_row_has_its_own_unit(export, document):
 def test_like_grids_share_a_call_and_files_keep_their_order(export, document, monkeypatch):
     sizes = []
 
-    def figures(spd, real=_measure._figures):
+    def figures(spd, real=measure._figures):
         sizes.append(len(spd))
         return real(spd)
 
-    monkeypatch.setattr(_measure, "_figures", figures)
+    monkeypatch.setattr(measure, "_figures", figures)
     for number in range(40):
         nm = NM[:: 1 + number % 2]
         export(f"lot/led{number}.csv", nm, (number + 1) * light(450, 580, nm=nm))
     rows = document("measure", "lot")["spectra"]
     assert sizes == [20, 20]
     assert [row["flux"] / rows[0]["flux"] for row in rows] == pytest.approx(range(1, 41))
-    monkeypatch.setattr(_spectra_files, "_VALUES_HELD", 5000)
+    monkeypatch.setattr(spectra_files, "_VALUES_HELD", 5000)
     assert [row["file"] for row in document("measure", "lot")["spectra"]] == [
         row["file"] for row in rows
     ]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@ import pytest
 import xarray as xr
 
 from spdshift import colorimetry
-from spdshift._resample import resample
-from spdshift.color._colorimetry import cct_duv
+from spdshift.color.cct import cct_duv
+from spdshift.color.resampling import resample
 
 NM = np.arange(380.0, 781.0)
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

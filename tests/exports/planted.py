@@ -8,7 +8,7 @@ import openpyxl
 import xlwt
 
 from spdshift import read_spectra
-from spdshift._errors import collected_warnings
+from spdshift.core.errors import collected_warnings
 
 NM = np.arange(380.0, 781.0, 5)
 

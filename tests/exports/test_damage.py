@@ -10,11 +10,11 @@ from exports.planted import COOL, NM, labels, led, lines, ods, xls, xlsx
 from exports.test_instruments import CALIBRATED, RAW
 from exports.test_layouts import LAYOUTS
 from spdshift import InputError
-from spdshift._errors import collected_warnings
-from spdshift.readers._formats._plain import plain_content
-from spdshift.readers._formats._table import table_content
-from spdshift.readers._sheets import text_sheets
-from spdshift.readers._spectra import export_of, read_export
+from spdshift.core.errors import collected_warnings
+from spdshift.readers.cells.sheets import text_sheets
+from spdshift.readers.instruments.plain import plain_content
+from spdshift.readers.instruments.table import table_content
+from spdshift.readers.spectra import export_of, read_export
 
 TABLE = [["nm", "value"], *np.c_[NM, COOL].tolist()]
 SEEDS = [

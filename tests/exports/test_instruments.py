@@ -20,7 +20,7 @@ from exports.planted import (
     tm27,
 )
 from spdshift import InputError
-from spdshift._observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xyz
+from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xyz
 
 TABBED = lines(NM, COOL, sep="\t")
 BEGIN = ">>>>>Begin Spectral Data<<<<<\n"

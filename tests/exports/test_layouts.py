@@ -18,7 +18,6 @@ from exports.planted import (
     xlsx,
 )
 from spdshift import InputError, SpdshiftWarning, read_spectra
-from spdshift.readers._formats import _grid
 
 WIDE = "Wavelength (nm),cool,warm\n" + lines(NM, COOL, WARM)
 TURNED = line("name", *NM) + line("cool", *COOL) + line("warm", *WARM)
@@ -238,7 +237,7 @@ def test_other_tables_hold_no_spectrum(save, text):
 
 
 def test_limit_on_points(save, monkeypatch):
-    monkeypatch.setattr(_grid, "MAX_POINTS", 80)
+    monkeypatch.setattr("spdshift.readers.instruments.grid.MAX_POINTS", 80)
     with pytest.raises(InputError, match="81 wavelengths, over the limit"):
         read(save(WIDE))
 

@@ -7,8 +7,7 @@ import pytest
 
 from exports.planted import ods, xls, xlsx, zipped
 from spdshift import InputError
-from spdshift.readers import _decode, _delimited, _workbook
-from spdshift.readers._sheets import Sheet, read_sheets
+from spdshift.readers.cells.sheets import Sheet, read_sheets
 
 ROWS = [["unit", "hours", "flux"], ["LED 1", "0", "1.0"], ["LED 1", "1000", "0.985"]]
 CSV = "".join(",".join(row) + "\n" for row in ROWS)
@@ -187,16 +186,16 @@ def test_paths_that_are_no_file(tmp_path):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(_decode, "MAX_FILE_BYTES"), (_delimited, "MAX_LINES"), (_delimited, "MAX_TEXT_CELLS")],
+    [("decode", "MAX_FILE_BYTES"), ("delimited", "MAX_LINES"), ("delimited", "MAX_TEXT_CELLS")],
 )
 def test_text_limits(save, monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 2)
+    monkeypatch.setattr(f"spdshift.readers.cells.{module}.{limit}", 2)
     with pytest.raises(InputError, match="over the limit"):
         read_sheets(save(CSV))
 
 
 def test_workbook_expansion_counts_each_use_of_a_text(save, monkeypatch):
-    monkeypatch.setattr(_workbook, "MAX_WORKBOOK_BYTES", 100_000)
+    monkeypatch.setattr("spdshift.readers.cells.workbook.MAX_WORKBOOK_BYTES", 100_000)
     assert len(only(save(xlsx(a=[["x" * 5000]] * 2))).rows) == 2
     with pytest.raises(InputError, match="unpacks to more than"):
         read_sheets(save(xlsx(a=[["x" * 5000]] * 30)))

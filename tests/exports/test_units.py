@@ -6,7 +6,7 @@ from scipy import constants
 
 from exports.planted import COOL, NM, WARM, assert_spectra, line, lines, read
 from spdshift import InputError
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
 
 JOULES_PER_MICROMOLE = 1e-6 * constants.N_A * constants.h * constants.c / (NM * 1e-9)
 

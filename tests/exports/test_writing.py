@@ -6,8 +6,8 @@ import xarray as xr
 
 from exports.planted import COOL, NM, WARM, read
 from spdshift import InputError, write_tm27
-from spdshift._observer import colour_science
-from spdshift.report._atomic import atomic_path, write_atomically
+from spdshift.color.observer import colour_science
+from spdshift.report.atomic import atomic_path, write_atomically
 
 
 def spectrum(values=COOL / 3, **attrs):

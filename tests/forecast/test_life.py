@@ -6,7 +6,7 @@ import xarray as xr
 
 import spdshift
 from planted import at_conditions, color_table, steady
-from spdshift.color._life import bounds, group_life, group_life_draws
+from spdshift.forecast.lives import bounds, group_life, group_life_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::spdshift.SpdshiftWarning")
 

@@ -59,7 +59,7 @@ def test_kernels_run_where_no_cache_can_be_written(run, tmp_path):
 
 def test_the_light_modules_do_not_load_numba():
     program = (
-        "import sys, spdshift_kernels.notice, spdshift.color._decompose;"
+        "import sys, spdshift_kernels.notice, spdshift.peaks.decomposition;"
         "print({'numba', 'lmfit', 'dask', 'colour'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"

@@ -8,7 +8,7 @@ import xarray as xr
 from typer.testing import CliRunner
 
 from spdshift import cutoff_time, lumen_life, read_lumens
-from spdshift.cli._app import app
+from spdshift.cli.commands import app
 
 EXAMPLES = Path(__file__).parents[2] / "reference_spectra"
 LUMENS, LAMPS = EXAMPLES / "example_lumens.csv", EXAMPLES / "example_lamps.csv"
@@ -102,7 +102,7 @@ def test_bad_input_exits_with_2(command, tmp_path):
 
 def test_lumen_loads_no_heavy_library():
     script = (
-        "import sys; from spdshift.cli._app import app;"
+        "import sys; from spdshift.cli.commands import app;"
         f"app(['lumen', {str(LUMENS)!r}], standalone_mode=False);"
         "assert not {'numba', 'colour', 'lmfit', 'matplotlib', 'scipy.stats'} & set(sys.modules)"
     )

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 from lumen.simulated import decaying, table
 from spdshift import SpdshiftWarning, lumen_life
-from spdshift.lumen._decay_models import MODELS, fit_model
+from spdshift.lumen.decay_models import MODELS, fit_model
 
 HOURS = np.arange(1000, 15_001, 1000.0)
 # Table G1's closed forms, with t in thousands of hours and t0 = 1, and parameters to plant.

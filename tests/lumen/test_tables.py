@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from spdshift import InputError, SpdshiftWarning, cutoff_time, lumen_life, read_lives, read_lumens
-from spdshift._errors import collected_warnings
-from spdshift.report._lumen_json import cutoff_document, lumen_document
+from spdshift.core.errors import collected_warnings
+from spdshift.report.lumen_json import cutoff_document, lumen_document
 
 HOURS = [0, 1000, 2000, 3000, 4000, 5000, 6000]
 TIMES = [f"{hours} h" for hours in HOURS]

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from spdshift import InputError
-from spdshift._weibull import fit_weibull, plotting_positions
+from spdshift.core.weibull import fit_weibull, plotting_positions
 
 
 @pytest.mark.parametrize("shape", [0.7, 3.0, 25.0])

@@ -8,7 +8,7 @@ import xarray as xr
 
 from peaks.planted import NM, WHITE, curve, drifting, noisy, parameters_of, product, spectra, study
 from spdshift import InputError, SpdshiftWarning, decompose, reconstruct, to_colour
-from spdshift.color._reconstruct import peak_sum
+from spdshift.peaks.reconstruction import peak_sum
 
 STUDY = study(noisy(curve("asym2sig", drifting("asym2sig")), 1e-3))
 

@@ -5,7 +5,7 @@ import pytest
 
 from peaks.planted import GRIDS, NM, WHITE, curve, noisy, parameters_of, product, spectra
 from spdshift import decompose, reconstruct
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
 
 WHITES = ["cool white", "warm white", "violet pump", "ksf", "rgb", "laser"]
 

@@ -5,7 +5,7 @@ import xarray as xr
 import spdshift
 from report import planted
 from spdshift import write_report
-from spdshift._errors import collected_warnings
+from spdshift.core.errors import collected_warnings
 
 
 def quietly(analysis, *arguments, **options):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spdshift.report._csv import csv_text, write_csv
-from spdshift.report._tidy import tidy_tables
+from spdshift.report.csv import csv_text, write_csv
+from spdshift.report.tidy import tidy_tables
 
 
 @pytest.mark.parametrize("separator", [",", ";"])

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from spdshift import InputError, SpdshiftWarning
-from spdshift.report import _write
-from spdshift.report._folder import staged_folder
+from spdshift.report import write
+from spdshift.report.folder import staged_folder
 
 FIRST = {"report.html": "1", "results.json": "1", "results_old.csv": "1"}
 SECOND = {"report.html": "2", "results.json": "2", "results_new.csv": "2"}
@@ -57,9 +57,9 @@ def test_an_interrupted_report_damages_nothing(cutoff, tmp_path, monkeypatch):
 
     run(tmp_path, FIRST)
     before = contents(tmp_path)
-    monkeypatch.setattr(_write, "save_result", interrupted)
+    monkeypatch.setattr(write, "save_result", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        _write.write_report(cutoff, tmp_path)
+        write.write_report(cutoff, tmp_path)
     assert contents(tmp_path) == before
 
 
@@ -103,7 +103,7 @@ def test_a_file_is_no_folder(tmp_path, name):
 
 
 def test_peaks_get_a_report_too(peaks, tmp_path):
-    page = _write.write_report(peaks, tmp_path / "new" / "folder")
+    page = write.write_report(peaks, tmp_path / "new" / "folder")
     document = json.loads(page.with_name("results.json").read_text())
     assert [row["unit"] for row in document["spectra"]] == ["LED01"] * 3 + ["LED02"] * 3
     assert document["peaks"][0]["center"] == peaks["center"].values[0, 0, 0]
@@ -112,4 +112,4 @@ def test_peaks_get_a_report_too(peaks, tmp_path):
 
 def test_only_results_are_reported(peaks, tmp_path):
     with pytest.raises(InputError, match="takes a result"):
-        _write.write_report(peaks["center"], tmp_path)
+        write.write_report(peaks["center"], tmp_path)

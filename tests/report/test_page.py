@@ -8,8 +8,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 from spdshift import __version__
-from spdshift.report._audit import sources_of
-from spdshift.report._page import page_of
+from spdshift.report.audit import sources_of
+from spdshift.report.page import page_of
 
 
 def drawn(page):

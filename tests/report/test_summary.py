@@ -5,9 +5,9 @@ from math import inf, nan
 
 import pytest
 
-from spdshift.report import _color_summary as summary
-from spdshift.report._color_life import Life
-from spdshift.report._flux_verdict import cutoff_verdict, lumen_verdict
+from spdshift.report import color_summary as summary
+from spdshift.report.color_life import Life
+from spdshift.report.flux_verdict import cutoff_verdict, lumen_verdict
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_the_cutoff_verdict_stops_only_below_the_tolerance(cutoff):
 
 def test_only_drawing_loads_matplotlib_and_jinja():
     code = (
-        "import sys, spdshift.report._color_summary, spdshift.report._write;"
+        "import sys, spdshift.report.color_summary, spdshift.report.write;"
         "print(sorted({'matplotlib', 'jinja2', 'numba', 'colour'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

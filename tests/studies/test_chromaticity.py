@@ -3,8 +3,8 @@ import pytest
 import xarray as xr
 
 from spdshift import InputError, SpdshiftWarning, read_chromaticity
-from spdshift._errors import collected_warnings
-from spdshift.readers._chromaticity import read_aging
+from spdshift.core.errors import collected_warnings
+from spdshift.readers.chromaticity import read_aging
 from studies.planted import HOURS, READINGS, SAMPLES, UNITS, write, write_workbook
 
 pytestmark = pytest.mark.filterwarnings("error")

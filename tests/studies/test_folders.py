@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from spdshift import InputError, colorimetry, read_study
-from spdshift.readers._study import plan_study
+from spdshift.readers.study import plan_study
 from studies.planted import HOURS, NM, TRUTH, down, export, light, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::spdshift.SpdshiftWarning")

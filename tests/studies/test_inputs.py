@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 
 from spdshift import InputError, as_spectra, as_study, colorimetry, to_colour
-from spdshift._inputs import as_aging
-from spdshift._observer import colour_science
+from spdshift.color.observer import colour_science
+from spdshift.readers.in_memory import as_aging
 from studies.planted import HOURS, NM, SAMPLES, TRUTH, UNITS
 
 pytestmark = pytest.mark.filterwarnings("error::spdshift.SpdshiftWarning")

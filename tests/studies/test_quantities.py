@@ -1,6 +1,6 @@
 import pytest
 
-from spdshift._quantities import current_in, hours_in, hours_in_each, temperature_in
+from spdshift.readers.tables.quantities import current_in, hours_in, hours_in_each, temperature_in
 
 HOURS = {
     "1,000hrs": 1000, "0hr(Initial)": 0, "Initial": 0, "0.1314 h": 0.1314, "1000 HRS": 1000,

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from spdshift import InputError
-from spdshift.readers._chromaticity import read_aging
+from spdshift.readers.chromaticity import read_aging
 from studies import test_chromaticity, test_tables
 from studies.planted import text_of, write, write_workbook
 

@@ -1,0 +1,160 @@
+"""`spdshift predict` and `spdshift demo`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from spdshift.cli import options as shared
+from spdshift.cli.console import print_json, print_lines, reporting, say, tell
+from spdshift.cli.ending import save
+from spdshift.cli.options import INPUT, METHOD, OUTPUT, flag, option
+from spdshift.core.errors import InputError
+from spdshift.jobs.output import require_writable
+
+_ASK = "What to predict"
+_MANY = "Several studies"
+_THRESHOLDS = (0.002, 0.004, 0.007)
+
+At = Annotated[
+    list[float] | None, option("Give the forecast at these hours; repeatable.", "HOURS", _ASK)
+]
+InSitu = Annotated[float | None, option("Life at a temperature between tested ones.", "°C", _ASK)]
+Units = Annotated[bool, flag("--units", "Show each unit's life.", OUTPUT)]
+Details = Annotated[bool, flag("--details", "Show the whole verdict and every table.", OUTPUT)]
+
+
+def predict(
+    paths: Annotated[
+        list[Path], shared.paths("A study each: a table, a folder of exports or a manifest.")
+    ],
+    threshold: Annotated[
+        list[float] | None,
+        option("Limit on Δu'v'; repeatable. By default 0.002, 0.004 and 0.007.", "SHIFT", _ASK),
+    ] = None,
+    at: At = None,
+    inside_at: Annotated[
+        float | None, option("Count the units inside the limit at this time.", "HOURS", _ASK)
+    ] = None,
+    in_situ: InSitu = None,
+    in_situ_current: Annotated[
+        float | None, option("The tested current to do that at.", "mA", _ASK)
+    ] = None,
+    pattern: shared.Pattern = None,
+    temperature: shared.Temperature = None,
+    current: shared.Current = None,
+    dry_run: Annotated[
+        bool, flag("--dry-run", "Show how each file is understood, and stop.", INPUT)
+    ] = False,
+    trend: shared.TrendOption = shared.Trend.auto,
+    until: Annotated[float | None, option("Ignore later readings.", "HOURS", METHOD)] = None,
+    baseline: shared.Baseline = None,
+    horizon: Annotated[
+        float | None, option("Give no life past this. By default 6 × the test.", "HOURS", METHOD)
+    ] = None,
+    backtest_until: Annotated[
+        float | None, option("Backtest from here. By default half the test.", "HOURS", METHOD)
+    ] = None,
+    shape: shared.ShapeOption = shared.Shape.auto,
+    peaks: shared.Peaks = "auto",
+    units: Units = False,
+    details: Details = False,
+    as_json: shared.AsJson = False,
+    as_csv: shared.AsCsv = False,
+    out: shared.Out = None,
+    tm27: Annotated[
+        bool, flag("--tm27", "Add the spectra at --at to --out, as IES TM-27.", OUTPUT)
+    ] = False,
+    batch: Annotated[
+        bool, flag("--batch", "Give a batch's output even for one path.", _MANY)
+    ] = False,
+    show_all: Annotated[bool, flag("--all", "Show every row of the summary.", _MANY)] = False,
+    scheduler: Annotated[
+        str | None, option("Spread the studies over this Dask cluster.", "ADDRESS", _MANY)
+    ] = None,
+    shared_disk: Annotated[
+        bool, flag("--shared-disk", "Its workers read and write the files themselves.", _MANY)
+    ] = False,
+    timeout: Annotated[
+        float, option("How long to wait for its scheduler, or a worker.", "SECONDS", _MANY)
+    ] = 20,
+) -> None:
+    """Predict color life, and lumen life, from aging spectra or chromaticity.
+
+    \b
+    Examples:
+      spdshift predict study.csv --at 25000 --out report
+      spdshift predict exports/ --dry-run
+      spdshift predict exports/ --pattern '{unit}-{hours}.txt' --temperature 85
+      spdshift predict lm80_color.xlsx --threshold 0.004 --in-situ 70 --json
+      spdshift predict lots/* --out reports --scheduler tcp://127.0.0.1:8786
+    """
+    from spdshift.cli.predict_runs import Showing, run_batch, run_dry, run_one
+    from spdshift.cli.screen import Wishes
+    from spdshift.core.results import require_between
+    from spdshift.forecast.settings import Settings
+    from spdshift.jobs.cluster import Cluster
+    from spdshift.jobs.study import Hints, Job
+
+    with reporting():
+        settings = Settings(
+            trend=trend.value,
+            thresholds=tuple(threshold or _THRESHOLDS),
+            at=tuple(at) if at else None,
+            until=until,
+            horizon=horizon,
+            baseline=baseline,
+            inside_at=inside_at,
+            backtest_until=backtest_until,
+            in_situ=in_situ,
+            in_situ_current=in_situ_current,
+            shape=shape.value,
+            peaks=shared.peak_count(peaks),
+        )
+        shared.require_one_format(as_json, as_csv)
+        require_between("timeout, in seconds,", timeout, 0)
+        if tm27 and not (at and out):
+            raise InputError("--tm27 needs --at HOURS, to say which spectra, and --out DIR.")
+        if shared_disk and scheduler is None:
+            raise InputError("--shared-disk needs --scheduler ADDRESS.")
+        hints = Hints(pattern, temperature, current)
+        jobs = [Job(path, hints, vars(settings), out, tm27) for path in dict.fromkeys(paths)]
+        cluster = None if scheduler is None else Cluster(scheduler, shared_disk, timeout, tell)
+        showing = Showing(as_json, as_csv, show_all, Wishes(bool(threshold), units, details))
+        if dry_run:
+            run_dry(jobs, showing)
+        elif batch or len(paths) > 1:
+            run_batch(jobs, out, cluster, showing)
+        else:
+            run_one(jobs[0], cluster, showing)
+
+
+def demo(
+    at: At = None,
+    in_situ: InSitu = None,
+    units: Units = False,
+    details: Details = False,
+    as_json: shared.AsJson = False,
+    out: shared.Out = None,
+) -> None:
+    """Predict from a simulated aging study. It needs no file.
+
+    \b
+    Examples:
+      spdshift demo
+      spdshift demo --at 25000 --in-situ 70 --out report
+    """
+    from spdshift import _predict
+    from spdshift._example import example_study
+    from spdshift.cli.screen import Wishes, screen_lines
+    from spdshift.report.document import document_of
+
+    with reporting():
+        require_writable(out)
+        result = _predict.predict(example_study(), at=at or None, in_situ=in_situ)
+        save(result, out)
+    if as_json:
+        print_json(document_of(result) | {"failed": []})
+    else:
+        print_lines(screen_lines(result, Wishes(units=units, details=details)))
+        say("This study is simulated. For one of your own, run: spdshift predict PATH")

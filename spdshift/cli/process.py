@@ -1,0 +1,62 @@
+"""What belongs to the process as a whole: its streams, Ctrl-C, and garbage collection."""
+
+from __future__ import annotations
+
+import _thread
+import gc
+import io
+import signal
+import sys
+import threading
+
+from spdshift.cli.encoding import SPELLED_OUT
+
+EXIT_INTERRUPTED = 130
+
+_ALLOCATIONS_PER_COLLECTION = 100_000
+_RETRY_SECONDS = 0.05
+
+
+def main() -> None:
+    """Run the command line, and exit."""
+    interrupted = _watch_for_interrupt()
+    try:
+        _prepare()
+        from spdshift.cli.commands import app
+
+        app(prog_name="spdshift")
+    except BaseException:
+        # An extension module that is being imported may turn Ctrl-C into any other error.
+        if interrupted.is_set():
+            sys.exit(EXIT_INTERRUPTED)
+        raise
+    finally:
+        gc.freeze()  # The exit need not search the libraries for garbage.
+
+
+def _prepare() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELLED_OUT)
+    # Imports make a million objects and no garbage, which the default would scan again and again.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+
+def _watch_for_interrupt() -> threading.Event:
+    interrupted = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    def unraisable(event: sys.UnraisableHookArgs) -> None:
+        # Python cannot raise out of a callback or a finalizer, of which the compiler has many.
+        if event.exc_type is KeyboardInterrupt:
+            threading.Timer(_RETRY_SECONDS, _thread.interrupt_main).start()
+        elif not interrupted.is_set():
+            sys.__unraisablehook__(event)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+        sys.unraisablehook = unraisable
+    return interrupted

@@ -1,0 +1,1 @@
+"""The forecast: time laws weighed by their evidence, future color, and lives."""

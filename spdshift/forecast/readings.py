@@ -1,0 +1,230 @@
+"""A study, checked and reduced to the readings that a forecast can use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
+from spdshift.core.arrays import Bools, Floats, Ints
+from spdshift.core.errors import InputError, warn
+from spdshift.core.text import listed
+
+_DARK = 0.01  # of the unit's brightest reading
+_NAMED_PLACES = 6
+# No lab reads every unit on every day this much alike, but rounding to 4 digits leaves less.
+_ALIKE = 5e-4
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Readings on (unit, hours). `color` is NaN where there is none.
+
+    `color` holds u', v' if `absolute`, else Δu', Δv', or Δu'v' alone on a last axis of one.
+    """
+
+    units: list[str]
+    hours: Floats
+    color: Floats
+    absolute: bool
+    flux: Floats | None = None
+    spectra: xr.DataArray | None = None
+    went_dark: Floats | None = None  # `dark_hours`, kept by a subset that lacks those readings
+
+    @property
+    def read(self) -> Bools:
+        return np.asarray(np.isfinite(self.color).all(-1))
+
+    @property
+    def ended(self) -> Bools:
+        """Where the unit's last reading lies behind."""
+        return np.asarray(np.flip(np.cumsum(np.flip(self.read, 1), 1), 1) == 0)
+
+    @property
+    def dark_hours(self) -> Floats:
+        """(unit,): the reading from which on a unit was dark; inf if it never was."""
+        if self.went_dark is not None:
+            return self.went_dark
+        if self.flux is None:
+            return np.full(len(self.units), np.inf)
+        return np.asarray(np.where(_dark(self.flux) & self.ended, self.hours, np.inf).min(1))
+
+    def subset(self, units: Ints, times: Ints) -> Readings:
+        """Those units and times, without the spectra, which are too large to copy lightly."""
+        cells = np.ix_(units, times)
+        flux = None if self.flux is None else self.flux[cells]
+        names = [self.units[index] for index in units]
+        color, dark = self.color[cells], self.dark_hours[units]
+        return Readings(names, self.hours[times], color, self.absolute, flux, went_dark=dark)
+
+    def places(self, cells: Bools) -> str:
+        """Such as "unit A at 1000 h, unit B at 0 h"."""
+        named = [f"unit {self.units[u]} at {self.hours[t]:g} h" for u, t in np.argwhere(cells)]
+        return listed(named, _NAMED_PLACES)
+
+
+def in_order(data: xr.DataArray | xr.Dataset, until: float | None) -> xr.DataArray | xr.Dataset:
+    """`data` on (unit, hours, ...), with ascending hours up to `until`."""
+    if "hours" not in data.indexes or data["hours"].dtype.kind not in "fiu":
+        raise InputError("The study needs a dimension 'hours' with the hours of its readings.")
+    if "unit" not in data.dims:
+        data = data.expand_dims("unit" if "unit" in data.coords else {"unit": ["1"]})
+    if "unit" not in data.coords:
+        data = data.assign_coords(unit=np.arange(data.sizes["unit"]))
+    if others := set(map(str, data.dims)) - {"unit", "hours", "wavelength"}:
+        raise InputError(
+            f"The study has the dimension {sorted(others)[0]!r} beside unit, hours and "
+            "wavelength. Select one of its values, or list those units along 'unit'."
+        )
+    if not (np.isfinite(data["hours"]) & (data["hours"] >= 0)).all():
+        raise InputError("A reading's hours are negative or missing. Count them from 0 h.")
+    for name, what, cure in (
+        ("hours", "The reading at {} h", "Average the repeats, or correct their hours."),
+        ("unit", "Unit {}", "Give each unit a name of its own."),
+    ):
+        if (labels := data.get_index(name)).has_duplicates:
+            raise InputError(f"{what.format(labels[labels.duplicated()][0])} is repeated. {cure}")
+    for name in ("temperature", "current"):
+        if name in data.coords and data[name].dims not in ((), ("unit",)):
+            raise InputError(f"The {name} must be one value for each unit, the same at all hours.")
+    if not data.get_index("hours").is_monotonic_increasing:
+        data = data.sortby("hours")
+    if isinstance(data, xr.Dataset):
+        data = _from_no_shift(data)
+    count = data.sizes["hours"] if until is None else int((data["hours"] <= until).sum())
+    return data.isel(hours=slice(count)).transpose("unit", "hours", ...)
+
+
+def _from_no_shift(table: xr.Dataset) -> xr.Dataset:
+    """Shifts count from 0 h, where they are zero, also if the table leaves that reading out."""
+    shifts = [name for name in ("delta_u", "delta_v", "delta_uv") if name in table]
+    if {"u", "x"} & set(table) or table["hours"].values[:1].sum() == 0:
+        return table
+    if not any(table[name].isel(hours=0).fillna(0).any() for name in shifts):
+        return table
+    hours = np.append(0.0, table["hours"].values)
+    return table.reindex(hours=hours, fill_value=dict.fromkeys(shifts, 0.0))
+
+
+def readings_of(data: xr.DataArray | xr.Dataset) -> Readings:
+    """The readings of a study that is `in_order`: spectra, or a table of chromaticities."""
+    return _of_spectra(data) if isinstance(data, xr.DataArray) else _of_table(data)
+
+
+def _labels(data: xr.DataArray | xr.Dataset) -> tuple[list[str], Floats]:
+    return [str(unit) for unit in data["unit"].values], data["hours"].values.astype(float)
+
+
+def _of_table(table: xr.Dataset) -> Readings:
+    def columns(*names: str) -> Floats:
+        whole = [table[name].broadcast_like(table["unit"]) for name in names]
+        return np.stack([x.transpose("unit", "hours").values.astype(float) for x in whole], -1)
+
+    choices = (("u", "v"), ("x", "y"), ("delta_u", "delta_v"), ("delta_uv",))
+    names = next((names for names in choices if set(names) <= set(table)), None)
+    if names is None:
+        raise InputError(
+            "The table holds no color. Give it u and v (CIE 1976), x and y, delta_u and delta_v, "
+            "or delta_uv."
+        )
+    color, absolute = columns(*names), not names[0].startswith("delta")
+    flux = columns("flux")[..., 0] if "flux" in table else None
+    readings = Readings(*_labels(table), color, absolute, flux)
+    low, high = (0.0, 0.9) if absolute else (-0.5, 0.5)
+    if (impossible := np.asarray(((color < low) | (color > high)).any(-1))).any():
+        raise InputError(
+            f"{', '.join(names)}: not a possible value for {readings.places(impossible)}. "
+            "Give plain numbers, not percent or thousandths."
+        )
+    half = np.asarray(np.isnan(color).any(-1) & ~np.isnan(color).all(-1))
+    readings = _without(readings, half, f"only one of {' and '.join(names)} is given")
+    if absolute:
+        readings = _without(readings, np.abs(color).sum(-1) == 0, "the chromaticity is zero")
+    if flux is not None:
+        readings = _without(readings, readings.read & _dark(flux), "the unit was dark")
+    if names == ("x", "y"):
+        return replace(readings, color=uv_from_xy(readings.color[..., 0], readings.color[..., 1]))
+    return readings
+
+
+def _of_spectra(study: xr.DataArray) -> Readings:
+    study = study.compute() if study.chunks else study
+    given = np.array([np.isfinite(unit).sum(-1) for unit in study.values])
+    if 0 < given.max(initial=0) < study.sizes["wavelength"]:
+        study = _without_empty_wavelengths(study)
+    wavelength, spectra = study["wavelength"].values.astype(float), study.values
+    weights = tristimulus_weights(wavelength)
+    if np.count_nonzero(weights[:, 1]) < 5:
+        raise InputError(
+            f"The spectra span {wavelength[0]:g} to {wavelength[-1]:g} nm, with next to nothing "
+            "in 380-780 nm. Color needs visible light, with wavelengths in nm."
+        )
+    whole = given == wavelength.size
+    with np.errstate(invalid="ignore"):
+        xyz = np.where(whole[..., None], [unit @ weights for unit in spectra], np.nan)
+    flux = LUMENS_PER_WATT * xyz[..., 1]
+    dark = whole & (_dark(flux) | np.isnan(uv_from_xyz(xyz)).any(-1) | _only_noise(spectra))
+    flux = np.where(dark, 0.0, flux)
+    readings = Readings(*_labels(study), uv_from_xyz(xyz), True, flux, study)
+    readings = _without(readings, given == 0)
+    readings = _without(readings, (given > 0) & ~whole, "the spectrum has NaN or infinite values")
+    readings = _without(readings, dark, "the spectrum is dark")
+    _warn_of_cut_emission(readings, spectra, wavelength)
+    return readings
+
+
+def _without_empty_wavelengths(study: xr.DataArray) -> xr.DataArray:
+    empty = np.isnan(study.values).all((0, 1))
+    if empty.any():
+        first = study["wavelength"].values[empty][0]
+        warn(f"No spectrum has a value at {empty.sum()} wavelength(s), from {first:g} nm on.")
+    return study.isel(wavelength=~empty) if empty.any() else study
+
+
+def _dark(flux: Floats) -> Bools:
+    brightest = np.fmax.reduce(flux, axis=1, keepdims=True, initial=0.0)
+    return np.asarray(flux <= _DARK * brightest)
+
+
+def _only_noise(spectra: Floats) -> Bools:
+    """A unit that was dead from the start has no brighter reading to be dark against."""
+    with np.errstate(invalid="ignore"):
+        return np.array([unit.sum(-1) < 0.3 * np.abs(unit).sum(-1) for unit in spectra])
+
+
+def _without(readings: Readings, cells: Bools, cause: str = "") -> Readings:
+    if cause and cells.any():
+        warn(f"Left out of the color forecast because {cause}: {readings.places(cells)}.")
+    return replace(readings, color=np.where(cells[..., None], np.nan, readings.color))
+
+
+def _warn_of_cut_emission(readings: Readings, spectra: Floats, wavelength: Floats) -> None:
+    ends = ((wavelength[0] > 385, slice(3), 0), (wavelength[-1] < 730, slice(-3, None), -1))
+    for inside, edge, end in ends:
+        if not inside:
+            continue
+        cut = readings.read & (spectra[..., edge].mean(-1) > 0.1 * spectra.max(-1))
+        if cut.any():
+            warn(
+                f"The wavelength range ends at {wavelength[end]:g} nm, where there is still much "
+                f"emission, so color and flux are off: {readings.places(cut)}. Measure 380-780 nm."
+            )
+
+
+def is_normalized(readings: Readings) -> bool:
+    """Whether each spectrum was scaled on its own, which hides the loss of light."""
+    if readings.spectra is None or readings.flux is None:
+        return False
+    if readings.spectra.attrs.get("relative"):
+        return True
+    spectra, read = readings.spectra.values, readings.read
+    heights = spectra.max(-1)[read]
+    pivots = np.abs(readings.spectra["wavelength"].values - 557.5) <= 8
+    totals = (readings.flux[read], spectra.sum(-1)[read])
+    measures = np.column_stack([heights, *totals, spectra[..., pivots][read]])
+    alike = np.ptp(measures, axis=0) < _ALIKE * measures.max(0)
+    color_moves = np.nanmax(np.abs(np.diff(readings.color, axis=1)), initial=0.0) > 1e-6
+    # Spectra that are all the same are relative only if they look it.
+    return bool(alike.any() if color_moves else np.isclose(heights[0], [1, 100]).any())

@@ -1,0 +1,51 @@
+"""Gathers what each condition yields into the variables of one Dataset."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from spdshift.forecast.condition import Banded
+
+
+class Tables:
+    """Variables that are filled a piece at a time. What is never filled is NaN, False or ""."""
+
+    def __init__(self, sizes: dict[str, int]) -> None:
+        self._sizes = sizes
+        self._variables: dict[str, tuple[list[str], Any, str]] = {}
+
+    def put(self, name: str, value: ArrayLike, units: str = "", **where: Any) -> None:
+        """Store `value` at the positions `where`, whose keywords name the dimensions in order.
+
+        A position is an integer, which `value` has no axis for; an array of them; or None for as
+        many from the start as `value` has.
+        """
+        value = np.asarray(value)
+        if name not in self._variables:
+            blank = {"U": np.array("", object), "b": np.array(False)}.get(value.dtype.kind, np.nan)
+            array = np.full([self._sizes[dim] for dim in where], blank)
+            self._variables[name] = (list(where), array, units)
+        lengths = iter(value.shape)
+        indices = []
+        for position in where.values():
+            length = 1 if isinstance(position, int) else next(lengths)
+            indices.append(np.arange(length) if position is None else np.atleast_1d(position))
+        self._variables[name][1][np.ix_(*indices)] = value.reshape([i.size for i in indices])
+
+    def put_banded(self, name: str, banded: Banded, units: str, **where: Any) -> None:
+        for suffix, value in (("", banded.value), ("_low", banded.low), ("_high", banded.high)):
+            self.put(name + suffix, value, units, **where)
+
+    def variables(self) -> dict[str, xr.Variable]:
+        return {
+            name: xr.Variable(
+                dims,
+                array.astype(str) if array.dtype == object else array,
+                {"units": units} if units else {},
+            )
+            for name, (dims, array, units) in self._variables.items()
+        }

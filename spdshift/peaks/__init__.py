@@ -1,0 +1,1 @@
+"""Spectra as sums of asymmetric peaks: fitting, tracking over time, and rebuilding."""

@@ -1,0 +1,1 @@
+"""Bytes to rows of cells, from text and from workbooks."""

@@ -1,0 +1,165 @@
+"""Find the stretches of a column or row that are wavelengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spdshift.color.observer import VISIBLE_NM
+from spdshift.core.arrays import Floats, Ints
+from spdshift.readers.cells.sheets import Sheet
+from spdshift.readers.instruments.words import ANGSTROM, WAVELENGTH
+
+MIN_POINTS = 8
+MAX_STEP_NM = 25.0
+RANGE_NM = (100.0, 3000.0)
+_MIN_SPAN_NM = 20.0
+_MAX_DISORDER = 0.03  # share of steps that may stand still or go back, as where detectors meet
+_HEADING_CELLS = 4
+
+_NUMBER = r"(\d{1,9}(?:[.,]\d*)?)"
+_LABEL = re.compile(
+    rf"\D{{0,40}}{_NUMBER}[\s_]*[(\[]?(?:nm|[µμu]m)(?![a-z])(?:\D*|\s*[(\[].*)"  # "Data 380[nm]"
+    rf"|{_NUMBER}\s*[(\[][^)\]]*nm.*"  # "380(mW/m2/nm)"
+    rf"|(?:spec|spectral|spd|nm|wl?|wavelength|lambda|λ|x|[el]e)[\s_=(\[]*{_NUMBER}[)\]]?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The wavelengths of one spectrum, and the positions of their cells."""
+
+    positions: Ints
+    nm: Floats
+    named: bool  # a heading or the cells themselves say that these are wavelengths
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The runs of a column or row."""
+
+    runs: list[Run]
+    strays: (
+        Ints  # positions of numbers that would fit among the wavelengths, but not where they are
+    )
+    labelled: bool = False  # written like "380nm"
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        """Orders the candidates for a table's wavelengths."""
+        if not self.runs:
+            return False, -1, 0
+        visible = np.clip(self.runs[0].nm, *VISIBLE_NM)
+        points = sum(len(run.nm) for run in self.runs)
+        return any(run.named for run in self.runs), round(float(np.ptp(visible)) / 100), points
+
+
+NO_AXIS = Axis([], np.array([], dtype=np.intp))
+
+
+def loose_numbers(sheet: Sheet, cells: Sequence[str]) -> Floats:
+    """`Sheet.numbers` for searching: an ambiguous "1,234" counts as a decimal, for now."""
+    if sheet.decimal:
+        return sheet.numbers(cells)
+    return replace(sheet, decimal=",").numbers([cell.replace(".", ",") for cell in cells])
+
+
+def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:
+    """The runs of wavelengths among `cells`."""
+    numbers = loose_numbers(sheet, cells)
+    is_text = np.isnan(numbers) & np.fromiter(map(bool, cells), bool, len(cells))
+    texts = np.flatnonzero(is_text).tolist()
+    labels = {cell: _label(cell) for cell in {cells[at] for at in texts}}
+    found = {at: value for at in texts if (value := labels[cells[at]]) is not None}
+    labelled = len(found) >= MIN_POINTS
+    if labelled:
+        numbers[: min(found)] = numbers[max(found) :] = np.nan
+        numbers[list(found)] = list(found.values())
+        is_text[list(found)] = False
+    positions = np.flatnonzero(np.isfinite(numbers) & (np.abs(numbers) < 1e9))
+    if len(positions) < MIN_POINTS:
+        return NO_AXIS
+    values, passage = numbers[positions], np.cumsum(is_text)[positions]
+    runs: list[Run] = []
+    taken = np.zeros(len(positions), dtype=bool)
+    for piece in _pieces(values, passage):
+        heading = heading_before(cells, int(positions[piece[0]]))
+        if (nm := as_nanometers(values[piece], heading)) is not None:
+            named = labelled or any(map(WAVELENGTH.match, heading))
+            runs.append(Run(positions[piece], nm, named))
+            taken[piece] = True
+    if not runs:
+        return NO_AXIS
+    within = (values >= values[taken].min()) & (values <= values[taken].max())
+    neighbors = np.isin(passage, passage[taken])
+    if not runs[0].named and taken.sum() < 0.8 * neighbors.sum():
+        return NO_AXIS  # a stretch of a spectrum's flank
+    return Axis(runs, positions[~taken & within & neighbors], labelled)
+
+
+def heading_before(cells: Sequence[str], position: int) -> list[str]:
+    """The few filled cells before `position`, nearest first."""
+    above = cells[max(0, position - 3 * _HEADING_CELLS) : position]
+    return [cell[:200] for cell in reversed(above) if cell][:_HEADING_CELLS]
+
+
+def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
+    """`values` in nm, if they can be the wavelengths of a spectrum in nm, µm, m or stated Å."""
+    ordered = np.sort(values)
+    low, high = float(ordered[0]), float(ordered[-1])
+    scales = (0.1,) if any(map(ANGSTROM.search, heading[:2])) else (1.0, 1e3, 1e9)
+    scale = next((s for s in scales if low * s >= RANGE_NM[0] and high * s <= RANGE_NM[1]), None)
+    if scale is None or len(values) < MIN_POINTS or (high - low) * scale < _MIN_SPAN_NM:
+        return None
+    steps = np.sort(ordered[1:] - ordered[:-1])
+    if steps[len(steps) // 2] * scale > MAX_STEP_NM * 1.001:
+        return None
+    if np.count_nonzero(steps == 0) > 1 + _MAX_DISORDER * len(steps):
+        return None
+    if scale == 1:
+        return values
+    # Small numbers are far more often values, so they need a heading or the look of a grid.
+    even = steps[-1] <= 3 * steps[0] and low * scale < 500 and high * scale > 600
+    return np.round(values * scale, 8) if even or any(map(WAVELENGTH.match, heading)) else None
+
+
+def _label(cell: str) -> float | None:
+    match = _LABEL.fullmatch(cell) if len(cell) < 80 else None
+    return float(match[match.lastindex or 0].replace(",", ".")) if match else None
+
+
+def _pieces(values: Floats, passage: Ints) -> list[Ints]:
+    """Indexes of each stretch that runs one way. `passage` changes wherever text intervenes."""
+    steps = np.diff(values)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        steps = -steps
+    typical = float(np.median(np.abs(steps)))
+    interrupted = np.diff(passage) > 0
+    if np.count_nonzero(steps < 0) > 0.25 * len(steps):
+        return _shuffled_grid(values, passage)
+    restarts = (steps < -5 * typical) | (interrupted & (steps <= 0))
+    seams = interrupted | (np.abs(steps) > max(10 * typical, 0.15 * abs(np.median(values))))
+    pieces = []
+    for piece in np.split(np.arange(len(values)), np.flatnonzero(restarts) + 1):
+        if len(piece) < MIN_POINTS:
+            continue
+        # A header's or footer's number can happen to continue the wavelengths.
+        parts = np.split(piece, np.flatnonzero(seams[piece[:-1]]) + 1)
+        solid = [part for part in parts if len(part) > 2]
+        if solid:
+            start = solid[0][0] + (steps[solid[0][0]] == 0)  # a line such as "380, 780, 5"
+            kept = np.arange(start, solid[-1][-1] + 1)
+            if np.count_nonzero(steps[kept[:-1]] < 0) <= 1 + _MAX_DISORDER * len(kept):
+                pieces.append(kept)
+    return pieces
+
+
+def _shuffled_grid(values: Floats, passage: Ints) -> list[Ints]:
+    """The longest passage, if sorting makes an even grid of it."""
+    piece = np.flatnonzero(passage == np.bincount(passage).argmax())
+    steps = np.diff(np.sort(values[piece]))
+    return [piece] if len(piece) >= MIN_POINTS and steps.max() < 1.5 * steps.min() else []

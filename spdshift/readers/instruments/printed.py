@@ -1,0 +1,76 @@
+"""The chromaticity that a file prints beside its spectra, as a check on how they were read."""
+
+from __future__ import annotations
+
+import functools
+import re
+
+import numpy as np
+
+from spdshift.color.observer import tristimulus_weights, uv_from_xy, uv_from_xyz
+from spdshift.core.arrays import Floats
+from spdshift.core.errors import warn
+
+TOLERANCE = 0.001  # Δu'v'; instruments' own rounding and resampling stay under half of this
+_DARK = 0.01  # of the brightest spectrum; the color of noise depends on how it is summed
+
+# Only small letters: X and Y are tristimulus values.
+_KEY = r"(?i:(?:cie|1931|colou?r|chrom\w*|coord\w*|farbort|色品?坐标|色度)[ ._/:-]*){0,3}c?%s"
+X_KEY, Y_KEY = re.compile(_KEY % "x"), re.compile(_KEY % "y")
+_PRINTED = re.compile(
+    rf"(?:^|(?<=[\s#(,;:]))(?:{_KEY % '([xy])'}) *[=:\t]\s*"
+    r"(0[.,]\d{3,}(?:\t[-\d.,]+(?![^\t\n]))*)",
+    re.MULTILINE,
+)
+_ANY_Y = re.compile(r"y *[=:\t]\s*0[.,]")
+
+
+def printed_xy(text: str) -> list[tuple[float, float]]:
+    """Each x, y in lines such as "CIE x<tab>0.3145" and "x = 0.4367 y = 0.4106"."""
+    if not _ANY_Y.search(text):
+        return []
+    found: dict[str, list[float]] = {"x": [], "y": []}
+    for key, cells in _PRINTED.findall(text):
+        found[key] += map(_fraction, cells.split("\t"))
+    return list(zip(found["x"], found["y"], strict=False))
+
+
+def _fraction(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return float("nan")
+
+
+def compare_with_printed(
+    source: str, wavelength: Floats, values: Floats, names: list[str], xy: list[tuple[float, float]]
+) -> None:
+    """Warn if a spectrum's chromaticity is not the one that the file prints for it."""
+    if len(xy) != len(values):
+        return
+    weights = _weights(wavelength.tobytes())
+    xyz = values @ weights
+    x, y = np.array(xy).T
+    valid = (x > 0) & (y > 0) & (x + y <= 1.001) & (xyz.sum(1) > _DARK * xyz.sum(1).max())
+    printed = uv_from_xy(np.where(valid, x, np.nan), np.where(valid, y, np.nan))
+    misses = np.nan_to_num(np.hypot(*(uv_from_xyz(xyz) - printed).T))
+    worst = int(misses.argmax())
+    if misses[worst] <= TOLERANCE:
+        return
+    ours = xyz[worst] / xyz[worst].sum()
+    as_photons = uv_from_xyz(values[worst] / wavelength @ weights)
+    advice = (
+        "They agree if the values are photon flux; if so, put µmol in the column's heading."
+        if np.hypot(*(as_photons - printed[worst])) <= TOLERANCE
+        else "Check that the export is complete and calibrated, and for the 2° observer."
+    )
+    warn(
+        f"{source} prints x, y = {x[worst]:.4f}, {y[worst]:.4f}, but its spectrum {names[worst]!r} "
+        f"gives {ours[0]:.4f}, {ours[1]:.4f} (Δu'v' {misses[worst]:.4f}). {advice}"
+    )
+
+
+@functools.lru_cache(maxsize=4)
+def _weights(grid: bytes) -> Floats:
+    """Cached, since the files of a folder share their grid."""
+    return tristimulus_weights(np.frombuffer(grid))

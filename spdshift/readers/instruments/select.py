@@ -1,0 +1,213 @@
+"""Which of a file's series to return: every spectrum, once, in the best form that it has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spdshift.core.arrays import Floats
+from spdshift.core.errors import InputError, warn
+from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.vendors import (
+    check_stated_length,
+    footer_quantity,
+    stated_quantity,
+)
+from spdshift.readers.instruments.words import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL
+from spdshift.readers.tables.units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
+
+_OCEAN_CHANNELS = ({"d", "s", "p"}, {"d", "r", "s", "p"})  # dark, reference, sample, processed
+_SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
+_MAX_CHANNELS = 3  # sample, dark and reference
+_LARGEST = 1e100  # beyond this, sums and squares of the values overflow
+
+
+@dataclass(frozen=True)
+class Series:
+    """One spectrum, in energy units where its quantity allows."""
+
+    place: str
+    name: str
+    wavelength: Floats
+    values: Floats
+    quantity: Quantity
+
+
+def select_series(content: Content, source: str) -> list[Series]:
+    """The spectra among the blocks' series. Warns of raw counts; refuses what is no emission."""
+    series: list[Series] = []
+    stated = footer_quantity(content.footer)
+    for block in content.blocks:
+        check_stated_length(block)
+        own = stated_quantity(block)
+        stated = stated if own is UNKNOWN else own
+        series += _block_series(block, stated)
+    series = _without_empty(series, source)
+    if len(series) > 1:
+        series = _without_restatements(_without_counts(_without_unusable(series), source))
+    if series[0].quantity.kind == "unusable":
+        raise InputError(
+            f"{series[0].place}: this is {series[0].quantity.cause}, not the spectrum of a light "
+            "source. Export the emission as spectral irradiance, radiance or flux."
+        )
+    if series[0].quantity.kind == "counts":
+        warn(
+            f"{source} holds raw counts, which include the instrument's response, so its colors "
+            "are not the light's. Export calibrated irradiance, radiance or flux."
+        )
+    return series
+
+
+def _block_series(block: Block, stated: Quantity) -> list[Series]:
+    if (np.abs(block.values) > _LARGEST).any():
+        raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
+    columns = _main_columns(block.headings)
+    quantities = _quantities([block.headings[at] for at in columns], stated)
+    return [
+        Series(
+            block.place,
+            block.names[at],
+            block.wavelength,
+            quantity.to_energy(block.values[at], block.wavelength),
+            quantity,
+        )
+        for at, quantity in zip(columns, quantities, strict=True)
+    ]
+
+
+def _main_columns(headings: list[str]) -> list[int]:
+    """All but the dark, reference and other series that only accompany a spectrum."""
+    if len(headings) == 1:
+        return [0]
+    lowered = [heading.lower() for heading in headings]
+    if set(lowered) in _OCEAN_CHANNELS:
+        return [lowered.index("p")]
+    columns = [at for at, heading in enumerate(headings) if not COMPANION.fullmatch(heading)]
+    if any(map(DARK.match, headings)):
+        # Without a dark channel beside it, "Reference" may well be a control LED.
+        with_dark = len(columns) < len(headings)
+        columns = [at for at in columns if not (with_dark and REFERENCE.fullmatch(headings[at]))]
+    corrected = [at for at in columns if "corrected for dark" in lowered[at]]
+    return corrected or columns or list(range(len(headings)))
+
+
+def _quantities(headings: list[str], stated: Quantity) -> list[Quantity]:
+    """Each series' quantity by its own heading, else its neighbors', else the file's header."""
+    own = [quantity_in(heading) for heading in headings]
+    short = [heading.lower().rstrip(".") for heading in headings]
+    if short == ["abs"]:
+        return [quantity_in("absorbance")]
+    if stated.kind == "unusable":
+        return [q if q.units.startswith("W") else stated for q in own]
+    units = {quantity for quantity in own if quantity.units.startswith("W")}
+    shared = units.pop() if len(units) == 1 else stated
+    calibrated = any(map(CALIBRATED.match, headings))
+    resolved = []
+    for quantity, heading in zip(own, short, strict=True):
+        if heading == "pl" and len(own) > 1:  # Everfine's relative column, beside PE
+            quantity = RELATIVE
+        elif calibrated and SIGNAL.fullmatch(heading):
+            quantity = COUNTS
+        vague = not quantity.units and (
+            quantity.kind == shared.kind or (quantity.kind, shared.kind) == ("energy", "photons")
+        )
+        resolved.append(shared if quantity is UNKNOWN or vague else quantity)
+    return resolved
+
+
+def _without_empty(series: list[Series], source: str) -> list[Series]:
+    empty = [bool(np.isnan(each.values).all()) for each in series]
+    if all(empty):
+        raise InputError(f"{source} has wavelengths but no values. Export it again.")
+    if any(empty):
+        left_out = [each for each, is_empty in zip(series, empty, strict=True) if is_empty]
+        warn(f"{source}: left out {_listed(left_out)}, for lack of values.")
+    return [each for each, is_empty in zip(series, empty, strict=True) if not is_empty]
+
+
+def _without_unusable(series: list[Series]) -> list[Series]:
+    unusable = [each for each in series if each.quantity.kind == "unusable"]
+    usable = [each for each in series if each.quantity.kind != "unusable"]
+    if not unusable:
+        return series
+    kinds = [each.quantity.kind for each in usable]
+    if not {"energy", "photons"} & set(kinds) and kinds.count("unknown") <= _MAX_CHANNELS:
+        return unusable  # the others are the signals that the ratio was computed from
+    warn(f"{unusable[0].place}: left out {_listed(unusable)}, as {unusable[0].quantity.cause}.")
+    return usable
+
+
+def _without_counts(series: list[Series], source: str) -> list[Series]:
+    counts = [each for each in series if each.quantity == COUNTS]
+    others = [each for each in series if each.quantity != COUNTS]
+    if counts and others and (len(counts) > len(others) or others[0].quantity is UNKNOWN):
+        warn(f"{source}: left out the raw signal in {_listed(counts)}.")
+    return others or counts
+
+
+def _without_restatements(series: list[Series]) -> list[Series]:
+    """Drop each group that says again, in other units or coarser steps, what a better one says."""
+    groups: dict[tuple[Quantity, int], list[Series]] = {}
+    for each in series:
+        groups.setdefault((each.quantity, len(each.wavelength)), []).append(each)
+    if len(groups) == 1 or len(groups) > 8:
+        return _without_normalized_copy(series)
+    kept: list[list[Series]] = []
+    for group in sorted(groups.values(), key=_preference):
+        if not any(_restates(group, better) for better in kept):
+            kept.append(group)
+    chosen = {id(each) for group in kept for each in group}
+    return [each for each in series if id(each) in chosen]
+
+
+def _without_normalized_copy(series: list[Series]) -> list[Series]:
+    """Of two columns, drop one that is exactly the other with its peak set to 1 or 100."""
+    if len(series) != 2 or series[0].wavelength is not series[1].wavelength:
+        return series
+    for copy, original in (series, series[::-1]):
+        peak, other = np.nanmax(copy.values), np.nanmax(original.values)
+        apart = other > 0 and peak in (1, 100) and not 0.5 < peak / other < 2
+        if apart and np.allclose(copy.values / peak, original.values / other, rtol=0, atol=1e-3):
+            return [original]
+    return series
+
+
+def _preference(group: list[Series]) -> tuple[int, bool, int]:
+    quantity = group[0].quantity
+    rank = {"energy": 0, "photons": 1, "relative": 3}.get(quantity.kind, 2)
+    return rank, not quantity.units, -len(group[0].wavelength)
+
+
+def _restates(group: list[Series], better: list[Series]) -> bool:
+    ours, theirs = group[0], better[0]
+    if len(group) != len(better):
+        return False
+    if ours.quantity.kind == theirs.quantity.kind:
+        # Two readings of one LED are alike too, but differ by name or share their step.
+        coarser = _step(ours) > 1.3 * _step(theirs)
+        if not coarser or (ours.name and ours.name != theirs.name):
+            return False
+    return all(map(_same_shape, group, better))
+
+
+def _step(series: Series) -> float:
+    return float(np.ptp(series.wavelength)) / len(series.wavelength)
+
+
+def _same_shape(ours: Series, theirs: Series) -> bool:
+    low = max(ours.wavelength.min(), theirs.wavelength.min())
+    grid = np.linspace(low, min(ours.wavelength.max(), theirs.wavelength.max()), 2000)
+    shares = []
+    for each in (ours, theirs):
+        known = np.flatnonzero(np.isfinite(each.values))
+        known = known[np.argsort(each.wavelength[known])]
+        total = np.cumsum(np.abs(np.interp(grid, each.wavelength[known], each.values[known])))
+        shares.append(total / (total[-1] or 1))
+    tolerance = _SAME_SHAPE * (1 if len(ours.wavelength) == len(theirs.wavelength) else 3)
+    return bool(np.abs(shares[0] - shares[1]).max() < tolerance)
+
+
+def _listed(series: list[Series]) -> str:
+    names = ", ".join(repr(each.name) if each.name else "a series" for each in series[:5])
+    return names + (f" and {len(series) - 5} more" if len(series) > 5 else "")

@@ -1,0 +1,121 @@
+"""Spectra in XML: IES TM-27-14 and GL Optic, whose points have a `wavelength` attribute."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+
+from spdshift.core.errors import InputError
+from spdshift.readers.cells.numbers import parse_number
+from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM, as_nanometers
+from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.words import MISSING
+from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
+
+_START = re.compile(r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?iestm|measurement)", re.IGNORECASE)
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>", re.IGNORECASE)
+# TM-27 gives no unit beside its SpectralQuantity: each is in SI units per nanometer.
+_TM27_HEADINGS = {
+    "flux": "W/nm",
+    "irradiance": "W/m²/nm",
+    "exitance": "W/m²/nm",
+    "radiance": "W/sr/m²/nm",
+    "intensity": "W/sr/nm",
+    "r-factor": "reflectance",
+    "t-factor": "transmittance",
+}
+
+
+def is_xml(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def xml_content(text: str, source: str) -> Content:
+    """A block for each element whose children are spectral points."""
+    root = _parse(text, source)
+    fields = {name: value for name, value in _fields(root) if value}
+    blocks = []
+    for parent in root.iter():
+        points = [child for child in parent if "wavelength" in child.attrib]
+        if points:
+            name = fields.get("description") or fields.get("catalognumber", "")
+            blocks.append(_block(points, name, _heading(parent, fields), source))
+    if not blocks:
+        raise InputError(f"{source} is XML without a spectrum. Export IES TM-27 or a text table.")
+    x, y = (
+        [parse_number(value, ".") or np.nan for name, value in _fields(root) if name == key]
+        for key in ("x2", "y2")  # GL Optic's names for the 2° observer
+    )
+    return Content(blocks, list(zip(x, y, strict=False)))
+
+
+def _parse(text: str, source: str) -> Element:
+    """The tree, with names in small letters and without namespaces. Entities are refused."""
+    from defusedxml import DefusedXmlException, ElementTree
+
+    # The text is decoded already, whatever its declaration says.
+    stream = io.StringIO(_DECLARATION.sub("", text).lstrip())
+    depth = count = 0
+    try:
+        for event, element in ElementTree.iterparse(stream, events=("start", "end")):
+            depth += 1 if event == "start" else -1
+            count += event == "start"
+            if depth > MAX_XML_DEPTH or count > MAX_XML_ELEMENTS:
+                raise InputError(
+                    f"{source} is over the limits for XML: {MAX_XML_DEPTH} levels of nesting and "
+                    f"{MAX_XML_ELEMENTS:,} elements. Export the spectrum by itself."
+                )
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2].lower()
+                element.attrib = {key.lower(): value for key, value in element.attrib.items()}
+    except DefusedXmlException:
+        raise InputError(
+            f"{source} declares XML entities, which are never expanded. Remove its DOCTYPE."
+        ) from None
+    except ParseError as error:
+        raise InputError(f"{source} is damaged XML ({error}). Export it again.") from None
+    root: Element = element
+    return root
+
+
+def _fields(root: Element) -> Iterator[tuple[str, str]]:
+    for element in root.iter():
+        yield element.get("name", element.tag), (element.text or "").strip()
+
+
+def _heading(parent: Element, fields: dict[str, str]) -> str:
+    quantity = parent.findtext("spectralquantity", "").strip().lower()
+    # GL Optic's values include the factor that this element also declares.
+    coefficient = parent.find("coefficient_y")
+    if coefficient is not None:
+        return coefficient.get("unit1", "")
+    if quantity == "other" and fields.get("comments", "").startswith("Units: "):
+        return fields["comments"]
+    return _TM27_HEADINGS.get(quantity, quantity)
+
+
+def _block(points: list[Element], name: str, heading: str, source: str) -> Block:
+    table = np.array([_point(point, source) for point in points])
+    nm = as_nanometers(table[:, 0], ["wavelength"])
+    if nm is None:
+        raise InputError(
+            f"{source}: a spectrum needs at least {MIN_POINTS} different wavelengths, close "
+            f"together within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm. Export it again."
+        )
+    return Block(source, np.ascontiguousarray(nm), table[:, 1][None], [name], [heading])
+
+
+def _point(point: Element, source: str) -> tuple[float, float]:
+    cells = point.attrib["wavelength"], point.get("value", point.text or "").strip()
+    # XML numbers have no thousands separators, so a comma is a decimal mark.
+    nm, value = (parse_number(cell.replace(",", "."), ".") for cell in cells)
+    if nm is None or not abs(nm) < 1e9 or (value is None and not MISSING.fullmatch(cells[1])):
+        raise InputError(
+            f"{source}: the point at wavelength {cells[0][:40]!r} with value {cells[1][:40]!r} "
+            "is not a pair of numbers. Correct or remove it."
+        )
+    return nm, np.nan if value is None else value

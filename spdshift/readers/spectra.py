@@ -1,0 +1,124 @@
+"""The spectra in one file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from spdshift.core.arrays import Floats
+from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.readers.cells.decode import decode, read_bytes
+from spdshift.readers.cells.markup import has_table
+from spdshift.readers.cells.sheets import text_sheets, workbook_sheets
+from spdshift.readers.cells.workbook import is_workbook
+from spdshift.readers.instruments.block import Content
+from spdshift.readers.instruments.cgats import cgats_content, is_cgats
+from spdshift.readers.instruments.grid import common_grid
+from spdshift.readers.instruments.listing import listing_as_table
+from spdshift.readers.instruments.plain import plain_content
+from spdshift.readers.instruments.printed import compare_with_printed
+from spdshift.readers.instruments.select import select_series
+from spdshift.readers.instruments.table import NoWavelengthsError, table_content
+from spdshift.readers.instruments.xml import is_xml, xml_content
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Export:
+    """The spectra of one file, as plain arrays."""
+
+    wavelength: Floats  # nm, strictly ascending
+    values: Floats  # (spectrum, wavelength), finite, in `units`
+    names: list[str]  # unique; "1", "2", ... where the file gives none
+    units: str  # "W/nm", "W/m²/nm", "W/sr/nm", "W/sr/m²/nm", "counts", or "" if unknown
+    relative: bool  # the file says that its spectra are relative or normalized
+
+
+def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
+    """Read every spectrum in an instrument's export, a text table or a workbook.
+
+    The format is told by content. Returns a DataArray (spectrum, wavelength) on ascending
+    wavelengths in nm, labeled with the file's own names. Where the file states a unit, photon
+    units and prefixes are converted to watts, and `attrs["units"]` gives the result.
+
+    Warns of raw counts, of interpolated gaps, and of a printed x, y that the spectrum does not
+    give. Raises InputError for reflectance, transmittance, and binary or damaged files.
+    """
+    import xarray as xr
+
+    with collected_warnings() as messages:
+        export = read_export(path)
+    attrs: dict[str, object] = {"sources": [os.fspath(path)], "warnings": messages}
+    if export.units:
+        attrs["units"] = export.units
+    if export.relative:
+        attrs["relative"] = True
+    return xr.DataArray(
+        export.values,
+        dims=("spectrum", "wavelength"),
+        coords={
+            "spectrum": export.names,
+            "wavelength": ("wavelength", export.wavelength, {"units": "nm"}),
+        },
+        attrs=attrs,
+    )
+
+
+def read_export(path: str | os.PathLike[str]) -> Export:
+    """`read_spectra` without xarray, for reading files by the thousand."""
+    source = os.fspath(path)
+    return export_of(_content(read_bytes(path), source), source)
+
+
+def _content(data: bytes, source: str) -> Content:
+    if is_workbook(data):
+        return table_content(workbook_sheets(data, source), source)
+    text = decode(data, source)
+    if is_xml(text) and not has_table(text):
+        return xml_content(text, source)
+    if content := plain_content(text, source):
+        return content
+    if re.match(r'[\s\[]*\{\s*"', text):
+        raise InputError(f"{source} is JSON, which is not read. Export a text table or workbook.")
+    if is_cgats(text):
+        return cgats_content(text, source)
+    try:
+        return table_content(text_sheets(text, source), source)
+    except NoWavelengthsError:
+        if table := listing_as_table(text):
+            return table_content(text_sheets(table, source), source)
+        raise
+
+
+def export_of(content: Content, source: str) -> Export:
+    """Choose, convert and check the spectra in what a format's reader found."""
+    series = select_series(content, source)
+    wavelength, values = common_grid(series, source)
+    names = _unique([each.name.strip() or str(at + 1) for at, each in enumerate(series)])
+    compare_with_printed(source, wavelength, values, names, content.printed_xy)
+    units = {each.quantity.units for each in series}
+    if len(units) > 1:
+        listed = ", ".join(sorted(unit or "unstated" for unit in units))
+        warn(f"{source} mixes units ({listed}), so its spectra's levels cannot be compared.")
+    relative = any(each.quantity.kind == "relative" for each in series)
+    return Export(wavelength, values, names, units.pop() if len(units) == 1 else "", relative)
+
+
+def _unique(names: list[str]) -> list[str]:
+    """Number the repeats of a name: "a", "a (2)"."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return unique

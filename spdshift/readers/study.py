@@ -1,0 +1,210 @@
+"""An aging study from a table, a folder of exports or a manifest."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.text import listed
+from spdshift.readers.cells.sheets import Sheet, read_sheets
+from spdshift.readers.folder import PlannedFile, conditions_around, plan_folder, plan_manifest
+from spdshift.readers.manifest import manifest_in
+from spdshift.readers.study_files import NoSpectraError, file_spectra, table_spectra
+from spdshift.readers.tables.facts import facts_in
+from spdshift.readers.tables.roster import natural_key
+from spdshift.readers.tables.spectrum import Spectrum
+from spdshift.readers.tables.study import study_of
+from spdshift.readers.tables.titles import title_of
+
+Progress = Callable[[int, int], None]  # (files done, files in all)
+
+_FAILURES_SHOWN = 10
+_CONTROL = re.compile(r"(?:^|/)(?:ref(?:erence)?|control|ctrl|monitor|golden)(?![a-z])", re.I)
+
+
+def read_study(
+    path: str | os.PathLike[str],
+    *,
+    pattern: str | None = None,
+    skip_bad: bool = False,
+    progress: Progress | None = None,
+) -> xr.DataArray:
+    """Read an aging study from a table, a folder of exports, or a manifest that lists them.
+
+    Returns a DataArray (unit, hours, wavelength) in energy units, with `temperature` (°C) and
+    `current` (mA) on `unit` where they are stated. A missing reading is NaN.
+
+    In a folder, common names such as "85C/LED03_1000h.csv" are understood; `pattern`, such as
+    "{temperature}C/{unit}_{hours}h.csv", describes others. Files that cannot be read or placed
+    raise one InputError that names them. With `skip_bad` they are left out with a warning, and
+    `attrs["failed"]` maps each to its reason. `progress(done, total)` is called after each file.
+    """
+    with collected_warnings() as messages:
+        path = Path(path)
+        sheets = sheets_unless_folder(path, pattern)
+        study = spectral_study(path, sheets, pattern, skip_bad=skip_bad, progress=progress)
+    if study is None:
+        raise InputError(
+            f"{path} shows no spectra. A study's table needs wavelengths (a column 'wavelength', "
+            "or across the header) and times (a column 'hours', or headers like '1000 h')."
+        )
+    return study.assign_attrs(warnings=messages)
+
+
+def plan_study(path: str | os.PathLike[str], *, pattern: str | None = None) -> list[PlannedFile]:
+    """How `read_study` will take each file, without reading the exports."""
+    path = Path(path)
+    plan = _plan(path, sheets_unless_folder(path, pattern), pattern)
+    return plan or [PlannedFile(os.fspath(path), "table", conditions_around(path))]
+
+
+def sheets_unless_folder(path: Path, pattern: str | None) -> list[Sheet]:
+    """The sheets of a file, or [] for a folder."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        return []
+    sheets = read_sheets(path)
+    if pattern is not None:
+        warn(f"{path} is a file, so the pattern for a folder's file names was not used.")
+    return sheets
+
+
+def spectral_study(
+    path: Path,
+    sheets: list[Sheet],
+    pattern: str | None,
+    *,
+    skip_bad: bool,
+    progress: Progress | None,
+) -> xr.DataArray | None:
+    """`read_study` for sheets that are read already; None for a table that has no spectra."""
+    if plan := _plan(path, sheets, pattern):
+        return _from_files(path, plan, skip_bad=skip_bad, progress=progress)
+    source = os.fspath(path)
+    spectra = table_spectra(sheets, conditions_around(path), source)
+    if not spectra:
+        return None
+    study = study_of(spectra, default_unit(path)).assign_attrs(sources=[source])
+    if progress:
+        progress(1, 1)
+    return study.assign_attrs(title=title) if (title := title_of(sheets)) else study
+
+
+def default_unit(path: Path) -> str:
+    """The name of a study's only unit, where nothing else gives one."""
+    return facts_in(path.absolute().stem).unit or "1"
+
+
+def _plan(path: Path, sheets: list[Sheet], pattern: str | None) -> list[PlannedFile]:
+    """The files of a folder or a manifest; [] for any other table."""
+    if not sheets:
+        return plan_folder(path, pattern)
+    files = manifest_in(sheets, path.parent)
+    return plan_manifest(path, files) if files else []
+
+
+def _from_files(
+    path: Path, plan: list[PlannedFile], *, skip_bad: bool, progress: Progress | None
+) -> xr.DataArray:
+    spectra, failed = _read_files(plan, progress)
+
+    def reject(spectrum: Spectrum, reason: str) -> None:
+        failed[spectrum.source] = reason
+
+    if not spectra or (failed and not skip_bad):
+        raise failure(path, failed)
+    spectra.sort(key=lambda each: natural_key(each.facts.group + each.facts.unit))
+    study = study_of(spectra, default_unit(path), average=True, reject=reject)
+    settle_failures(path, failed, skip_bad=skip_bad)
+    _check_units(study, path)
+    used = {each.source for each in spectra} - set(failed)
+    sources = [file.path for file in plan if file.path in used or file.kind == "manifest"]
+    return study.assign_attrs(sources=sources, **({"failed": failed} if skip_bad else {}))
+
+
+def _read_files(
+    plan: list[PlannedFile], progress: Progress | None
+) -> tuple[list[Spectrum], dict[str, str]]:
+    """The spectra of the files that can be read, and the reason for each that cannot."""
+    spectra: list[Spectrum] = []
+    failed = {
+        file.path: f"{file.path}: {file.note}. Rename or remove it, or give a pattern that fits."
+        for file in plan
+        if file.kind == "unplaced"
+    }
+    ignored = [file for file in plan if file.kind == "ignored"]
+    files = [file for file in plan if file.kind in ("reading", "table")]
+    of_exports = any(file.kind == "reading" for file in files) and plan[0].kind != "manifest"
+    alike: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for done, file in enumerate(files, 1):
+        try:
+            with collected_warnings(quiet=True) as messages:
+                spectra += file_spectra(file)
+        except InputError as error:
+            # Among exports, a file with neither hours in its name nor spectra in it is a bystander.
+            if isinstance(error, NoSpectraError) and of_exports:
+                ignored.append(PlannedFile(file.path, "ignored", note="no spectra"))
+            else:
+                failed[file.path] = str(error)
+        else:
+            for message in messages:
+                alike[re.sub(r"\d+", "", message.replace(file.path, ""))].append(
+                    (file.path, message)
+                )
+        if progress:
+            progress(done, len(files))
+    for (_, message), *others in alike.values():
+        warn(
+            message + (f" The same goes for {listed([p for p, _ in others], 3)}." if others else "")
+        )
+    warn_of_ignored(ignored)
+    return spectra, failed
+
+
+def warn_of_ignored(plan: Sequence[PlannedFile]) -> None:
+    """Name the files that are not part of the study, with one warning for each reason."""
+    paths: dict[str, list[str]] = defaultdict(list)
+    for file in plan:
+        if file.kind == "ignored":
+            paths[file.note].append(file.path)
+    for note, ignored in paths.items():
+        warn(f"Ignored ({note}): {listed(ignored, _FAILURES_SHOWN)}.")
+
+
+def settle_failures(path: Path, failed: dict[str, str], *, skip_bad: bool) -> None:
+    """Refuse the study for the files that failed, or with `skip_bad` name them and go on."""
+    if failed and not skip_bad:
+        raise failure(path, failed)
+    for reason in failed.values():
+        warn(f"Left out of the study: {reason}")
+
+
+def failure(path: Path, failed: dict[str, str]) -> InputError:
+    """One error for all the files of a study that cannot be used."""
+    reasons = list(failed.values())
+    if len(reasons) < 2:
+        return InputError(reasons[0] if reasons else f"{path} holds no readings. Check the path.")
+    more = len(reasons) - _FAILURES_SHOWN
+    lines = reasons[:_FAILURES_SHOWN] + ([f"... and {more:,} more."] if more > 0 else [])
+    return InputError("\n  ".join([f"{len(reasons):,} files of {path} cannot be used:", *lines]))
+
+
+def _check_units(study: xr.DataArray, path: Path) -> None:
+    """Speak up where the names were probably misunderstood."""
+    readings = study.isel(wavelength=0).notnull().sum("hours").values
+    names = study["unit"].values.tolist()
+    if study.sizes["hours"] > 1 and readings.max() == 1:
+        raise InputError(
+            f"{path}: no unit has more than one reading, as the names give a new unit each time "
+            f"({listed(names, 3)}). Give a pattern such as '{{unit}}_{{hours}}h_*', or a manifest."
+        )
+    once = [name for name, count in zip(names, readings, strict=True) if count == 1]
+    if once and study.sizes["hours"] > 2:
+        warn(f"Units with only one reading, perhaps from a misspelled name: {listed(once)}.")
+    if controls := [name for name in names if _CONTROL.search(name)]:
+        warn(f"{listed(controls)} count as aged units. Remove them if they are unaged controls.")

@@ -1,0 +1,122 @@
+"""What a heading says was measured, and how to bring it to watts per nanometer."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from spdshift.core.arrays import Floats
+
+Kind = Literal["energy", "photons", "relative", "counts", "decibels", "unusable", "unknown"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    kind: Kind
+    units: str = ""  # after conversion
+    scale: float = 1.0  # to watts, or to moles a second
+    cause: str = ""  # what an unusable series holds
+
+    def to_energy(self, values: Floats, wavelength: Floats) -> Floats:
+        """`values` (..., wavelength) in `units`."""
+        if self.kind == "photons":
+            return values * (self.scale * _JOULE_NM_PER_MOLE / wavelength)
+        if self.kind == "decibels":
+            return np.asarray(self.scale * 10 ** (values.clip(max=1000) / 10))
+        return values if self.scale == 1 else values * self.scale
+
+
+UNKNOWN = Quantity("unknown")
+ENERGY = Quantity("energy")
+RELATIVE = Quantity("relative")
+COUNTS = Quantity("counts", "counts")
+
+_AVOGADRO = 6.02214076e23
+_JOULE_NM_PER_MOLE = _AVOGADRO * 6.62607015e-34 * 299_792_458e9  # N h c, exact in the SI
+
+# Files in capitals write MW for milliwatts, and a lost code page turns µ into a question mark.
+_PREFIXES = {
+    **dict.fromkeys(("m", "milli"), 1e-3),
+    **dict.fromkeys(("μ", "u", "micro", "?", "\ufffd"), 1e-6),
+    **dict.fromkeys(("n", "nano"), 1e-9),
+    "k": 1e3,
+    "": 1.0,
+}
+_PER = r"(?:[\s/*·⋅._(\[)\]-]|per)*+"
+_SQUARED = r"[\s^*]*+-?[2?\ufffd]"
+_DIVISOR = rf"sr|sq\.?\s?c?m|[cm]?m{_SQUARED}|[nμu]m|sec|s"
+_UNIT = re.compile(
+    r"(?<![a-z\d])(?P<prefix>milli|micro|nano|[mμunk?\ufffd]|)\s?"
+    r"(?P<base>watts?|w|moles?|mol|einsteins?|e|photons?|quanta)"
+    rf"(?P<divisors>(?:{_PER}(?:{_DIVISOR})(?:\^?-?1)?){{0,5}})(?![a-z])"
+)
+_DIVISORS = re.compile(_DIVISOR)
+_POWER_OF_TEN = re.compile(r"(?:1e|10\^?(?=-)|10\^)([-+]?\d{1,2})[\s*·]*$")
+_UNUSABLE = {
+    "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vity)|反射|отражен"
+    r"|%\s?r\b|\br\s?\(?%",
+    "transmittance": r"transmit+an|transmissi|透过|透過|透射|пропускан|%\s?t\b|\bt\s?\(?%",
+    "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd/m2)(?:/| per )nm",
+    "absorbance": r"absor[bp]t?an|absorption(?!.?corrected)|extin[ck]tion"
+    r"|吸光|吸收|optical density|^od$",
+}
+_BY_WORD = {
+    **{pattern: Quantity("unusable", cause=cause) for cause, pattern in _UNUSABLE.items()},
+    r"(?<![a-z])dbm(?![a-z])": Quantity("decibels", scale=1e-3),
+    r"[(\[]db[)\]]|^db$": Quantity("decibels"),
+    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups|uncalibrated|ad[ _]value)"
+    r"(?![a-z])|计数|原始(?:值|数据|信号)|(?<![a-z])ad值": COUNTS,
+    r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子"
+    r"|\bq\.irrad": Quantity("photons"),
+    r"relati[vf]|normali[sz]|normiert|(?<![a-z])(?:rel|norm)(?![a-z])|相[对対對]|归一": RELATIVE,
+    r"radian[ctz]|\be\.irrad|absolut|bestrahlung|strahldichte|éclairement"
+    r"|绝对|絶対|辐[照射]|放射": ENERGY,
+}
+_WORD_PATTERNS = [(re.compile(pattern), quantity) for pattern, quantity in _BY_WORD.items()]
+
+
+@functools.lru_cache(maxsize=512)
+def quantity_in(text: str) -> Quantity:
+    """The quantity that a heading such as "Ee [µW/(cm²·nm)]" or "Reflectance" names."""
+    text = unicodedata.normalize("NFKC", text[:300]).lower().replace("\u2212", "-")
+    for match in _UNIT.finditer(text):
+        if _is_unit(match):
+            return _quantity_of(match)
+    return next((found for words, found in _WORD_PATTERNS if words.search(text)), UNKNOWN)
+
+
+def _is_unit(match: re.Match[str]) -> bool:
+    """A lone W or E is as likely to be part of a name, so it needs a divisor or brackets."""
+    prefix, base, divisors = match.group("prefix", "base", "divisors")
+    if base == "e":
+        return bool(prefix) and "m" in divisors
+    if "m" in divisors or "sr" in divisors or (prefix and base.startswith("mol")):
+        return True
+    before, after = match.string[: match.start()].rstrip(), match.string[match.end() :].strip()
+    if not base.startswith("w") or divisors:
+        return False
+    bracketed = before.endswith(("(", "[")) and after.startswith((")", "]"))
+    return bracketed or (not after and prefix in ("m", "μ") and before[-1:] in "_/")
+
+
+def _quantity_of(match: re.Match[str]) -> Quantity:
+    base, scale = match["base"], _PREFIXES[match["prefix"]]
+    if power := _POWER_OF_TEN.search(match.string[: match.start()]):
+        scale *= 10.0 ** int(power[1])
+    solid_angle = area = ""
+    for divisor in _DIVISORS.findall(match["divisors"]):
+        if divisor == "sr":
+            solid_angle = "/sr"
+        elif divisor in ("μm", "um"):
+            scale *= 1e-3
+        elif divisor not in ("nm", "s", "sec"):
+            area = "/m²"
+            scale *= 1e4 if "cm" in divisor else 1e6 if "mm" in divisor else 1
+    if base.startswith(("photon", "quanta")):
+        scale /= _AVOGADRO
+    return Quantity("energy" if base[0] == "w" else "photons", f"W{solid_angle}{area}/nm", scale)

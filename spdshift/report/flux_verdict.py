@@ -1,0 +1,86 @@
+"""The answers of the lumen and cut-off analyses, in plain sentences."""
+
+from __future__ import annotations
+
+import math
+
+import xarray as xr
+
+from spdshift.report.findings import Finding, by_condition, sentence_case
+from spdshift.report.lumen_json import each_condition
+from spdshift.report.lumen_tables import hours_cell, in_situ_label, life_symbol
+
+_SETTLED = 0.1  # Hao et al.'s own lamps moved by under half of this after their cut-off
+
+
+def lumen_verdict(result: xr.Dataset) -> list[Finding]:
+    """The reported life, and whether the test met the standard's rules."""
+    tests, standard = each_condition(result), result.attrs["settings"]["standard"]
+
+    def rules(test: xr.Dataset) -> str:
+        broken = test["breach"].item() or test["refusal"].item()
+        return f"not met: {broken}" if broken else f"the units and hours meet {standard}"
+
+    lives = by_condition(tests, reported_life)
+    if "in_situ_notation" in result:
+        label = sentence_case(in_situ_label(result))
+        lives.append(f"{label}: {reported_life(result, 'in_situ_')}.")
+    return [
+        Finding("Lumen life", lives),
+        *_at_use(result, life_symbol(result)),
+        Finding("Test rules", by_condition(tests, rules)),
+    ]
+
+
+def cutoff_verdict(result: xr.Dataset) -> list[Finding]:
+    """The Weibull median life at the last cut-off, and whether the test has run long enough."""
+    tests, settings = each_condition(result), result.attrs["settings"]
+    level = "" if settings["lives"] else f" (L{settings['percent']:g}B50)"
+
+    def median(test: xr.Dataset) -> str:
+        if test["final_median_life"].isnull():
+            return "cannot tell, as too few units have an end of life in sight"
+        unsettled = "; not settled yet" if test["min_cutoff_hours"].isnull() else ""
+        return _bounded(test, "final_median_life") + unsettled
+
+    return [
+        Finding(f"Median life{level}", by_condition(tests, median)),
+        *_at_use(result, "median life"),
+        Finding("May the test stop?", by_condition(tests, _stopping)),
+    ]
+
+
+def reported_life(data: xr.Dataset, prefix: str = "") -> str:
+    """The life in TM-21's notation, or why there is none."""
+    if not (notation := data[f"{prefix}notation"].item()):
+        return f"not projected: {data[f'{prefix}refusal'].item().rstrip('.')}"
+    failed = 0 if "in_situ" in prefix else data[f"{prefix}failures"].item()
+    return f"{notation}, not counting {failed} failed" if failed else str(notation)
+
+
+def _stopping(test: xr.Dataset) -> str:
+    least, tolerance = test["min_cutoff_hours"].item(), test.attrs["settings"]["tolerance"]
+    if math.isnan(least):
+        return f"no, keep testing: {test['reason'].item()}"
+    reached = f"the minimum cut-off time was reached at {least:,.6g} h"
+    moved = abs(test["final_median_life"].item() / test["median_life"].item() - 1)
+    if tolerance is None and moved > _SETTLED:
+        return f"cannot tell: {reached}, but the median life has since moved by {moved:.0%}"
+    if tolerance is None:
+        return f"yes, {reached}, with an error of {test['error_percent'].item():.2f} %"
+    if math.isnan(stop := test["stop_hours"].item()):
+        return f"no, keep testing: {reached}, but the error is not yet below {tolerance:g} %"
+    return f"yes, {reached}, and the error fell below {tolerance:g} % at {stop:,.6g} h"
+
+
+def _at_use(result: xr.Dataset, life: str) -> list[Finding]:
+    if "use_life" not in result:
+        return []
+    text = f"{sentence_case(life)} {_bounded(result, 'use_life')}, extrapolated outside TM-21."
+    return [Finding(f"In use at {result['use_temperature'].item():g} °C", [text])]
+
+
+def _bounded(data: xr.Dataset, name: str) -> str:
+    life, low, high = (data[name + edge].item() for edge in ("", "_low", "_high"))
+    bounds = f" (90 % bounds: {hours_cell(low)} to {hours_cell(high)} h)" if low < high else ""
+    return f"{hours_cell(life)} h{bounds}"

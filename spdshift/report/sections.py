@@ -1,0 +1,211 @@
+"""The sections between a report's verdict and its audit, for each kind of result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial, wraps
+
+import xarray as xr
+from matplotlib.axes import Axes
+
+from spdshift.forecast.first_to_end import lumen_part
+from spdshift.forecast.protocol import (
+    MAX_INTERVAL_HOURS,
+    MIN_HOURS,
+    MIN_READINGS,
+    STOP_PREDICTIONS,
+    STOP_TOLERANCE,
+)
+from spdshift.peaks.reconstruction import PARAMETERS
+from spdshift.report import color_tables as color_text
+from spdshift.report import lumen_tables as lumen_text
+from spdshift.report.blocks import Block, Picture, Section, picture, pictures
+from spdshift.report.color_life import each_test, has_forecast
+from spdshift.report.findings import sentence_case
+from spdshift.report.lumen_tables import TextTable
+from spdshift.report.plots import color as color_plots
+from spdshift.report.plots import flux as flux_plots
+from spdshift.report.plots import spectra as spectra_plots
+from spdshift.report.plots.panels import Plot
+from spdshift.report.plots.subjects import spectral_unit
+
+_CONDITIONS_IN_A_TABLE = 3
+
+
+def color_sections(result: xr.Dataset) -> list[Section]:
+    lumen = lumen_part(result)
+    return [
+        Section("Color shift", _shift(result)),
+        Section("Direction and cause", _direction(result)),
+        Section("Spectra and peaks", _spectra_and_peaks(result)),
+        Section("Backtest", _backtest(result)),
+        Section("Color temperature and color rendering", _rendering(result)),
+        *([] if lumen is None else lumen_sections(lumen)),
+        Section("Units", [color_text.unit_table(result)]),
+        Section("Method and limits", _color_method(result)),
+    ]
+
+
+def _shift(result: xr.Dataset) -> list[Block]:
+    caption = "Δu'v' from each unit's baseline reading, with the thresholds."
+    flux_note = "The flux here follows the color forecast's own trend. It is no TM-21 projection."
+    return [
+        *pictures(color_plots.plot_shift, result, caption),
+        color_text.life_table(result),
+        "Half the units reach the threshold by the median life, and a tenth by B10. "
+        "“Exponential” is the median life by the published method, C0·exp(C1·t). A life after "
+        "“>” lies past the horizon, where the test supports no figure.",
+        color_text.forecast_table(result),
+        *[flux_note] * bool(result["flux_maintenance"].count()),
+    ]
+
+
+def _direction(result: xr.Dataset) -> list[Block]:
+    caption = "The path in u'v' from each unit's baseline. The circles are the thresholds."
+    return [
+        *pictures(color_plots.plot_path, result, caption, height=1.15),
+        color_text.behavior_table(result),
+        color_text.peak_share_table(result),
+    ]
+
+
+def _spectra_and_peaks(result: xr.Dataset) -> list[Block]:
+    if "baseline_spectrum" not in result:
+        return []
+    labels = [test["condition"].item() for test in each_test(result) if has_forecast(test)]
+    units = [spectral_unit(result, label, None) for label in labels]
+    drawn = (
+        (spectra_plots.plot_spectra, "Measured and predicted spectra of a typical unit.", 0.9),
+        (
+            spectra_plots.plot_peaks,
+            "The baseline spectrum, with peaks named by wavelength.",
+            0.9,
+        ),
+        (spectra_plots.plot_residual, "What the peaks miss; the forecast carries it along.", 0.45),
+    )
+    blocks: list[Block] = []
+    for plot, caption, height in drawn:
+        blocks += pictures(_titled_by_condition(plot), result, caption, height=height)
+    trends = [found for label in labels for found in _trends(result, label)]
+    return [*blocks, color_text.fit_table(units), *trends]
+
+
+def _titled_by_condition(plot: Plot) -> Plot:
+    """A unit's name stands in the table, where it can wrap and has the browser's fonts."""
+
+    @wraps(plot)
+    def titled(result: xr.Dataset, ax: Axes, *, condition: str) -> Axes:
+        plot(result, ax, condition=condition).set_title(condition)
+        return ax
+
+    return titled
+
+
+def _trends(result: xr.Dataset, label: str) -> list[Picture]:
+    def panel(parameter: str, ax: Axes) -> Axes:
+        spectra_plots.plot_trends(result, ax, parameter=parameter, condition=label)
+        ax.set(title=sentence_case(ax.get_ylabel().removeprefix("Change of ")), ylabel="")
+        return ax
+
+    caption = (
+        f"Change of the peaks' parameters{'' if label == 'all units' else f' at {label}'}. "
+        "Filled marks are fitted to the readings."
+    )
+    panels = [partial(panel, parameter) for parameter in PARAMETERS]
+    return picture("trends", panels, caption, height=0.7, columns=len(panels), shared=False)
+
+
+def _backtest(result: xr.Dataset) -> list[Block]:
+    table = color_text.backtest_table(result)
+    if not table.rows:
+        return ["The test has too few readings to hold any back."]
+    caption = (
+        "The later readings, predicted from the earlier ones alone. Of several units, the "
+        "slowest, the middle and the fastest are drawn; the table counts all."
+    )
+    return [*pictures(color_plots.plot_backtest, result, caption, height=0.9), table]
+
+
+def _rendering(result: xr.Dataset) -> list[Block]:
+    caption = "Color rendering of the mean predicted spectrum."
+    drawn = [
+        *pictures(color_plots.plot_cct, result, "Correlated color temperature.", height=0.75),
+        *pictures(color_plots.plot_rendering, result, caption, height=0.75),
+    ]
+    return [*drawn, color_text.rendering_table(result)] if drawn else []
+
+
+def _color_method(result: xr.Dataset) -> list[Block]:
+    subject = (
+        "Each spectrum is fitted as a sum of peaks, whose parameters are carried forward in time"
+        if "baseline_spectrum" in result
+        else "The chromaticity is carried forward in time"
+    )
+    trend = (
+        "by the published exponential trend"
+        if result.attrs["settings"]["trend"] == "exponential"
+        else "on aging clocks learned from all the units of a condition"
+    )
+    return [
+        f"{subject} {trend}. Color life is the first time at which Δu'v', the distance in CIE 1976 "
+        "u'v' from the baseline reading, reaches a threshold. Bands are 90 %, and allow for noise, "
+        "for calibration errors and for doubt about the time law. No forecast can see a "
+        "mechanism that has not begun during the test.",
+        f"The color method asks for at least {MIN_HOURS:,.0f} h of test and {MIN_READINGS} "
+        f"readings, at most {MAX_INTERVAL_HOURS:,.0f} h apart. It lets a test stop once "
+        f"{STOP_PREDICTIONS} successive predictions lie within {100 * STOP_TOLERANCE:g} % of "
+        "their mean. TM-21 has rules of its own, and may need a longer test.",
+        "The forecast's accuracy was checked on simulated aging only, as no measured LED aging "
+        "spectra were at hand. No conformance to IES TM-35 is claimed.",
+    ]
+
+
+def lumen_sections(result: xr.Dataset) -> list[Section]:
+    caption = "Flux maintenance. No life is reported past the limit of projection."
+    blocks: list[Block] = [*pictures(flux_plots.plot_lumen, result, caption)]
+    projected = bool((result["notation"] != "").any())
+    blocks += [lumen_text.summary_table(result)] * projected + lumen_text.lumen_notes(result)
+    if projected:
+        # The study's title already heads the page.
+        titled = result.assign_attrs(title="Projection at each test condition")
+        blocks += _in_parts(lumen_text.table_1, titled)
+    if "in_situ_alpha" in result and not result["in_situ_refusal"].item():
+        blocks.append(lumen_text.table_2(result))
+    if result.sizes["at_hours"]:
+        blocks.append(lumen_text.maintenance_table(result))
+    if "use_life" in result:
+        blocks.append(lumen_text.acceleration_table(result))
+    models = lumen_text.decay_model_tables(result) if "model" in result.dims else []
+    return [
+        Section("Lumen maintenance", blocks),
+        Section("LM-80 maintenance tables", list(lumen_text.lm80_tables(result))),
+        Section("Other decay models", list(models)),
+    ]
+
+
+def cutoff_sections(result: xr.Dataset) -> list[Section]:
+    figures: list[Block] = [*_in_parts(lumen_text.cutoff_table, result)]
+    figures += lumen_text.cutoff_notes(result)
+    if "use_life" in result:
+        figures.append(lumen_text.acceleration_table(result))
+    weibull = "Each unit's life as predicted at the last cut-off time, on Weibull paper."
+    median = "The median life, as it would have been predicted had the test stopped earlier."
+    error = "The moving-average error: how much the predicted median life still changes."
+    sequences = [
+        *pictures(flux_plots.plot_cutoff, result, median, height=0.8),
+        *pictures(flux_plots.plot_cutoff_error, result, error, height=0.8),
+    ]
+    return [
+        Section("Life and cut-off time", figures),
+        Section("Weibull life", [*pictures(flux_plots.plot_weibull, result, weibull)]),
+        Section("How the prediction settled", [*sequences]),
+    ]
+
+
+def _in_parts(table_of: Callable[[xr.Dataset], TextTable], result: xr.Dataset) -> list[TextTable]:
+    """A table with a column for each condition, cut into tables that fit the page."""
+    firsts = range(0, result.sizes["condition"], _CONDITIONS_IN_A_TABLE)
+    parts = (slice(first, first + _CONDITIONS_IN_A_TABLE) for first in firsts)
+    first, *more = (table_of(result.isel(condition=part)) for part in parts)
+    return [first, *(replace(table, title=f"{table.title} (continued)") for table in more)]
