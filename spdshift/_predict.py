@@ -8,12 +8,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spdshift.core.errors import InputError, collected_warnings
-from spdshift.core.results import carried_attrs, origin, result_of
+from spdshift.core.conditions import conditions_of
+from spdshift.core.errors import collected_warnings
+from spdshift.core.results import carried_attrs, naming_the_file, result_of
+from spdshift.forecast.checks import check_forecast
 from spdshift.forecast.first_to_end import lumen_variables
 from spdshift.forecast.readings import in_order, is_normalized, readings_of
+from spdshift.forecast.result import color_variables
 from spdshift.forecast.settings import Settings, numbers
-from spdshift.forecast.study import forecast_study, lives_by_cutoff
+from spdshift.forecast.study import forecast_study, histories_of, lives_by_cutoff, track_peaks
 from spdshift.readers.in_memory import Spectral, as_aging
 
 
@@ -78,13 +81,15 @@ def predict(
     )
     with collected_warnings() as messages:
         study = as_aging(spd)
-        try:
+        with naming_the_file(study):
             study = in_order(study, settings.until)
-            readings = readings_of(study)
+            readings, conditions = readings_of(study), conditions_of(study)
+            histories = histories_of(readings, conditions, settings)
+            histories, fits = track_peaks(histories, readings, settings)
+            forecast = forecast_study(readings, conditions, histories, settings)
+            checks = {i: check_forecast(each, settings) for i, each in forecast.forecasts.items()}
             relative = is_normalized(readings)
-            variables = forecast_study(study, readings, settings, with_flux=not relative)
-        except InputError as error:
-            raise InputError(f"{origin(study)}{error}") from None
+            variables = color_variables(forecast, checks, fits, settings, with_flux=not relative)
         lumen, stated_lumen = lumen_variables(
             study, readings, variables, settings, relative=relative
         )
@@ -115,11 +120,9 @@ def color_lives(
     settings = Settings(trend, (float(threshold),), baseline=_plain(baseline))
     with collected_warnings() as messages:
         study = as_aging(spd)
-        try:
+        with naming_the_file(study):
             study = in_order(study, None)
             lives, horizons = lives_by_cutoff(study, readings_of(study), settings)
-        except InputError as error:
-            raise InputError(f"{origin(study)}{error}") from None
     coords = {name: x for name, x in study.coords.items() if "wavelength" not in x.dims}
     attrs = {"units": "h", **carried_attrs(study, messages)}
     table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)

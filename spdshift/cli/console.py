@@ -28,11 +28,6 @@ EXIT_CLOSED_PIPE = 141  # as the shell reports a program that SIGPIPE ended
 SCREEN_LINES = 23  # A terminal of 24 lines keeps one for the prompt.
 
 # The heading and the format of the figures that both `predict` and `measure` show.
-COLOR_COLUMNS = {
-    "cct": ("CCT,K", ".0f"),
-    "duv": ("Duv", "+.4f"),
-    **{name: (name.capitalize(), ".0f") for name in ("ra", "r9", "rf", "rg")},
-}
 
 _MOST_WARNINGS = 8
 _LEAST_NAME_WIDTH = 16

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from spdshift.cli import options as shared
-from spdshift.cli.console import COLOR_COLUMNS, reporting, screen_width
+from spdshift.cli.console import reporting, screen_width
+from spdshift.report.columns import COLOR_COLUMNS
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,20 +7,15 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from spdshift.cli import screen_tables as tables
-from spdshift.cli.console import SCREEN_LINES, counted, paragraph, screen_width, table_lines
-from spdshift.forecast.first_to_end import PREFIX
+from spdshift.cli.console import SCREEN_LINES, counted, paragraph, table_lines
 from spdshift.report import color_tables as full_tables
+from spdshift.report import life_tables as tables
 from spdshift.report.color_life import (
     deciding_threshold,
     each_test,
-    has_forecast,
-    in_situ_label,
-    in_situ_lives,
     lives_of,
 )
-from spdshift.report.color_verdict import color_verdict
-from spdshift.report.findings import by_condition, sentence_case
+from spdshift.report.color_verdict import brief_verdict, cause_hints, color_verdict
 from spdshift.report.lumen_tables import TextTable
 
 Lines = list[str]
@@ -41,15 +36,15 @@ def screen_lines(result: xr.Dataset, wishes: Wishes) -> Lines:
         return _spaced(_all_details(result, tests, wishes))
     worst = _shortest_lived(tests)
     blocks = [
-        _verdict(result, tests, worst),
+        paragraph("\n".join(brief_verdict(result, worst))),
         _compact(tables.lives(result, tests)) + paragraph(_legend(tests)),
-        _compact(tables.course(tests), left=(0, 1, 2)) + _hint(tests, worst),
-        *map(_compact, tables.forecasts(result, tests)),
+        _compact(tables.course(tests), left=(0, 1, 2)) + _hints(tests[worst:][:1]),
+        *map(_compact, tables.forecasts(result, tests) if result.attrs["settings"]["at"] else []),
     ]
     ending = paragraph(_scope(result))
     optional = (
         (wishes.thresholds, result.sizes["threshold"] > 1, tables.other_thresholds),
-        (wishes.units, result.sizes["unit"] > len(tests), tables.units),
+        (wishes.units, result.sizes["unit"] > len(tests), _units),
     )
     for wished, telling, table_of in optional:
         if wished or (telling and len(_spaced(blocks)) < SCREEN_LINES):
@@ -81,68 +76,6 @@ def _shortest_lived(tests: list[xr.Dataset]) -> int:
     return min(range(len(tests)), key=rank)
 
 
-def _verdict(result: xr.Dataset, tests: list[xr.Dataset], worst: int) -> Lines:
-    """The lives are those of the condition whose color life is shortest."""
-    label = tests[worst]["condition"].item()
-    findings = color_verdict(result.isel(condition=[worst]))
-    color, light = (_lower(each.sentences[0].removeprefix(f"{label}: ")) for each in findings[:2])
-    sentences = [f"{findings[0].topic}: {color}"]
-    if len(tests) > 1:
-        sentences.append(f"That is at {label}, the worst of {len(tests)} conditions.")
-    there = " there" * (len(tests) > 1)
-    sentences.append(f"Lumen life{there}: {light} {_first_to_end(tests[worst])}".rstrip())
-    sentences += _in_situ(result)
-    rules, stopping = _rules(tests), _stopping(tests)
-    joined = f"{rules} {stopping}"
-    sentences += [joined] if len(joined) <= screen_width() else [rules, stopping]
-    return paragraph("\n".join(sentences))
-
-
-def _first_to_end(test: xr.Dataset) -> str:
-    first = str(test["first_to_end"].item())
-    if first == "cannot tell":
-        return "Cannot tell which ends first." if test["lumen_notation"].item() else ""
-    doubt = "" if test["first_to_end_certain"].item() else " probably"
-    return f"{sentence_case(first)}{doubt} ends first."
-
-
-def _lower(sentence: str) -> str:
-    """Symbols such as L70 keep their capital."""
-    return sentence[0].lower() + sentence[1:] if sentence[1:2].islower() else sentence
-
-
-def _in_situ(result: xr.Dataset) -> list[str]:
-    if not (lives := in_situ_lives(result)):
-        return []
-    name = f"{PREFIX}in_situ_notation"
-    light = f"; {result[name].item()}" if name in result and result[name].item() else ""
-    color = lives[deciding_threshold(result)].text
-    return [f"{sentence_case(in_situ_label(result))}: color {color}{light}."]
-
-
-def _rules(tests: list[xr.Dataset]) -> str:
-    broken = [test for test in tests if not (has_forecast(test) and test["rules_met"].item())]
-    if not broken:
-        return "Test rules: met."
-    breaches = {test["rule_breaches"].item() or "too few readings" for test in broken}
-    why = f" ({breaches.pop()})" if len(breaches) == 1 else " (see the warnings)"
-    return f"Test rules: not met{_where(broken, tests)}{why}."
-
-
-def _stopping(tests: list[xr.Dataset]) -> str:
-    going_on = [test for test in tests if test["stopping"].item() != "stop"]
-    if not going_on:
-        return "Stopping rule: stop, as the predicted shifts agree."
-    reasons = {test["stopping_reason"].item() for test in going_on}
-    reason = reasons.pop() if len(tests) == 1 else ""
-    why = f" ({reason})" if reason and reason not in going_on[0]["rule_breaches"].item() else ""
-    return f"Stopping rule: keep testing{_where(going_on, tests)}{why}."
-
-
-def _where(some: list[xr.Dataset], tests: list[xr.Dataset]) -> str:
-    return "" if len(some) == len(tests) else f" at {len(some)} of {len(tests)} conditions"
-
-
 def _legend(tests: list[xr.Dataset]) -> str:
     def hours(name: str, otherwise: str) -> str:
         found = {x for test in tests if not math.isnan(x := test[name].item())}
@@ -154,12 +87,19 @@ def _legend(tests: list[xr.Dataset]) -> str:
     return legend
 
 
-def _hint(tests: list[xr.Dataset], worst: int) -> Lines:
-    if not (hint := tests[worst]["cause_hint"].item()):
-        return []
-    shared = all(test["cause_hint"].item() == hint for test in tests)
-    where = "" if shared else f" at {tests[worst]['condition'].item()}"
-    return paragraph(f"Hint{where}: {hint}.")
+def _hints(tests: list[xr.Dataset]) -> Lines:
+    return [line for hint in cause_hints(tests) for line in paragraph(hint)]
+
+
+def _units(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
+    """Each unit's life. Its condition's name stands in a line of its own, to leave room."""
+    table = full_tables.unit_table(result)
+    rows = []
+    for condition, *rest in table.rows:
+        if condition and len(tests) > 1:
+            rows.append([condition, *[""] * (len(rest) - 1)])
+        rows.append(["  " * (len(tests) > 1) + rest[0], *rest[1:]])
+    return TextTable("", table.header[1:], rows)
 
 
 def _scope(result: xr.Dataset) -> str:
@@ -175,16 +115,13 @@ def _all_details(result: xr.Dataset, tests: list[xr.Dataset], wishes: Wishes) ->
         for finding in color_verdict(result)
         for line in paragraph("\n  ".join([finding.topic, *finding.sentences]))
     ]
-    hinted = [test for test in tests if test["cause_hint"].item()]
-    hints = by_condition(hinted, lambda test: test["cause_hint"].item()) if hinted else []
     return [
         verdict,
         *map(_compact, tables.each_threshold(result, tests)),
-        _compact(tables.course(tests), left=(0, 1, 2)) + paragraph("\n".join(hints)) * bool(hints),
+        _compact(tables.course(tests), left=(0, 1, 2)) + _hints(tests),
         _compact(full_tables.peak_share_table(result), left=(0, 1)),
         _compact(full_tables.backtest_table(result)),
-        _compact(full_tables.forecast_table(result)),
-        _compact(full_tables.rendering_table(result)),
-        _compact(tables.units(result, tests)) if wishes.units else [],
+        *map(_compact, tables.forecasts(result, tests)),
+        _compact(_units(result, tests)) if wishes.units else [],
         paragraph(result.attrs["title"]) if result.attrs.get("title") else [],
     ]

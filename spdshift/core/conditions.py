@@ -10,6 +10,8 @@ import xarray as xr
 
 from spdshift.core.arrays import Ints
 
+STRESSES = {"temperature": "°C", "current": "mA"}  # coordinates on `unit`, with their units
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -34,7 +36,7 @@ def conditions_of(data: xr.DataArray | xr.Dataset) -> list[Condition]:
     """Group the units by their `temperature` and `current` coordinates, coolest first."""
     count = data.sizes["unit"]
     stated = np.full((count, 2), np.nan)
-    for column, name in enumerate(("temperature", "current")):
+    for column, name in enumerate(STRESSES):
         if name in data.coords:
             stated[:, column] = data[name].values
     # NaN never equals itself, so "not stated" is grouped under infinity.

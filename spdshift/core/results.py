@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,15 @@ def origin(data: xr.DataArray | xr.Dataset) -> str:
     sources = data.attrs.get("sources", [])
     more = f" and {len(sources) - 1} more" if len(sources) > 1 else ""
     return f"{sources[0]}{more}: " if sources else ""
+
+
+@contextmanager
+def naming_the_file(data: xr.DataArray | xr.Dataset) -> Iterator[None]:
+    """Lead the message of any InputError with the files that `data` came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{origin(data)}{error}") from None
 
 
 def require_between(name: str, value: float | None, low: float, high: float = math.inf) -> None:

@@ -10,9 +10,10 @@ import xarray as xr
 from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
 from spdshift.core.arrays import Bools, Floats, Ints
 from spdshift.core.errors import InputError, warn
+from spdshift.core.failures import dark_readings, failure_hours
+from spdshift.core.study import checked_study
 from spdshift.core.text import listed
 
-_DARK = 0.01  # of the unit's brightest reading
 _NAMED_PLACES = 6
 # No lab reads every unit on every day this much alike, but rounding to 4 digits leaves less.
 _ALIKE = 5e-4
@@ -49,7 +50,14 @@ class Readings:
             return self.went_dark
         if self.flux is None:
             return np.full(len(self.units), np.inf)
-        return np.asarray(np.where(_dark(self.flux) & self.ended, self.hours, np.inf).min(1))
+        return np.asarray(
+            np.where(dark_readings(self.flux) & self.ended, self.hours, np.inf).min(1)
+        )
+
+    def failed_hours(self, units: Ints) -> Floats:
+        """When each of one condition's `units` was found dark or no longer read; else inf."""
+        flux = np.where(self.read, 1.0, np.nan) if self.flux is None else self.flux
+        return failure_hours(self.hours, flux[units])
 
     def subset(self, units: Ints, times: Ints) -> Readings:
         """Those units and times, without the spectra, which are too large to copy lightly."""
@@ -66,35 +74,10 @@ class Readings:
 
 
 def in_order(data: xr.DataArray | xr.Dataset, until: float | None) -> xr.DataArray | xr.Dataset:
-    """`data` on (unit, hours, ...), with ascending hours up to `until`."""
-    if "hours" not in data.indexes or data["hours"].dtype.kind not in "fiu":
-        raise InputError("The study needs a dimension 'hours' with the hours of its readings.")
-    if "unit" not in data.dims:
-        data = data.expand_dims("unit" if "unit" in data.coords else {"unit": ["1"]})
-    if "unit" not in data.coords:
-        data = data.assign_coords(unit=np.arange(data.sizes["unit"]))
-    if others := set(map(str, data.dims)) - {"unit", "hours", "wavelength"}:
-        raise InputError(
-            f"The study has the dimension {sorted(others)[0]!r} beside unit, hours and "
-            "wavelength. Select one of its values, or list those units along 'unit'."
-        )
-    if not (np.isfinite(data["hours"]) & (data["hours"] >= 0)).all():
-        raise InputError("A reading's hours are negative or missing. Count them from 0 h.")
-    for name, what, cure in (
-        ("hours", "The reading at {} h", "Average the repeats, or correct their hours."),
-        ("unit", "Unit {}", "Give each unit a name of its own."),
-    ):
-        if (labels := data.get_index(name)).has_duplicates:
-            raise InputError(f"{what.format(labels[labels.duplicated()][0])} is repeated. {cure}")
-    for name in ("temperature", "current"):
-        if name in data.coords and data[name].dims not in ((), ("unit",)):
-            raise InputError(f"The {name} must be one value for each unit, the same at all hours.")
-    if not data.get_index("hours").is_monotonic_increasing:
-        data = data.sortby("hours")
+    """The checked study, without its readings after `until` hours."""
     if isinstance(data, xr.Dataset):
-        data = _from_no_shift(data)
-    count = data.sizes["hours"] if until is None else int((data["hours"] <= until).sum())
-    return data.isel(hours=slice(count)).transpose("unit", "hours", ...)
+        return _from_no_shift(checked_study(data)).sel(hours=slice(until))
+    return checked_study(data).sel(hours=slice(until))
 
 
 def _from_no_shift(table: xr.Dataset) -> xr.Dataset:
@@ -143,7 +126,7 @@ def _of_table(table: xr.Dataset) -> Readings:
     if absolute:
         readings = _without(readings, np.abs(color).sum(-1) == 0, "the chromaticity is zero")
     if flux is not None:
-        readings = _without(readings, readings.read & _dark(flux), "the unit was dark")
+        readings = _without(readings, readings.read & dark_readings(flux), "the unit was dark")
     if names == ("x", "y"):
         return replace(readings, color=uv_from_xy(readings.color[..., 0], readings.color[..., 1]))
     return readings
@@ -165,7 +148,7 @@ def _of_spectra(study: xr.DataArray) -> Readings:
     with np.errstate(invalid="ignore"):
         xyz = np.where(whole[..., None], [unit @ weights for unit in spectra], np.nan)
     flux = LUMENS_PER_WATT * xyz[..., 1]
-    dark = whole & (_dark(flux) | np.isnan(uv_from_xyz(xyz)).any(-1) | _only_noise(spectra))
+    dark = whole & (dark_readings(flux) | np.isnan(uv_from_xyz(xyz)).any(-1) | _only_noise(spectra))
     flux = np.where(dark, 0.0, flux)
     readings = Readings(*_labels(study), uv_from_xyz(xyz), True, flux, study)
     readings = _without(readings, given == 0)
@@ -181,11 +164,6 @@ def _without_empty_wavelengths(study: xr.DataArray) -> xr.DataArray:
         first = study["wavelength"].values[empty][0]
         warn(f"No spectrum has a value at {empty.sum()} wavelength(s), from {first:g} nm on.")
     return study.isel(wavelength=~empty) if empty.any() else study
-
-
-def _dark(flux: Floats) -> Bools:
-    brightest = np.fmax.reduce(flux, axis=1, keepdims=True, initial=0.0)
-    return np.asarray(flux <= _DARK * brightest)
 
 
 def _only_noise(spectra: Floats) -> Bools:

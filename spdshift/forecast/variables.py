@@ -10,12 +10,12 @@ import numpy as np
 from spdshift.color.cct import cct_duv
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.errors import warn
-from spdshift.forecast.backtest import backtest, successive_predictions
+from spdshift.forecast.checks import Checks
 from spdshift.forecast.condition import Banded, ConditionForecast, measured_distance
 from spdshift.forecast.diagnosis import BEHAVIORS, strength_of
 from spdshift.forecast.history import Aging
 from spdshift.forecast.lives import bounds, group_life
-from spdshift.forecast.protocol import schedule_of, stop_spread, stop_verdict
+from spdshift.forecast.protocol import stop_spread, stop_verdict
 from spdshift.forecast.result_arrays import Tables
 from spdshift.forecast.settings import Settings
 from spdshift.forecast.trends import flux_maintenance
@@ -27,6 +27,8 @@ class Writer:
 
     tables: Tables
     forecast: ConditionForecast
+    checks: Checks
+    failed_hours: Floats  # of all the condition's units, also those without a forecast
     settings: Settings
     index: int  # of the condition
     shown: Ints  # the positions along forecast_hours that this condition fills
@@ -108,16 +110,18 @@ class Writer:
         tables.put("exponential_median_life", exponential, "h", **group)
         tables.put("censored_units", np.isinf(forecast.life.value).sum(0), "1", **group)
         self._group("horizon", forecast.horizon, "h")
-        self._group("unit_count", aging.units.size, "1")
 
     def _share_inside(self) -> None:
         forecast, asked = self.forecast, self.settings.inside_at
         hours = float(self.aging.hours[-1]) if asked is None else asked
-        lit = self.aging.readings.dark_hours[:, None] > hours
-        share = (lit & (forecast.life.value > hours)).mean(0)
-        band = Banded(
-            share, *bounds((lit[..., None] & (forecast.life_draws > hours)).mean(0), share)
-        )
+        own = np.searchsorted(forecast.condition.units, self.aging.units)
+        lit = self.failed_hours[own, None] > hours
+        count = own.size + np.isfinite(np.delete(self.failed_hours, own)).sum()
+        share = (lit & (forecast.life.value > hours)).sum(0) / count
+        drawn = (lit[..., None] & (forecast.life_draws > hours)).sum(0) / count
+        band = Banded(share, *bounds(drawn, share))
+        self._group("unit_count", count, "1")
+        self.tables.put("failed_hours", self.failed_hours, "h", unit=forecast.condition.units)
         if hours > forecast.horizon:
             warn(f"{forecast.condition.label}: {hours:g} h is past the horizon; no share is given.")
             band = Banded(*np.full((3, share.size), np.nan))
@@ -129,26 +133,16 @@ class Writer:
         self.tables.put("behavior_support", support, "1", condition=self.index, behavior=None)
         self._group("likeliest_behavior", BEHAVIORS[support.argmax()])
         self._group("behavior_strength", strength_of(support.max()))
-        if (apart := self.forecast.clocked.model.apart).any():
-            names = ", ".join(np.array(self.aging.readings.units)[apart])
-            warn(
-                f"{self.forecast.condition.label}: unit {names} does not follow the others' "
-                "course. It has no say in the time law, and its own forecast is less sure."
-            )
         self._group("direction", self.forecast.direction)
         self._group("cause_hint", "")  # only spectra give one
 
     def _protocol(self) -> None:
-        schedule = schedule_of(self.aging)
+        schedule = self.checks.schedule
         breaches = "; ".join(schedule.breaches)
-        if breaches:
-            warn(
-                f"{self.forecast.condition.label}: the test breaks the method's rules: {breaches}."
-            )
         self._group("test_hours", float(self.aging.hours[-1]), "h")
         self._group("rules_met", not breaches)
         self._group("rule_breaches", breaches)
-        successive = successive_predictions(self.forecast, self.settings)
+        successive = self.checks.successive
         spread = stop_spread(successive.predictions)
         verdict, reason = stop_verdict(schedule, spread)
         self._group("stopping", verdict)
@@ -160,19 +154,13 @@ class Writer:
         self.tables.put("stopping_delta_uv", successive.predictions, "1", **where)
 
     def _backtest(self) -> None:
-        found = backtest(self.forecast, self.settings)
+        found = self.checks.backtest
         cells = {"unit": found.units, "hours": found.times}
         self.tables.put_banded("backtest_delta_uv", found.distance, "1", **cells)
         self.tables.put("backtest_miss", found.miss, "1", **cells)
         self._group("backtest_until", found.until, "h")
         self._group("backtest_last_miss", found.last_miss, "1")
         self._group("backtest_covered", found.covered, "1")
-        if found.covered < 0.5:
-            warn(
-                f"{self.forecast.condition.label}: predicted from {found.until:g} h, only "
-                f"{found.covered:.0%} of the later readings lie in the 90 % band. The time law "
-                "changed during the test, and may do so again."
-            )
 
 
 def _both_axes(shift: Floats) -> Floats:

@@ -26,13 +26,12 @@ from spdshift.core.results import (
     result_of,
     variable,
 )
+from spdshift.core.rounds import by_round, reading_rounds
+from spdshift.core.study import checked_table
 from spdshift.core.weibull import Weibull, fit_weibull, plotting_positions
 from spdshift.lumen.readings import (
     Sample,
-    by_round,
-    checked_table,
     column_means,
-    reading_rounds,
     samples_of,
 )
 from spdshift.lumen.stopping import Verdict, judge, moving_average_error

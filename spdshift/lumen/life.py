@@ -21,12 +21,13 @@ from spdshift.core.results import (
     result_of,
     variable,
 )
+from spdshift.core.study import checked_table
 from spdshift.lumen.decay_models import compare_models
 from spdshift.lumen.in_situ import InSitu, interpolate
 from spdshift.lumen.lm80 import junction_temperatures, maintenance_table
 from spdshift.lumen.notation import SYMBOLS
 from spdshift.lumen.projection import Method, Projection, project
-from spdshift.lumen.readings import checked_table, normalized, samples_of
+from spdshift.lumen.readings import normalized, samples_of
 from spdshift.lumen.standards import standard_named
 from spdshift.lumen.variables import in_situ_variables, mean_variables, projection_variables
 

@@ -8,7 +8,8 @@ import xarray as xr
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import warn
 from spdshift.core.results import Variables, padded, variable
-from spdshift.lumen.readings import Sample, by_round, column_deviations, column_means
+from spdshift.core.rounds import by_round
+from spdshift.lumen.readings import Sample, column_deviations, column_means
 
 _ELECTRICAL_UNITS = {"voltage": "V", "power": "W"}
 _UNITS = {"hours": "h", **_ELECTRICAL_UNITS}

@@ -9,8 +9,9 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import warn
+from spdshift.core.rounds import TOLERANCE_HOURS
 from spdshift.lumen.readings import MeanCurve, Sample, mean_curve
-from spdshift.lumen.standards import INTERVAL_HOURS, TOLERANCE_HOURS, Standard
+from spdshift.lumen.standards import INTERVAL_HOURS, Standard
 
 _ONE_SIDED_CONFIDENCE = 0.9
 

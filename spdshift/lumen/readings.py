@@ -10,11 +10,10 @@ import xarray as xr
 from spdshift.core.arrays import Bools, Floats, Ints
 from spdshift.core.conditions import Condition, conditions_of
 from spdshift.core.errors import InputError, warn
+from spdshift.core.failures import failures_of
+from spdshift.core.rounds import TOLERANCE_HOURS, by_round, reading_rounds
 from spdshift.core.text import listed
-from spdshift.lumen.standards import TOLERANCE_HOURS
 
-# A unit that keeps less than this share of its previous reading has gone dark, not aged.
-_DARK = 0.1
 _IMPOSSIBLE_MAINTENANCE = 2.0
 _SUSPECT_STEP = 0.15
 
@@ -63,25 +62,6 @@ class MeanCurve:
     error: Floats
 
 
-def checked_table(table: xr.DataArray, what: str) -> xr.DataArray:
-    """`table` as floats on (unit, hours), with hours ascending."""
-    if not isinstance(table, xr.DataArray) or set(table.dims) - {"unit"} != {"hours"}:
-        raise InputError(f"Give the {what} as an xarray DataArray with dimensions (unit, hours).")
-    if "unit" not in table.dims:
-        table = table.expand_dims("unit")
-    if table.size == 0 or "hours" not in table.coords:
-        raise InputError(f"The {what} needs at least one unit, and an `hours` coordinate.")
-    if table.dtype.kind not in "fiu" or table["hours"].dtype.kind not in "fiu":
-        raise InputError(f"The {what} and its hours must be plain numbers.")
-    hours = table["hours"].values.astype(float)
-    if not np.all(np.isfinite(hours) & (hours >= 0)) or np.unique(hours).size < hours.size:
-        raise InputError(f"The hours of the {what} must be 0 or more, and each may occur once.")
-    table = table.transpose("unit", "hours")
-    if np.any(np.diff(hours) < 0):
-        table = table.sortby("hours")
-    return table.astype(float)
-
-
 def normalized(flux: xr.DataArray) -> Floats:
     """Each unit over its 0 h reading (TM-21-11, 5.2.1); NaN for a unit that has none."""
     values = flux.values
@@ -98,28 +78,6 @@ def samples_of(flux: xr.DataArray) -> list[Sample]:
     """Split a checked flux table by condition, and warn of what looks wrong in it."""
     maintenance = normalized(flux)
     return [_sample(flux, maintenance, condition) for condition in conditions_of(flux)]
-
-
-def reading_rounds(hours: Floats, read: Bools) -> list[Ints]:
-    """Group the columns in which different units were read for the same nominal time."""
-    rounds: list[list[int]] = []
-    seen = np.zeros(len(read), bool)
-    for column in np.flatnonzero(read.any(axis=0)).tolist():
-        near = bool(rounds) and hours[column] - hours[rounds[-1][0]] <= 2 * TOLERANCE_HOURS
-        if not near or np.any(seen & read[:, column]):
-            rounds.append([])
-            seen[:] = False
-        rounds[-1].append(column)
-        seen |= read[:, column]
-    return [np.array(columns) for columns in rounds]
-
-
-def by_round(values: Floats, rounds: list[Ints]) -> Floats:
-    """(unit, hours) to (unit, point)."""
-    merged = np.full((len(values), len(rounds)), np.nan)
-    for point, columns in enumerate(rounds):
-        merged[:, point] = np.fmax.reduce(values[:, columns], axis=1)
-    return merged
 
 
 def column_means(values: Floats, weights: Floats | None = None) -> Floats:
@@ -171,10 +129,8 @@ def _sample(flux: xr.DataArray, maintenance: Floats, condition: Condition) -> Sa
     rounds = reading_rounds(hours, read)
     unit_hours = by_round(np.where(read, hours, np.nan), rounds)
     values = by_round(maintenance[rows], rounds)
-    dark = _dark_readings(values)
-    values[dark] = np.nan
-    failed_at = np.max(~np.isnan(values) * np.arange(1, len(rounds) + 1), axis=1, initial=0)
-    went_dark = (dark & (np.arange(len(rounds)) >= failed_at[:, None])).any(axis=1)
+    failures = failures_of(values)
+    values[failures.dark] = np.nan
     stated_failures = _counts(flux, "failures", 0)[rows]
     sample = Sample(
         condition=condition,
@@ -183,12 +139,12 @@ def _sample(flux: xr.DataArray, maintenance: Floats, condition: Condition) -> Sa
         hours=column_means(unit_hours),
         unit_hours=unit_hours,
         maintenance=values,
-        failed_at=failed_at,
-        went_dark=went_dark,
+        failed_at=failures.failed_at,
+        went_dark=failures.went_dark,
         weights=np.maximum(_counts(flux, "sample_size", 1)[rows] - stated_failures, 0)
-        * (failed_at > 0),
+        * (failures.failed_at > 0),
         stated_failures=int(stated_failures.sum()),
-        last_point=_last_point(failed_at[~went_dark & (failed_at > 0)], len(rounds)),
+        last_point=failures.last_point,
         obstacle=_obstacle(flux, rows, maintenance[rows]),
     )
     if not sample.obstacle:
@@ -202,20 +158,6 @@ def _counts(flux: xr.DataArray, name: str, default: float) -> Floats:
     if name in flux.coords:
         counts[:] = flux[name].values
     return np.where(np.isnan(counts), default, counts)
-
-
-def _dark_readings(values: Floats) -> Bools:
-    dark = np.zeros(values.shape, bool)
-    previous = np.ones(len(values))
-    for point, readings in enumerate(values.T):
-        dark[:, point] = readings <= _DARK * previous
-        previous = np.where(dark[:, point] | np.isnan(readings), previous, np.fmin(readings, 1))
-    return dark
-
-
-def _last_point(ends: Ints, points: int) -> int:
-    """The test lasts as long as at least half of its working units are still read."""
-    return (int(np.sort(ends)[ends.size // 2]) if ends.size else max(points, 1)) - 1
 
 
 def _obstacle(flux: xr.DataArray, rows: Ints, maintenance: Floats) -> str:

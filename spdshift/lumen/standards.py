@@ -9,9 +9,8 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
+from spdshift.core.rounds import TOLERANCE_HOURS
 
-# TM-21-11 Addendum B: a reading this close to its nominal time counts as made at that time.
-TOLERANCE_HOURS = 48.0
 INTERVAL_HOURS = 1000.0
 SETTLING_HOURS = 1000.0
 _LEAST_DURATION = 6000.0

@@ -10,12 +10,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift.core.arrays import Floats
+from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
+from spdshift.core.study import checked_study
 from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
 from spdshift.readers.tables.roster import unit_labels
 
 _STUDY_DIMS = ("unit", "hours", "wavelength")
-_CONDITIONS = ("temperature", "current")
 
 
 def labeled_spectra(spd: xr.DataArray) -> xr.DataArray:
@@ -36,7 +37,7 @@ def labeled_spectra(spd: xr.DataArray) -> xr.DataArray:
         )
     if given.dtype != nm.dtype or not np.array_equal(given, nm):
         spd = spd.assign_coords(wavelength=("wavelength", nm, {"units": "nm"}))
-    return _ascending(spd, "wavelength", "nm").transpose(..., "wavelength")
+    return _ascending(spd).transpose(..., "wavelength")
 
 
 def labeled_study(
@@ -58,9 +59,7 @@ def labeled_study(
             coords[name] = ("unit", _per_unit(spd, name, given))
     spd = spd.assign_coords(coords)
     spd = spd.assign_coords(unit=_unique_names([str(name) for name in names], spd))
-    if not spd.size:
-        raise InputError("The study has no readings. Give it at least one unit and one time.")
-    return _ascending(spd, "hours", "h").transpose(*_STUDY_DIMS)
+    return checked_study(spd)
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:
@@ -74,21 +73,20 @@ def _finite(values: ArrayLike, name: str) -> Floats:
     return numbers
 
 
-def _ascending(spd: xr.DataArray, dim: str, measure: str) -> xr.DataArray:
-    labels = spd[dim].values
-    steps = np.diff(labels)
+def _ascending(spd: xr.DataArray) -> xr.DataArray:
+    wavelength = spd["wavelength"].values
+    steps = np.diff(wavelength)
     if (steps > 0).all():
         return spd
     if (steps < 0).all():
-        return spd.isel({dim: slice(None, None, -1)})
-    distinct, counts = np.unique(labels, return_counts=True)
+        return spd.isel(wavelength=slice(None, None, -1))
+    distinct, counts = np.unique(wavelength, return_counts=True)
     if counts.max() > 1:
-        whose = f" of unit {str(spd['unit'].values[0])!r}" if dim == "hours" else ""
         raise InputError(
-            f"The reading{whose} at {distinct[counts.argmax()]:g} {measure} is repeated. "
-            f"Keep one, or average them with .groupby({dim!r}).mean()."
+            f"The reading at {distinct[counts.argmax()]:g} nm is repeated. "
+            "Keep one, or average them with .groupby('wavelength').mean()."
         )
-    return spd.isel({dim: np.argsort(labels)})
+    return spd.isel(wavelength=np.argsort(wavelength))
 
 
 def _with_hours(spd: xr.DataArray, hours: ArrayLike | None) -> xr.DataArray:
@@ -114,10 +112,7 @@ def _with_hours(spd: xr.DataArray, hours: ArrayLike | None) -> xr.DataArray:
         times = times / np.timedelta64(1, "h")
     if times.shape != (spd.sizes["hours"],):
         raise InputError(f"There are {times.size} hours for {spd.sizes['hours']} readings.")
-    times = _finite(times, "hours")
-    if (times < 0).any():
-        raise InputError("Some hours are negative. Count them from the start of the test.")
-    return spd.assign_coords(hours=times)
+    return spd.assign_coords(hours=_finite(times, "hours"))
 
 
 def _with_units(spd: xr.DataArray) -> xr.DataArray:
@@ -154,7 +149,7 @@ def _per_unit(spd: xr.DataArray, name: str, given: ArrayLike | None) -> Floats:
 
 
 def _unique_names(names: list[str], spd: xr.DataArray) -> list[str]:
-    stated = [spd[c].values if c in spd.coords else [np.nan] * len(names) for c in _CONDITIONS]
+    stated = [spd[c].values if c in spd.coords else [np.nan] * len(names) for c in STRESSES]
     conditions = [
         tuple(None if np.isnan(x) else x for x in pair) for pair in zip(*stated, strict=True)
     ]

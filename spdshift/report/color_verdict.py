@@ -26,12 +26,8 @@ def color_verdict(result: xr.Dataset) -> list[Finding]:
     color = by_condition(tests, lambda test: _color_life(test, index))
     if in_situ := in_situ_lives(result):
         color.append(f"{sentence_case(in_situ_label(result))}: {_banded(in_situ[index])}.")
-    threshold = result["threshold"].values[index]
-    baseline, trend = (result.attrs["settings"][name] for name in ("baseline", "trend"))
-    since = f" from the reading at {baseline:,.6g} h" if baseline else ""
-    by = ", by the exponential trend" if trend == "exponential" else ""
     return [
-        Finding(f"Color life (Δu'v' {threshold:g}{since}{by})", color),
+        Finding(_color_topic(result), color),
         Finding("Lumen life", _lumen_life(result, tests)),
         Finding("Which ends first?", by_condition(tests, _first_to_end)),
         Finding("Test rules", by_condition(tests, _rules)),
@@ -83,7 +79,7 @@ def _rules(test: xr.Dataset) -> str:
     if not has_forecast(test):
         return "not met: there are too few readings"
     if test["rules_met"].item():
-        return "the color method's rules were met"
+        return "met"
     return f"not met: {test['rule_breaches'].item()}"
 
 
@@ -93,3 +89,36 @@ def _stopping(test: xr.Dataset) -> str:
     if test["stopping"].item() == "stop":
         return "yes, by the color method's stopping rule"
     return f"no, keep testing: {test['stopping_reason'].item()}"
+
+
+def brief_verdict(result: xr.Dataset, worst: int) -> list[str]:
+    """The same answers in a line each: the lives at condition `worst`, and the rules for all."""
+    tests = each_test(result)
+    test, index, several = tests[worst], deciding_threshold(result), len(tests) > 1
+    lines = [f"{_color_topic(result)}: {_color_life(test, index)}."]
+    lines += [f"That is at {test['condition'].item()}, the worst of {len(tests)}."] * several
+    lines += [f"Lumen life: {reported_life(test, PREFIX)}. {sentence_case(_first_to_end(test))}."]
+    if lives := in_situ_lives(result):
+        name = f"{PREFIX}in_situ_notation"
+        light = f"; {result[name].item()}" if name in result and result[name].item() else ""
+        lines.append(f"{sentence_case(in_situ_label(result))}: color {lives[index].text}{light}.")
+    broken = next((each for each in tests if not each["rules_met"].item()), test)
+    going_on = next((each for each in tests if each["stopping"].item() != "stop"), test)
+    return [
+        *lines,
+        f"Test rules: {_rules(broken)}. May the test stop? {sentence_case(_stopping(going_on))}.",
+    ]
+
+
+def cause_hints(tests: list[xr.Dataset]) -> list[str]:
+    """One sentence for each different hint at the cause of the shift."""
+    hinted = [test for test in tests if test["cause_hint"].item()]
+    return by_condition(hinted, lambda test: test["cause_hint"].item()) if hinted else []
+
+
+def _color_topic(result: xr.Dataset) -> str:
+    threshold = result["threshold"].values[deciding_threshold(result)]
+    baseline, trend = (result.attrs["settings"][name] for name in ("baseline", "trend"))
+    since = f" from the reading at {baseline:,.6g} h" if baseline else ""
+    by = ", by the exponential trend" if trend == "exponential" else ""
+    return f"Color life (Δu'v' {threshold:g}{since}{by})"

@@ -19,9 +19,11 @@ from spdshift.forecast.protocol import (
 )
 from spdshift.peaks.reconstruction import PARAMETERS
 from spdshift.report import color_tables as color_text
+from spdshift.report import life_tables
 from spdshift.report import lumen_tables as lumen_text
 from spdshift.report.blocks import Block, Picture, Section, picture, pictures
 from spdshift.report.color_life import each_test, has_forecast
+from spdshift.report.color_verdict import cause_hints
 from spdshift.report.findings import sentence_case
 from spdshift.report.lumen_tables import TextTable
 from spdshift.report.plots import color as color_plots
@@ -52,11 +54,11 @@ def _shift(result: xr.Dataset) -> list[Block]:
     flux_note = "The flux here follows the color forecast's own trend. It is no TM-21 projection."
     return [
         *pictures(color_plots.plot_shift, result, caption),
-        color_text.life_table(result),
+        *life_tables.each_threshold(result, each_test(result)),
         "Half the units reach the threshold by the median life, and a tenth by B10. "
         "“Exponential” is the median life by the published method, C0·exp(C1·t). A life after "
         "“>” lies past the horizon, where the test supports no figure.",
-        color_text.forecast_table(result),
+        *life_tables.forecasts(result, each_test(result)),
         *[flux_note] * bool(result["flux_maintenance"].count()),
     ]
 
@@ -65,7 +67,8 @@ def _direction(result: xr.Dataset) -> list[Block]:
     caption = "The path in u'v' from each unit's baseline. The circles are the thresholds."
     return [
         *pictures(color_plots.plot_path, result, caption, height=1.15),
-        color_text.behavior_table(result),
+        life_tables.course(each_test(result)),
+        *cause_hints(each_test(result)),
         color_text.peak_share_table(result),
     ]
 
@@ -129,26 +132,24 @@ def _backtest(result: xr.Dataset) -> list[Block]:
 
 def _rendering(result: xr.Dataset) -> list[Block]:
     caption = "Color rendering of the mean predicted spectrum."
-    drawn = [
+    return [
         *pictures(color_plots.plot_cct, result, "Correlated color temperature.", height=0.75),
         *pictures(color_plots.plot_rendering, result, caption, height=0.75),
     ]
-    return [*drawn, color_text.rendering_table(result)] if drawn else []
 
 
 def _color_method(result: xr.Dataset) -> list[Block]:
-    subject = (
-        "Each spectrum is fitted as a sum of peaks, whose parameters are carried forward in time"
-        if "baseline_spectrum" in result
-        else "The chromaticity is carried forward in time"
-    )
-    trend = (
-        "by the published exponential trend"
-        if result.attrs["settings"]["trend"] == "exponential"
-        else "on aging clocks learned from all the units of a condition"
-    )
+    spectra = "baseline_spectrum" in result
+    if result.attrs["settings"]["trend"] == "exponential":
+        trended = "each parameter of each spectrum's peaks" if spectra else "the chromaticity"
+        method = f"A trend is fitted to {trended}: C0·exp(C1·t) for peaks, and a line for u'v'."
+    else:
+        method = (
+            "Many time laws are weighed by how well they explain the readings of all the units, "
+            "and the measured u'v' is carried forward on them."
+        ) + " Peaks fitted to each spectrum give the predicted spectra." * spectra
     return [
-        f"{subject} {trend}. Color life is the first time at which Δu'v', the distance in CIE 1976 "
+        f"{method} Color life is the first time at which Δu'v', the distance in CIE 1976 "
         "u'v' from the baseline reading, reaches a threshold. Bands are 90 %, and allow for noise, "
         "for calibration errors and for doubt about the time law. No forecast can see a "
         "mechanism that has not begun during the test.",

@@ -16,7 +16,14 @@ def test_the_demo_opens_with_the_verdict_and_says_everything_on_one_screen(run):
     text = run("demo", "--at", 25_000, "--in-situ", 70).stdout
     assert fits(text)
     assert re.match(r"Color life \(Δu'v' 0.007\): 1\d,\d00 h \(90 % band: ", text)
-    said = ("at 85 °C", "Lumen life", "first", "In situ 70 °C", "Test rules: met", "Stopping rule")
+    said = (
+        "at 85 °C",
+        "Lumen life",
+        "first",
+        "In situ 70 °C",
+        "Test rules: met",
+        "May the test stop?",
+    )
     said += ("Median", "B10", "Exponential", "10/10", "Backtest", "slowing (", "yellow", "optics")
     said += ("At 25,000 h", "CCT", "Duv", "Ra", "R9", "Rf", "Rg")
     assert [words for words in said if words not in text] == []

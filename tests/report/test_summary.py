@@ -5,8 +5,10 @@ from math import inf, nan
 
 import pytest
 
-from spdshift.report import color_summary as summary
-from spdshift.report.color_life import Life
+from spdshift.report import color_tables, life_tables
+from spdshift.report.color_json import color_document
+from spdshift.report.color_life import Life, each_test
+from spdshift.report.color_verdict import color_verdict
 from spdshift.report.flux_verdict import cutoff_verdict, lumen_verdict
 
 
@@ -32,17 +34,23 @@ def test_how_a_life_is_written(life, text):
 @pytest.mark.parametrize("name", ["demo", "color", "asked", "distance_only"])
 def test_the_document_is_strict_json_and_the_tables_are_text(name, request):
     result = request.getfixturevalue(name)
-    document = summary.color_document(result)
+    document = color_document(result)
     assert json.loads(json.dumps(document, allow_nan=False)) == document
-    for table_of in (getattr(summary, x) for x in summary.__all__ if x.endswith("_table")):
-        table = table_of(result)
+    tests = each_test(result)
+    for table in (
+        *life_tables.each_threshold(result, tests),
+        *life_tables.forecasts(result, tests),
+        life_tables.course(tests),
+        color_tables.backtest_table(result),
+        color_tables.unit_table(result),
+    ):
         assert table.rows
         assert {len(row) for row in table.rows} == {len(table.header)}
         assert not {"nan", "inf"} & set(" ".join(map(" ".join, table.rows)).split())
 
 
 def test_the_document_keeps_its_keys(color):
-    document = summary.color_document(color)
+    document = color_document(color)
     test = document["conditions"][0]
     promised = [
         (document, "threshold verdict conditions in_situ lumen title settings sources warnings"),
@@ -61,7 +69,7 @@ def test_the_document_keeps_its_keys(color):
 
 
 def test_the_document_gives_the_planted_lives(color):
-    document = summary.color_document(color)
+    document = color_document(color)
     cool, warm, _ = document["conditions"]
     assert warm["color_life"]["hours"] == pytest.approx(14_000, rel=0.03)
     assert warm["color_life"]["low"] < 14_000 < warm["color_life"]["high"]
@@ -75,18 +83,20 @@ def test_the_document_gives_the_planted_lives(color):
 
 
 def test_the_forecast_comes_in_the_order_asked_and_flags_the_horizon(asked):
-    _, warm, short = summary.color_document(asked)["conditions"]
+    _, warm, short = color_document(asked)["conditions"]
     far, near = warm["forecast"]
     assert (far["hours"], far["beyond_horizon"], near["beyond_horizon"]) == (50_000, True, False)
     assert near["mean_delta_uv"] == pytest.approx(0.005, rel=0.03)
     assert warm["units"][0]["forecast"][1]["delta_uv"] == pytest.approx(0.00475, rel=0.03)
     assert short["color_life"]["text"] == "cannot tell"
     assert not short["color_life"]["beyond_horizon"]
-    assert [row[1] for row in summary.forecast_table(asked).rows[:2]] == ["10,000", "50,000 !"]
+    tables = life_tables.forecasts(asked, each_test(asked))
+    marks = [(table.header[0], table.rows[0][1].endswith("!")) for table in tables]
+    assert marks == [("At 10,000 h", False), ("At 50,000 h", True)]
 
 
 def test_the_verdict_answers_five_questions(color):
-    life, lumen, first, rules, stop = (x.sentences for x in summary.color_verdict(color))
+    life, lumen, first, rules, stop = (x.sentences for x in color_verdict(color))
     assert life[0].startswith("55 °C: > 36,000 h")
     assert life[1].startswith("85 °C: 14,")
     assert "90 % band" in life[1]
@@ -97,22 +107,22 @@ def test_the_verdict_answers_five_questions(color):
         "85 °C: the color leaves its tolerance first.",
         "105 °C: the light falls to 70 % first.",
     ]
-    assert rules == ["At every condition: the color method's rules were met."]
+    assert rules == ["At every condition: met."]
     assert any("105 °C: yes" in sentence or "condition: yes" in sentence for sentence in stop)
 
 
 def test_the_verdict_says_why_it_cannot_answer(distance_only, asked):
-    _, lumen, first, rules, stop = (x.sentences[0] for x in summary.color_verdict(distance_only))
+    _, lumen, first, rules, stop = (x.sentences[0] for x in color_verdict(distance_only))
     assert lumen == "Not projected: the table holds no flux."
     assert first == "Cannot tell without a lumen life."
     assert rules.startswith("Not met: 3 h of test")
     assert stop.startswith("No, keep testing")
-    assert "105 °C: cannot tell" in summary.color_verdict(asked)[0].sentences[-1]
+    assert "105 °C: cannot tell" in color_verdict(asked)[0].sentences[-1]
 
 
 def test_an_uncertain_order_is_called_probable(color):
     doubtful = color.assign(first_to_end_certain=color["first_to_end_certain"] & False)
-    assert "probably the color" in summary.color_verdict(doubtful)[2].sentences[1]
+    assert "probably the color" in color_verdict(doubtful)[2].sentences[1]
 
 
 def test_the_lumen_verdict_owns_up_to_failures_and_breaches(lumen):
@@ -131,7 +141,7 @@ def test_the_cutoff_verdict_stops_only_below_the_tolerance(cutoff):
 
 def test_only_drawing_loads_matplotlib_and_jinja():
     code = (
-        "import sys, spdshift.report.color_summary, spdshift.report.write;"
+        "import sys, spdshift.report.color_verdict, spdshift.report.write;"
         "print(sorted({'matplotlib', 'jinja2', 'numba', 'colour'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
@@ -139,7 +149,7 @@ def test_only_drawing_loads_matplotlib_and_jinja():
 
 def test_the_verdict_names_a_baseline_and_a_trend_that_are_not_the_default(color):
     settings = color.attrs["settings"] | {"baseline": 1000.0, "trend": "exponential"}
-    topic = summary.color_verdict(color.assign_attrs(settings=settings))[0].topic
+    topic = color_verdict(color.assign_attrs(settings=settings))[0].topic
     assert "from the reading at 1,000 h, by the exponential trend" in topic
 
 

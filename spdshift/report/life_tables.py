@@ -1,12 +1,12 @@
-"""The tables of a color forecast, cut for 80 columns. The report's own are wider."""
+"""Each condition's lives, course and forecast, as tables that fit 80 columns and the page."""
 
 from __future__ import annotations
 
 import math
 
+import numpy as np
 import xarray as xr
 
-from spdshift.cli.console import COLOR_COLUMNS
 from spdshift.report.color_life import (
     Life,
     deciding_threshold,
@@ -14,9 +14,11 @@ from spdshift.report.color_life import (
     in_situ_lives,
     lives_of,
 )
-from spdshift.report.color_tables import finite_mean, unit_table, without_empty_columns
+from spdshift.report.color_tables import finite_mean, without_empty_columns
+from spdshift.report.columns import COLOR_COLUMNS
 from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
 
+_LIVES = ["Condition", "Median", "90 % band", "B10", "90 % band", "Exponential", "Inside"]
 _MOST_BANDED_THRESHOLDS = 2
 _FORECAST = {
     "exponential_delta_uv": ("Expon.", ".4f"),
@@ -26,34 +28,33 @@ _FORECAST = {
 
 
 def lives(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
-    """Each condition's color life at the largest threshold."""
-    index = deciding_threshold(result)
-    rows = []
-    for test in tests:
-        median, b10, exponential = _group_lives(test, index)
-        figures = [_figure(median), _band(median), _figure(b10), _figure(exponential)]
-        miss = number_cell(test["backtest_last_miss"], ".5f")
-        rows.append([_label(test), *figures, _inside(test, index), miss])
-    header = ["Condition", "Median", "90 % band", "B10", "Exponential", "Inside", "Backtest"]
-    return TextTable("", header, rows)
+    """Each condition's color life at the largest threshold, beside its backtest."""
+    rows = [
+        [*row[:4], *row[5:], number_cell(test["backtest_last_miss"], ".5f")]
+        for test, row in zip(tests, _life_rows(tests, deciding_threshold(result)), strict=True)
+    ]
+    return TextTable("", [*_LIVES[:4], *_LIVES[5:], "Backtest"], rows)
 
 
 def each_threshold(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
     """A table for each threshold, with the band of B10 as well."""
-    header = ["Condition", "Median", "90 % band", "B10", "90 % band", "Expon.", "Inside"]
     tables = []
     for index in result["threshold"].values.argsort()[::-1]:
-        rows = []
-        for test in tests:
-            median, b10, exponential = _group_lives(test, index)
-            banded = [text(life) for life in (median, b10) for text in (_figure, _band)]
-            rows.append([_label(test), *banded, _figure(exponential), _inside(test, index)])
+        rows = _life_rows(tests, index)
         for life in in_situ_lives(result)[index : index + 1]:
             rows.append(["in situ", _figure(life), _band(life), *[NOTHING] * 4])
-        tables.append(
-            TextTable(f"Hours to Δu'v' {result['threshold'].values[index]:g}", header, rows)
-        )
+        title = f"Hours to Δu'v' {result['threshold'].values[index]:g}"
+        tables.append(TextTable(title, _LIVES, rows))
     return tables
+
+
+def _life_rows(tests: list[xr.Dataset], index: int) -> list[list[str]]:
+    rows = []
+    for test in tests:
+        median, b10, exponential = _group_lives(test, index)
+        banded = [text(life) for life in (median, b10) for text in (_figure, _band)]
+        rows.append([_label(test), *banded, _figure(exponential), _inside(test, index)])
+    return rows
 
 
 def other_thresholds(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
@@ -96,27 +97,34 @@ def _lumen_column(tests: list[xr.Dataset]) -> tuple[str, list[str]]:
 
 
 def forecasts(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
-    """The units' mean at the hours of --at: a table for each hour or for each condition."""
-    tests = list(filter(has_forecast, tests))
-    if result.attrs["settings"]["at"] is None or not tests:
-        return []
-    steps = result["forecast_hours"].values.argsort()
-    times = [f"{hours:,.8g} h" for hours in result["forecast_hours"].values[steps]]
-    labels = list(map(_label, tests))
-    cells = [[_forecast(test.isel(forecast_hours=step)) for step in steps] for test in tests]
-    if len(times) <= len(tests):
-        corners, stubs = [f"At {time}" for time in times], labels
-        cells = list(map(list, zip(*cells, strict=True)))
-    else:
-        corners, stubs = labels, times
+    """The units' mean at the hours that were asked for, or else at a few up to the horizon."""
+    by_condition: dict[str, list[list[str]]] = {}
+    by_time: dict[str, list[list[str]]] = {}
+    for test in filter(has_forecast, tests):
+        for step in _steps(test):
+            at = test.isel(forecast_hours=step)
+            time, cells = f"{at['forecast_hours'].item():,.8g} h", _forecast(at)
+            by_condition.setdefault(_label(test), []).append([time, *cells])
+            by_time.setdefault(f"At {time}", []).append([_label(test), *cells])
     header = ["Δu'v'", "90 % band", *(heading for heading, _ in _FORECAST.values())]
     tables = []
-    for corner, lines in zip(corners, cells, strict=True):
-        rows = [[stub, *line] for stub, line in zip(stubs, lines, strict=True)]
-        late = any(line[0].endswith("!") for line in lines)
+    for corner, rows in min(by_time, by_condition, key=len).items():
+        late = any(row[1].endswith("!") for row in rows)
         title = "! Past the horizon, where the test supports no figure." * late
         tables.append(without_empty_columns(TextTable(title, [corner, *header], rows)))
     return tables
+
+
+def _steps(test: xr.Dataset) -> list[int]:
+    """Positions along forecast_hours: all that were asked for, or the start, the end of the test,
+    half the horizon and the horizon."""
+    hours = test["forecast_hours"].values
+    if test.attrs["settings"]["at"] is not None:
+        return list(hours.argsort())
+    filled = np.flatnonzero(test["mean_delta_uv"].notnull().values)
+    horizon = test["horizon"].item()
+    wanted = np.array([0, test["test_hours"].item(), horizon / 2, horizon])
+    return sorted(set(filled[np.abs(hours[filled] - wanted[:, None]).argmin(1)]))
 
 
 def _forecast(at: xr.Dataset) -> list[str]:
@@ -127,17 +135,6 @@ def _forecast(at: xr.Dataset) -> list[str]:
         for name, (_, style) in _FORECAST.items()
     ]
     return [mean + "!" * late, f"{low}–{high}", *others]
-
-
-def units(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
-    """Each unit's life. Its condition's name stands in a line of its own, to leave room."""
-    table = unit_table(result)
-    rows = []
-    for condition, *rest in table.rows:
-        if condition and len(tests) > 1:
-            rows.append([condition, *[""] * (len(rest) - 1)])
-        rows.append(["  " * (len(tests) > 1) + rest[0], *rest[1:]])
-    return TextTable("", table.header[1:], rows)
 
 
 def _group_lives(test: xr.Dataset, index: int) -> list[Life]:
