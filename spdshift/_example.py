@@ -30,6 +30,17 @@ def example_study() -> xr.DataArray:
     Ten white LEDs at each of 55 and 85 °C are read every 1000 h to 6000 h. The encapsulant yellows,
     the phosphor converts less and the chip dims. A typical unit's color drifts ever more slowly,
     and passes Δu'v' 0.007 at 28,000 h (55 °C) or 12,000 h (85 °C). Nothing in it was measured.
+
+    Returns:
+        A DataArray (unit, hours, wavelength), with `temperature` (°C) and `current` (mA).
+
+    Raises:
+        Nothing of its own.
+
+    Example:
+        >>> import spdshift
+        >>> spdshift.example_study().shape
+        (20, 7, 81)
     """
     rng = np.random.default_rng(2)
     temperature = np.repeat(list(COLOR_LIFE), _UNITS_EACH)

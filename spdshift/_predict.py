@@ -63,7 +63,22 @@ def predict(
         `delta_u`, `delta_v`, `delta_uv`, its 90 % band `delta_uv_low` and `delta_uv_high`, and
         `flux_maintenance` on (unit, forecast_hours); `life` in hours on (unit, threshold); and
         the group's figures along `condition`. A life is inf where it lies past the horizon, and
-        NaN where it cannot be told. docs/python-api.md lists every variable.
+        NaN where it cannot be told. Print the result to see every variable.
+
+    Raises:
+        InputError: If the study has too few readings or impossible values, or an option is out of
+            range.
+
+    References:
+        A draft specification for predicting color maintenance from spectra; our copy names no
+        author. It gives the steps, the test rules and the exponential trend.
+
+    Example:
+        >>> import spdshift
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> life = result.sel(threshold=0.007, condition="85 °C, 350 mA")
+        >>> bool(life.median_life_low < life.median_life < life.median_life_high)
+        True
     """
     settings = Settings(
         trend=trend,
@@ -114,8 +129,24 @@ def color_lives(
 ) -> xr.DataArray:
     """Each unit's color life (hours) as `predict` would have given it after each reading.
 
-    On (unit, hours), for `cutoff_time(..., lives=True)`. A life is inf past that reading's
-    `horizon`, and NaN where the readings were still too few.
+    Args:
+        spd: A study, as for `predict`.
+        threshold: The limit on Δu'v'.
+        trend: "auto" or "exponential", as for `predict`.
+        baseline: Hours of the reading that shift is measured from. By default the first.
+
+    Returns:
+        Hours on (unit, hours), for `cutoff_time(..., lives=True)`. A life is inf past that
+        reading's `horizon`, and NaN where the readings were still too few.
+
+    Raises:
+        InputError: As for `predict`.
+
+    Example:
+        >>> import spdshift
+        >>> study = spdshift.example_study().isel(unit=slice(10, 14))
+        >>> spdshift.color_lives(study).dims
+        ('unit', 'hours')
     """
     settings = Settings(trend, (float(threshold),), baseline=_plain(baseline))
     with collected_warnings() as messages:

@@ -20,8 +20,22 @@ _FLOOR = 0.01  # of the spectrum's height: lets a single-color LED's tails take 
 def predicted_spectra(result: xr.Dataset, hours: ArrayLike | None = None) -> xr.DataArray:
     """The spectra (unit, forecast_hours, wavelength) that go with a result of `predict`.
 
-    `hours` picks from its `forecast_hours`. The spectra have the result's u', v' and flux
-    maintenance; where that is unknown, they keep the baseline's flux.
+    Args:
+        result: Of `predict`, on spectra.
+        hours: Some of its `forecast_hours`. By default all.
+
+    Returns:
+        Spectra in the study's unit, with the result's u', v' and flux maintenance. Where that is
+        unknown, they keep the baseline's flux.
+
+    Raises:
+        InputError: If the study had no spectra, or `hours` were not forecast.
+
+    Example:
+        >>> import spdshift
+        >>> result = spdshift.predict(spdshift.example_study(), at=[12_000])
+        >>> spdshift.predicted_spectra(result).shape
+        (20, 1, 81)
     """
     if "baseline_spectrum" not in result:
         raise InputError("This result was not predicted from spectra, so it has none to give.")

@@ -36,6 +36,17 @@ def life_at_use(
     Returns:
         `result` with `use_temperature`, `activation_energy` and `use_life` (each of the last two
         with 90 % bounds as `_low` and `_high`), and `acceleration_factor` along `condition`.
+
+    Raises:
+        InputError: If the tests are too few, or ran at several currents and none is chosen.
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> tested = spdshift.lumen_life(flux)
+        >>> use = spdshift.life_at_use(tested, temperature=45)
+        >>> bool(use.use_life > tested.calculated_hours.max())
+        True
     """
     require_between("use temperature", temperature, -ZERO_CELSIUS_K, 1000)
     require_between("activation energy, in eV,", activation_energy, 0, 10)

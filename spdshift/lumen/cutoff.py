@@ -91,6 +91,19 @@ def cutoff_time(
         Along `condition`: `start_hours`, `min_cutoff_hours`, and `median_life` and
         `error_percent` there, or NaN and a `reason`; the last cut-off's Weibull as `shape`,
         `scale` and `b_life` with 90 % bounds; the sequences as `cutoff_*`.
+
+    Raises:
+        InputError: If the table is not on (unit, hours), or an option is out of range.
+
+    References:
+        J. Hao et al., Determination of cut-off time of accelerated aging test under temperature
+        stress for LED lamps (2017).
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> spdshift.cutoff_time(flux).b_life.dims
+        ('condition', 'failed_percent')
     """
     require_percent(percent)
     require_between("tolerance, in percent,", tolerance, 0)

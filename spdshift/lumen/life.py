@@ -81,6 +81,19 @@ def lumen_life(
     Returns:
         `alpha`, `B`, `calculated_hours`, `reported_hours`, `capped`, `notation` and more along
         `condition`, the same as `in_situ_*`, the curves, and the LM-80 table as `lm80_*`.
+
+    Raises:
+        InputError: If a test breaks the rules of the standard, or an option is out of range.
+
+    References:
+        IES TM-21-11, from a draft and from NIST's overview of it. TM-21-21 and TM-28 follow
+        secondary sources.
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> spdshift.lumen_life(flux).notation.values[0].item()
+        'L70(6k) > 33,000 h'
     """
     flux = checked_table(flux, "flux table")
     quantity = quantity or flux.attrs.get("quantity", "luminous")

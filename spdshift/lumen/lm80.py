@@ -18,10 +18,27 @@ _UNITS = {"hours": "h", **_ELECTRICAL_UNITS}
 def junction_temperature(
     solder_point: float, *, thermal_resistance: float, voltage: float, current: float
 ) -> float:
-    """Tj = Tsp + Rth · Vf · If, in °C (Cree LED, XLamp LED Long-Term Lumen Maintenance).
+    """The junction temperature, Tj = Tsp + Rth · Vf · If.
 
-    The solder point is in °C, the thermal resistance from junction to solder point in °C/W,
-    the forward voltage in V and the current in mA.
+    Args:
+        solder_point: Its temperature, in °C.
+        thermal_resistance: From junction to solder point, in °C/W.
+        voltage: Forward voltage, in V.
+        current: Drive current, in mA.
+
+    Returns:
+        Tj in °C.
+
+    Raises:
+        InputError: If the resistance, the voltage or the current is out of range.
+
+    References:
+        Cree LED, XLamp LED Long-Term Lumen Maintenance.
+
+    Example:
+        >>> import spdshift
+        >>> spdshift.junction_temperature(85, thermal_resistance=10, voltage=3, current=500)
+        100.0
     """
     return solder_point + thermal_resistance * voltage * current / 1000
 

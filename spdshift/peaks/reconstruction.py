@@ -20,6 +20,22 @@ def reconstruct(peaks: xr.Dataset, wavelength: ArrayLike) -> xr.DataArray:
     """Sum the peaks from `decompose` at each wavelength (nm), over all their other dimensions.
 
     A spectrum without peaks, such as a missing reading, is NaN. Dask-backed peaks stay lazy.
+
+    Args:
+        peaks: A result of `decompose`.
+        wavelength: Where to evaluate them, in nm.
+
+    Returns:
+        A DataArray (..., wavelength), in the unit of the amplitudes.
+
+    Raises:
+        InputError: If `peaks` lacks a parameter, or a wavelength is not finite.
+
+    Example:
+        >>> import spdshift
+        >>> new = spdshift.example_study().sel(unit="LED01", hours=0)
+        >>> spdshift.reconstruct(spdshift.decompose(new), [450, 550]).shape
+        (2,)
     """
     absent = [name for name in ("shape", *PARAMETERS) if name not in peaks]
     if absent:

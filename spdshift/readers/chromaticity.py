@@ -29,11 +29,26 @@ _FILES_PROBED = 3
 
 
 def read_chromaticity(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Read chromaticity by unit and time from a table, or from a folder of tables.
+    r"""Read chromaticity by unit and time from a table, or from a folder of tables.
 
-    Returns a Dataset on (unit, hours) with `u` and `v` (CIE 1976 u', v', also from x, y), or
-    `delta_u` and `delta_v`, or `delta_uv` alone, and `flux` where the table has it. Shifts start
-    with zero at 0 h. `temperature` (°C) and `current` (mA) are on `unit` where they are stated.
+    Args:
+        path: A table, or a folder of tables.
+
+    Returns:
+        A Dataset on (unit, hours) with `u` and `v` (CIE 1976 u', v', also from x, y), or `delta_u`
+        and `delta_v`, or `delta_uv` alone, and `flux` where the table has it. Shifts start with
+        zero at 0 h. `temperature` (°C) and `current` (mA) are on `unit` where they are stated.
+
+    Raises:
+        InputError: If a file cannot be read or is ambiguous. It names the place and the cure.
+
+    Example:
+        >>> import spdshift
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> _ = (folder / "a.csv").write_text("unit,hours,u,v\nA,0,0.22,0.5\nA,1000,0.22,0.51\n")
+        >>> spdshift.read_chromaticity(folder / "a.csv").v.values.tolist()
+        [[0.5, 0.51]]
     """
     with collected_warnings() as messages:
         path = Path(path)

@@ -45,6 +45,21 @@ def as_spectra(data: Spectral, wavelength: ArrayLike | None = None) -> xr.DataAr
     or DataFrame, colour-science's spectral distributions, or an array whose last axis runs along
     `wavelength`. A frame that states hours comes back as a study. Values are in energy units,
     unless a frame's headers state others, which are converted as those of a file are.
+
+    Args:
+        data: The spectra, per nm.
+        wavelength: In nm, where `data` does not state them.
+
+    Returns:
+        A DataArray (..., wavelength).
+
+    Raises:
+        InputError: If the wavelengths are missing or repeated, or the values are no numbers.
+
+    Example:
+        >>> import spdshift
+        >>> spdshift.as_spectra([0.1, 1.0, 0.2], wavelength=[440, 450, 460]).dims
+        ('wavelength',)
     """
     if isinstance(data, pd.DataFrame) and wavelength is None:
         return _from_frame(data, study=False)
@@ -64,8 +79,27 @@ def as_study(
 
     Takes what `as_spectra` does. A frame may have any layout that `read_study` reads. An array is
     (unit, hours, wavelength), or (hours, wavelength) for one unit, and needs `wavelength` and
-    `hours`. Spectra with names like "1000 h" or "LED3 1000 h" need no `hours`. `unit` names the
-    units; `temperature` (°C) and `current` (mA) are one number, or one for each unit.
+    `hours`. Spectra with names like "1000 h" or "LED3 1000 h" need no `hours`.
+
+    Args:
+        data: The spectra, per nm.
+        wavelength: In nm, where `data` does not state them.
+        hours: The aging time of each reading, likewise.
+        unit: The units' names.
+        temperature: Case temperature (°C): one number, or one for each unit.
+        current: Drive current (mA), likewise.
+
+    Returns:
+        A DataArray (unit, hours, wavelength), with the stresses as coordinates on `unit`.
+
+    Raises:
+        InputError: If wavelengths or hours are missing, or a unit or a reading is repeated.
+
+    Example:
+        >>> import spdshift
+        >>> spectra = [[0.1, 1.0, 0.2], [0.1, 0.9, 0.2]]
+        >>> spdshift.as_study(spectra, [440, 450, 460], hours=[0, 1000], temperature=85).shape
+        (1, 2, 3)
     """
     if isinstance(data, pd.DataFrame) and wavelength is None and hours is None:
         spd = _from_frame(data, study=True)
@@ -93,6 +127,22 @@ def to_colour(spd: Spectral) -> Any:
     """One spectrum as colour-science's SpectralDistribution, or several as its Multi- kind.
 
     Several are labeled by their coordinates, such as "LED3, 1000 h". Missing readings are left out.
+
+    Args:
+        spd: Spectra: anything that `as_spectra` takes, with wavelengths in nm and any leading
+            dimensions.
+
+    Returns:
+        A SpectralDistribution, or MultiSpectralDistributions.
+
+    Raises:
+        InputError: If `as_spectra` refuses `spd`.
+
+    Example:
+        >>> import spdshift
+        >>> new = spdshift.example_study().sel(unit="LED01", hours=0)
+        >>> spdshift.to_colour(new).name
+        'LED01, 0 h, 55 °C, 350 mA'
     """
     spd = as_spectra(spd)
     colour, wavelength = colour_science(), spd["wavelength"].values.copy()

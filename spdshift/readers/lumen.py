@@ -38,7 +38,7 @@ def read_lumens(
     values: str = "auto",
     quantity: str | None = None,
 ) -> xr.DataArray:
-    """Read flux over time from one or more text tables or workbooks, long or wide.
+    r"""Read flux over time from one or more text tables or workbooks, long or wide.
 
     Args:
         paths: The files, which together make one set of tests.
@@ -53,6 +53,17 @@ def read_lumens(
         Flux on (unit, hours), NaN where missing and 0 where a unit is marked as failed. Where
         known, `temperature`, `current`, `sample_size` and `failures` are coordinates on `unit`,
         and `voltage` and `power` on both dimensions.
+
+    Raises:
+        InputError: If a file cannot be read or is ambiguous. It names the place and the cure.
+
+    Example:
+        >>> import spdshift
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> _ = (folder / "a.csv").write_text("unit,hours,flux\nA,0,100\nA,1000,98\n")
+        >>> spdshift.read_lumens(folder / "a.csv").values.tolist()
+        [[100.0, 98.0]]
     """
     if values not in ("auto", "percent", "absolute"):
         raise InputError(f"Unknown kind of values {values!r}; choose percent or absolute.")
@@ -75,10 +86,27 @@ def read_lumens(
 def read_lives(
     paths: Paths, *, temperature: float | None = None, current: float | None = None
 ) -> xr.DataArray:
-    """Read each unit's predicted life (h) at each cut-off time, laid out like a flux table.
+    r"""Read each unit's predicted life (h) at each cut-off time, laid out like a flux table.
 
-    Returns the lives on (unit, hours). One written as "> 36,000" is inf, with its bound in the
-    coordinate `horizon`.
+    Args:
+        paths: One or more tables.
+        temperature: Case temperature (°C), where no column, title or name states it.
+        current: Drive current (mA), likewise.
+
+    Returns:
+        The lives on (unit, hours). One written as "> 36,000" is inf, with its bound in the
+        coordinate `horizon`.
+
+    Raises:
+        InputError: If a file cannot be read or is ambiguous. It names the place and the cure.
+
+    Example:
+        >>> import spdshift
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> _ = (folder / "a.csv").write_text("unit,hours,life\nA,500,9000\nA,1000,8000\n")
+        >>> spdshift.read_lives(folder / "a.csv").values.tolist()
+        [[9000.0, 8000.0]]
     """
     with collected_warnings() as messages:
         readings, attrs = _read_all(paths, "life")

@@ -42,12 +42,28 @@ class Export:
 def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
     """Read every spectrum in an instrument's export, a text table or a workbook.
 
-    The format is told by content. Returns a DataArray (spectrum, wavelength) on ascending
-    wavelengths in nm, labeled with the file's own names. Where the file states a unit, photon
-    units and prefixes are converted to watts, and `attrs["units"]` gives the result.
+    It warns of raw counts, of interpolated gaps, and of a printed x, y that the spectrum does not
+    give.
 
-    Warns of raw counts, of interpolated gaps, and of a printed x, y that the spectrum does not
-    give. Raises InputError for reflectance, transmittance, and binary or damaged files.
+    Args:
+        path: The file. Its format is told by content.
+
+    Returns:
+        A DataArray (spectrum, wavelength) on ascending wavelengths in nm, labeled with the file's
+        own names. Where the file states a unit, photon units and prefixes are converted to watts,
+        and `attrs["units"]` gives the result.
+
+    Raises:
+        InputError: For reflectance, transmittance, and binary or damaged files.
+
+    Example:
+        >>> import spdshift
+        >>> new = spdshift.example_study().sel(unit="LED01", hours=0)
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.write_tm27(new, folder / "new.spdx")
+        >>> spdshift.read_spectra(folder / "new.spdx").shape
+        (1, 81)
     """
     import xarray as xr
 

@@ -37,13 +37,26 @@ def read_study(
 ) -> xr.DataArray:
     """Read an aging study from a table, a folder of exports, or a manifest that lists them.
 
-    Returns a DataArray (unit, hours, wavelength) in energy units, with `temperature` (°C) and
-    `current` (mA) on `unit` where they are stated. A missing reading is NaN.
+    Args:
+        path: The table, folder or manifest. Names such as "85C/LED03_1000h.csv" are understood.
+        pattern: Describes other names, as "{temperature}C/{unit}_{hours}h.csv" does.
+        skip_bad: Leave bad files out with a warning; `attrs["failed"]` maps each to its reason.
+        progress: Called as `progress(done, total)` after each file.
 
-    In a folder, common names such as "85C/LED03_1000h.csv" are understood; `pattern`, such as
-    "{temperature}C/{unit}_{hours}h.csv", describes others. Files that cannot be read or placed
-    raise one InputError that names them. With `skip_bad` they are left out with a warning, and
-    `attrs["failed"]` maps each to its reason. `progress(done, total)` is called after each file.
+    Returns:
+        A DataArray (unit, hours, wavelength) in energy units, with `temperature` (°C) and `current`
+        (mA) on `unit` where they are stated. A missing reading is NaN.
+
+    Raises:
+        InputError: If files cannot be read or placed. It names them all.
+
+    Example:
+        >>> import spdshift
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.example_study().to_dataframe("power").to_csv(folder / "study.csv")
+        >>> spdshift.read_study(folder / "study.csv").shape
+        (20, 7, 81)
     """
     with collected_warnings() as messages:
         path = Path(path)

@@ -27,7 +27,27 @@ _COMPRESSED_FROM_BYTES = 16_384
 
 
 def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Save a result of any analysis as a netCDF-4 file, which appears whole or not at all."""
+    """Save a result of any analysis as a netCDF-4 file, which appears whole or not at all.
+
+    Args:
+        result: Of any analysis.
+        path: The file, which is replaced if it exists.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: If the file cannot be written.
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.save_result(spdshift.lumen_life(flux), folder / "life.nc")
+        >>> (folder / "life.nc").exists()
+        True
+    """
     if not isinstance(result, xr.Dataset):
         raise InputError(f"A result is an xarray Dataset, not a {type(result).__name__}.")
     stored = _encoded(result.compute())
@@ -41,7 +61,26 @@ def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Load what `save_result` or `write_report` saved: the same variables, types and attrs."""
+    """Load what `save_result` or `write_report` saved: the same variables, types and attrs.
+
+    Args:
+        path: A results.nc of this release or an earlier one.
+
+    Returns:
+        The result, as the analysis returned it.
+
+    Raises:
+        InputError: If the file is no result of spdshift, is damaged, or is from a later release.
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.save_result(spdshift.lumen_life(flux), folder / "life.nc")
+        >>> spdshift.load_result(folder / "life.nc").attrs["kind"]
+        'lumen'
+    """
     name = os.fspath(path)
     if not Path(path).is_file():
         raise InputError(f"{name} is not a file. Give the path of a results.nc.")

@@ -28,9 +28,27 @@ _NOT_IN_XML = re.compile("[\ufffe\uffff]")
 def write_tm27(spd: xr.DataArray, path: str | os.PathLike[str]) -> None:
     """Write one spectrum as IES TM-27-14 XML, replacing `path` only once it is complete.
 
-    `spd` has a `wavelength` coordinate in nm, and any other dimension has length 1. Its
-    `attrs["units"]` sets the spectral quantity, which is "relative" where the unit is unknown.
-    `attrs["title"]` and the other coordinates, such as unit and hours, make the description.
+    Args:
+        spd: It has a `wavelength` coordinate in nm, and any other dimension has length 1. Its
+            `attrs["units"]` sets the spectral quantity, which is "relative" where the unit is
+            unknown. `attrs["title"]` and the other coordinates, such as unit and hours, make the
+            description.
+        path: The file, usually named *.spdx.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: If `spd` is not one whole spectrum, or the file cannot be written.
+
+    Example:
+        >>> import spdshift
+        >>> new = spdshift.example_study().sel(unit="LED01", hours=0)
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.write_tm27(new, folder / "new.spdx")
+        >>> "IESTM2714" in (folder / "new.spdx").read_text("utf-8")
+        True
     """
     wavelength, values = _one_spectrum(spd, os.fspath(path))
     units = "" if spd.attrs.get("relative") else str(spd.attrs.get("units", ""))

@@ -29,6 +29,17 @@ def write_report(result: xr.Dataset, directory: str | os.PathLike[str]) -> Path:
 
     Returns:
         The path of report.html.
+
+    Raises:
+        InputError: If `result` is no result, or the folder cannot be written.
+
+    Example:
+        >>> import spdshift
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> import pathlib, tempfile
+        >>> folder = pathlib.Path(tempfile.mkdtemp())
+        >>> spdshift.write_report(spdshift.lumen_life(flux), folder).name
+        'report.html'
     """
     # Matplotlib and Jinja2 load only for those who draw.
     from spdshift.report.page import page_of

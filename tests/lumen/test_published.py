@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from lumen.published import ANNEX_E_UNITS, HAO_LIVES, NIST_UNITS
 from lumen.simulated import HOURS, table, together
-from spdshift import cutoff_time, lumen_life, read_lives, read_lumens
+from spdshift import cutoff_time, lumen_life, read_lumens
 
 ANNEX_E_HOURS = np.array([0, 500, *range(1000, 10_001, 1000)])
 ANNEX_E_MEANS = {
@@ -89,20 +90,26 @@ def test_nist_from_its_printed_means():
 
 
 @pytest.mark.parametrize(
-    ("name", "answers", "share"),
+    ("printed", "hours", "answers", "share"),
     [
-        ("nist_example", NIST, 2e-5),
-        ("tm21_annex_e_6000h", ANNEX_E_6000, 1e-3),
-        ("tm21_annex_e_10000h", ANNEX_E_10000, 7e-3),
+        (NIST_UNITS, HOURS, NIST, 2e-5),
+        (ANNEX_E_UNITS, ANNEX_E_HOURS[:8], ANNEX_E_6000, 1e-3),
+        (ANNEX_E_UNITS, ANNEX_E_HOURS, ANNEX_E_10000, 7e-3),
     ],
 )
-def test_unit_rows(shared, name, answers, share):
-    flux = read_lumens(shared / "data" / "lumen" / f"{name}.csv")
+def test_unit_rows(printed, hours, answers, share):
+    rows = {celsius: np.loadtxt(text.splitlines()) for celsius, text in printed.items()}
+    flux = together(*(table(x[:, : len(hours)], hours, temperature=c) for c, x in rows.items()))
     assert_answers(lumen_life(flux, in_situ=70), answers, share)
 
 
-def test_lab_report_layout_gives_nists_answer(shared):
-    result = lumen_life(read_lumens(shared / "data/lumen/lab_report_layout.csv"))
+def test_lab_report_layout_gives_nists_answer(tmp_path):
+    lines = ['"Data Set 1, 55°C, 350mA (Lumen Maintenance)"', "No.,Φ(lm),Lumen Maintenance (%)"]
+    lines.append(",0hr(Initial)," + ",".join(f"{hours:g}hrs" for hours in HOURS[1:]))
+    for unit, row in enumerate(np.loadtxt(NIST_UNITS[55].splitlines()), 1):
+        lines.append(f"{unit},{90 + unit / 10}," + ",".join(f"{x / 10:.1f}" for x in row[1:]))
+    (tmp_path / "report.csv").write_text("\n".join(lines), "utf-8")
+    result = lumen_life(read_lumens(tmp_path / "report.csv"))
     assert result["condition"].item() == "55 °C, 350 mA"
     assert result["calculated_hours"].item() == pytest.approx(36_392, abs=1)
 
@@ -120,8 +127,9 @@ def test_pnnl_calculator(shared):
     ("celsius", "starts", "cutoff", "median", "error", "last_median", "last_error"),
     [(80, [936], 1104, 7483, 1.15, 7242, 0.27), (85, [720, 744], 936, 4657, 1.24, 4590, 0.29)],
 )
-def test_hao(shared, celsius, starts, cutoff, median, error, last_median, last_error):
-    lives = read_lives(shared / f"data/lumen/hao_lives_{celsius}C.csv")
+def test_hao(celsius, starts, cutoff, median, error, last_median, last_error):
+    printed = np.loadtxt(HAO_LIVES[celsius].splitlines())
+    lives = table(printed[:, 1:].T, printed[:, 0])
     result = cutoff_time(lives, lives=True).isel(condition=0)
     assert result["start_hours"].item() in starts
     assert result["min_cutoff_hours"] == cutoff

@@ -25,7 +25,25 @@ _INDICES = {"ra": "CRI Ra", "r9": "R9", "rf": "TM-30 Rf", "rg": "TM-30 Rg"}
 
 
 def plot_shift(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
-    """Δu'v' against time: readings, forecast and band, thresholds, and the median life."""
+    """Δu'v' against time: readings, forecast and band, thresholds, and the median life.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_shift(result)
+    """
     test = color_test(result, condition, "mean_delta_uv", "the condition has too few readings")
     ax, hours, apart = style.axes_for(ax), test["forecast_hours"].values, far_apart(test)
     readings = test["measured_delta_uv"].values
@@ -65,7 +83,25 @@ def _mark_life(ax: Axes, test: xr.Dataset) -> None:
 
 
 def plot_path(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
-    """Each unit's path in u'v' from its own baseline, inside the tolerance circles."""
+    """Each unit's path in u'v' from its own baseline, inside the tolerance circles.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_path(result)
+    """
     test = color_test(result, condition, "delta_u", "u' and v' are not known apart")
     ax, apart = style.axes_for(ax), far_apart(test)
     style.measured(ax, test["measured_delta_u"].values, test["measured_delta_v"].values)
@@ -97,7 +133,25 @@ def plot_path(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditio
 def plot_backtest(
     result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None
 ) -> Axes:
-    """The later readings of the slowest, middle and fastest unit, as the earlier ones foretold."""
+    """The later readings of the slowest, middle and fastest unit, as the earlier ones foretold.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_backtest(result)
+    """
     test = color_test(result, condition, "backtest_delta_uv", "the test is too short to backtest")
     ax, hours, until = style.axes_for(ax), test["hours"].values, test["backtest_until"].item()
     tested = test["backtest_delta_uv"].notnull().any("hours").values
@@ -120,7 +174,25 @@ def plot_backtest(
 
 
 def plot_cct(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
-    """The correlated color temperature against time."""
+    """The correlated color temperature against time.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_cct(result)
+    """
     test = color_test(result, condition, "cct", "the light has no known color temperature")
     ax, hours, apart = style.axes_for(ax), test["forecast_hours"].values, far_apart(test)
     readings = np.stack([test["measured_u"].values, test["measured_v"].values], axis=-1)
@@ -139,6 +211,23 @@ def plot_rendering(
     """CRI Ra and R9, and TM-30 Rf and Rg, of the mean predicted spectrum against time.
 
     They are drawn as changes from the baseline, unless the forecast is for hours given as `at`.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_rendering(result)
     """
     test = color_test(result, condition, "ra", "color rendering needs full spectra of white light")
     ax, hours, apart = style.axes_for(ax), test["forecast_hours"].values, far_apart(test)

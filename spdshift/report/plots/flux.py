@@ -22,7 +22,23 @@ _CUTOFF = "Cut-off time (h)"
 def plot_lumen(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
     """Flux maintenance against time: readings, the projection and its band, and the limit on it.
 
-    `condition` may also be "in situ".
+    Args:
+        result: Of `lumen_life` or `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position, or "in situ". By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> result = spdshift.lumen_life(flux)
+        >>> ax = plots.plot_lumen(result)
     """
     lumen = of_kind(result, "lumen")
     if condition == IN_SITU:
@@ -73,7 +89,26 @@ def _projection(ax: Axes, data: xr.Dataset, prefix: str) -> None:
 def plot_weibull(
     result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None
 ) -> Axes:
-    """The units' lives at the last cut-off on Weibull paper, with the fit and the B lives."""
+    """The units' lives at the last cut-off on Weibull paper, with the fit and the B lives.
+
+    Args:
+        result: Of `cutoff_time`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> result = spdshift.cutoff_time(flux)
+        >>> ax = plots.plot_weibull(result)
+    """
     test = chosen_test(of_kind(result, "cutoff"), condition, "scale", "no Weibull could be fitted")
     ax, lives, censored = style.axes_for(ax), test["life"].values, test["censored"].values
     heights = _weibull_scale(test["plotting_position"].values)
@@ -111,7 +146,26 @@ def _log_hours_axis(ax: Axes) -> None:
 
 
 def plot_cutoff(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
-    """The median life as predicted at each cut-off time, and the minimum cut-off time."""
+    """The median life as predicted at each cut-off time, and the minimum cut-off time.
+
+    Args:
+        result: Of `cutoff_time`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> result = spdshift.cutoff_time(flux)
+        >>> ax = plots.plot_cutoff(result)
+    """
     lack = "no cut-off time has a median life"
     test = chosen_test(of_kind(result, "cutoff"), condition, "cutoff_median_life", lack)
     ax = style.axes_for(ax)
@@ -123,7 +177,26 @@ def plot_cutoff(result: xr.Dataset, ax: Axes | None = None, *, condition: Condit
 def plot_cutoff_error(
     result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None
 ) -> Axes:
-    """The moving-average error of the median life at each cut-off time."""
+    """The moving-average error of the median life at each cut-off time.
+
+    Args:
+        result: Of `cutoff_time`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> flux = spdshift.colorimetry(spdshift.example_study()).flux
+        >>> result = spdshift.cutoff_time(flux)
+        >>> ax = plots.plot_cutoff_error(result)
+    """
     lack = "there are too few cut-off times for an error"
     test = chosen_test(of_kind(result, "cutoff"), condition, "cutoff_error_percent", lack)
     ax, settings = style.axes_for(ax), test.attrs["settings"]

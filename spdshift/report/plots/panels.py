@@ -30,6 +30,23 @@ def plot_conditions(plot: Plot, result: xr.Dataset, **options: Any) -> Figure:
     """A figure with `plot` for each condition that has something to show, on common scales.
 
     The figure is not registered with pyplot; save it with its `savefig`.
+
+    Args:
+        plot: One of the other functions of this module.
+        result: Of the analysis that `plot` draws.
+        options: Passed on to `plot`.
+
+    Returns:
+        The figure.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> figure = plots.plot_conditions(plots.plot_shift, result)
     """
     figure = panel_figure(condition_panels(plot, result, **options))
     if figure is None:

@@ -29,7 +29,24 @@ def plot_spectra(
 ) -> Axes:
     """A unit's baseline and last measured spectrum, and the predicted one.
 
-    `hours` is one of the result's `forecast_hours`; by default the end of the unit's color life.
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+        unit: A unit's name. By default the middle one by its shift.
+        hours: One of the result's `forecast_hours`. By default the end of the unit's color life.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_spectra(result)
     """
     one = spectral_unit(result, condition, unit)
     hours = _spectrum_hours(one) if hours is None else hours
@@ -68,7 +85,26 @@ def plot_peaks(
     condition: Condition = None,
     unit: str | None = None,
 ) -> Axes:
-    """A unit's baseline spectrum, the peaks fitted to it, and their sum."""
+    """A unit's baseline spectrum, the peaks fitted to it, and their sum.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+        unit: A unit's name. By default the middle one by its shift.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_peaks(result)
+    """
     one = spectral_unit(result, condition, unit)
     ax, wavelength = style.axes_for(ax), one["wavelength"].values
     baseline = one["baseline_spectrum"].values
@@ -95,7 +131,26 @@ def plot_residual(
     condition: Condition = None,
     unit: str | None = None,
 ) -> Axes:
-    """A unit's baseline spectrum less the sum of its peaks, in percent of the spectrum's height."""
+    """A unit's baseline spectrum less the sum of its peaks, in percent of the spectrum's height.
+
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        condition: Its label or position. By default the hottest.
+        unit: A unit's name. By default the middle one by its shift.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_residual(result)
+    """
     one = spectral_unit(result, condition, unit)
     ax = style.axes_for(ax)
     residual = 100 * one["baseline_residual"].values / one["baseline_spectrum"].values.max()
@@ -115,7 +170,24 @@ def plot_trends(
 ) -> Axes:
     """The change of one parameter of each of a unit's peaks: fitted to readings, and predicted.
 
-    `parameter` is "amplitude", "center", "left_width" or "right_width".
+    Args:
+        result: Of `predict`.
+        ax: The axes to draw on. By default new ones.
+        parameter: "amplitude", "center", "left_width" or "right_width".
+        condition: Its label or position. By default the hottest.
+        unit: A unit's name. By default the middle one by its shift.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the result lacks what is to be drawn.
+
+    Example:
+        >>> import spdshift
+        >>> from spdshift import plots
+        >>> result = spdshift.predict(spdshift.example_study())
+        >>> ax = plots.plot_trends(result)
     """
     if parameter not in PARAMETERS:
         raise InputError(f"Unknown parameter {parameter!r}. Choose {', '.join(PARAMETERS)}.")
