@@ -15,6 +15,7 @@ LAYERS = [
     {"jobs"},
     CALLS,
     {"readers", "report"},
+    {"warranty"},
     {"forecast"},
     {"lumen"},
     {"peaks"},

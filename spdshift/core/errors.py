@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import StrEnum
 
 
 class InputError(ValueError):
@@ -16,12 +17,28 @@ class SpdshiftWarning(UserWarning):
     """Input that was used, but that the reader of the result must know about."""
 
 
+class Gravity(StrEnum):
+    """What a warning means for the verdict, as its last sentence.
+
+    Being text, it survives stored results and messages that quote the warning.
+    """
+
+    WITHHOLDS = "No life can be promised from such readings."
+    UNDERMINES = "This may change the result."
+    NOTE = ""
+
+
+def gravity_of(message: str) -> Gravity:
+    return next(gravity for gravity in Gravity if gravity in message)
+
+
 # warnings.catch_warnings is process-wide, so threads would steal each other's messages.
 _collectors: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("collectors", default=())
 
 
-def warn(message: str) -> None:
+def warn(message: str, gravity: Gravity = Gravity.NOTE) -> None:
     """Issue a SpdshiftWarning, and record it in every enclosing `collected_warnings`."""
+    message = f"{message} {gravity}" if gravity else message
     for messages, quiet in reversed(_collectors.get()):
         if message not in messages:
             messages.append(message)

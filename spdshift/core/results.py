@@ -51,14 +51,20 @@ def result_of(
         "condition_temperature": variable("condition", [c.temperature for c in conditions], "°C"),
         "condition_current": variable("condition", [c.current for c in conditions], "mA"),
     }
+    if "humidity" in table.coords:
+        humidity = [c.humidity for c in conditions]
+        coords["condition_humidity"] = variable("condition", humidity, "% RH")
+    if "group" in table.coords:
+        coords["condition_group"] = variable("condition", [c.group for c in conditions])
     attrs = {"kind": kind, "settings": settings, **carried_attrs(table, warnings)}
     attrs["sources"] = list(table.attrs.get("sources", []))
     return xr.Dataset(variables, coords, attrs)
 
 
 def carried_attrs(data: xr.DataArray | xr.Dataset, warnings: Sequence[str] = ()) -> dict[str, Any]:
-    """What a result keeps of its input: sources, title, and its warnings before the new ones."""
-    stated = {name: data.attrs[name] for name in ("sources", "title") if name in data.attrs}
+    """What a result keeps of its input: sources, title, unused parts, and warnings."""
+    kept = ("sources", "title", "unused")
+    stated = {name: data.attrs[name] for name in kept if name in data.attrs}
     return {"warnings": list(dict.fromkeys([*data.attrs.get("warnings", []), *warnings])), **stated}
 
 

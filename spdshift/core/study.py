@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from spdshift.core.conditions import STRESSES
+from spdshift.core.conditions import UNIT_LABELS, is_control
 from spdshift.core.errors import InputError
 
 Study = TypeVar("Study", xr.DataArray, xr.Dataset)
@@ -42,12 +42,23 @@ def checked_study(data: Study, *, distinct_units: bool = True) -> Study:
     if distinct_units and units.has_duplicates:
         repeated = str(units[units.duplicated()][0])
         raise InputError(f"Unit {repeated!r} is repeated. Give each unit a name of its own.")
-    for name in STRESSES:
+    if "control" in data.coords and not np.isin(data["control"].values, (0, 1)).all():
+        raise InputError("The coordinate 'control' must be True or False for each unit.")
+    for name in UNIT_LABELS:
         if name in data.coords and data[name].dims not in ((), ("unit",)):
             raise InputError(f"The {name} must be one value for each unit, the same at all hours.")
     if not hours.is_monotonic_increasing:
         data = data.sortby("hours")
     return data.transpose("unit", "hours", ...)
+
+
+def aged_units(study: Study) -> Study:
+    """A checked study without its controls."""
+    if not (control := is_control(study)).any():
+        return study
+    if control.all():
+        raise InputError("Every unit is marked as a control. Mark only those that were not aged.")
+    return study.isel(unit=~control)
 
 
 def checked_table(table: xr.DataArray, what: str) -> xr.DataArray:

@@ -10,12 +10,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift.core.arrays import Floats
-from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
 from spdshift.core.study import checked_study
 from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
 from spdshift.readers.tables.roster import unit_labels
 
+_STATED = ("temperature", "current")
 _STUDY_DIMS = ("unit", "hours", "wavelength")
 
 
@@ -149,7 +149,7 @@ def _per_unit(spd: xr.DataArray, name: str, given: ArrayLike | None) -> Floats:
 
 
 def _unique_names(names: list[str], spd: xr.DataArray) -> list[str]:
-    stated = [spd[c].values if c in spd.coords else [np.nan] * len(names) for c in STRESSES]
+    stated = [spd[c].values if c in spd.coords else [np.nan] * len(names) for c in _STATED]
     conditions = [
         tuple(None if np.isnan(x) else x for x in pair) for pair in zip(*stated, strict=True)
     ]
