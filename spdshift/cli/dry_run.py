@@ -1,74 +1,24 @@
-"""`predict --dry-run`: how each file was understood, and what study they make."""
+"""`--dry-run`: how each file was understood, and what study they make."""
 
 from __future__ import annotations
 
 import os
-from contextlib import suppress
-from typing import Any
-
-import numpy as np
-import xarray as xr
+from typing import TYPE_CHECKING
 
 from spdshift.cli.console import counted, paragraph, table_lines
-from spdshift.core.conditions import conditions_of
-from spdshift.core.errors import InputError, collected_warnings
-from spdshift.jobs.study import Job, Study, outcome_of
-from spdshift.readers.folder import PlannedFile
-from spdshift.readers.study import plan_study
-from spdshift.report.strict import strict
+from spdshift.core.text import listed
+from spdshift.jobs.reading import FILE_COLUMNS, Document, Hints, understanding
 
-Document = dict[str, Any]
+if TYPE_CHECKING:
+    from spdshift.jobs.study import Job
 
-FILE_COLUMNS = ("file", "kind", "unit", "hours", "temperature", "current", "note")
+__all__ = ["FILE_COLUMNS", "understanding_lines", "understanding_of"]
+
+_HEADERS_SHOWN = 6
 
 
 def understanding_of(job: Job) -> Document:
-    """The files are listed also where they make no study, as that is when the list is needed."""
-    plan: list[PlannedFile] = []
-    with suppress(InputError), collected_warnings(quiet=True):  # Reading reports the same.
-        plan = plan_study(job.path, pattern=job.hints.pattern)
-    study = job.read().study
-    used = None if study is None else set(study.attrs["sources"])
-    return {
-        **outcome_of(job),
-        "files": [_file(file, job, used) for file in plan],
-        "holds": None if study is None else _holds(study),
-        "conditions": [] if study is None else _conditions(study),
-    }
-
-
-def _file(file: PlannedFile, job: Job, used: set[str] | None) -> Document:
-    kind, note, facts = str(file.kind), file.note, file.facts
-    if file.path in job.failed and kind != "unplaced":
-        kind, note = "failed", job.failed[file.path].removeprefix(file.path).lstrip(":, ")
-    elif kind in ("reading", "table") and used is not None and file.path not in used:
-        kind, note = "ignored", "no readings"
-    unit = "/".join(filter(None, [facts.group, facts.unit]))
-    stated = (unit or None, facts.hours, facts.temperature, facts.current)
-    return dict(zip(FILE_COLUMNS, (file.path, kind, *stated, note or None), strict=True))
-
-
-def _holds(study: Study) -> str:
-    if isinstance(study, xr.Dataset):
-        return f"chromaticity ({', '.join(map(str, study.data_vars))})"
-    nm = study["wavelength"].values
-    units = "relative" if study.attrs.get("relative") else study.attrs.get("units") or "no unit"
-    return f"spectra ({nm[0]:g} to {nm[-1]:g} nm, {nm.size:,} points, {units})"
-
-
-def _conditions(study: Study) -> list[Document]:
-    values = study if isinstance(study, xr.DataArray) else next(iter(study.data_vars.values()))
-    read = np.isfinite(values.values.reshape(*values.shape[:2], -1)).any(axis=-1)
-    return [
-        {
-            "condition": condition.label,
-            **strict({"temperature": condition.temperature, "current": condition.current}),
-            "units": study["unit"].values[condition.units].tolist(),
-            "hours": study["hours"].values[read[condition.units].any(axis=0)].tolist(),
-            "readings": int(read[condition.units].sum()),
-        }
-        for condition in conditions_of(study)
-    ]
+    return understanding([job.path], Hints(**vars(job.hints)))
 
 
 def understanding_lines(entry: Document) -> list[str]:
@@ -81,7 +31,21 @@ def understanding_lines(entry: Document) -> list[str]:
     if entry["conditions"]:
         header = ["Condition", "Units", "Times", "Readings"]
         lines += table_lines(header, map(_condition_cells, entry["conditions"]), left=(0, 1, 2))
+    if entry["controls"]:
+        lines += paragraph(f"Controls: {listed(entry['controls'], _HEADERS_SHOWN)}")
+    if entry["roles"]:
+        lines += ["", *table_lines(["Read as", "Columns"], _role_cells(entry), left=(0, 1))]
+    if entry["unused"]:
+        lines += ["", "Not used:"]
+        lines += [line for sentence in entry["unused"] for line in paragraph(sentence)]
     return lines
+
+
+def _role_cells(entry: Document) -> list[list[str]]:
+    headers: dict[str, dict[str, None]] = {}
+    for each in entry["roles"]:
+        headers.setdefault(each["role"], {})[each["column"]] = None
+    return [[role, listed(list(named), _HEADERS_SHOWN)] for role, named in headers.items()]
 
 
 def _file_cells(file: Document, root: str) -> list[str]:

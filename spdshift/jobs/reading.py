@@ -1,0 +1,219 @@
+"""What a front end says about its input, the ways to read with it, and what was understood."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from spdshift.core.arrhenius import ZERO_CELSIUS_K
+from spdshift.core.conditions import STRESSES, conditions_of, is_control
+from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.results import require_between
+from spdshift.jobs.failures import failure_records, reason_for
+from spdshift.readers.chromaticity import read_aging
+from spdshift.readers.folder import PlannedFile
+from spdshift.readers.lumen import read_lives, read_lumens
+from spdshift.readers.study import plan_study
+from spdshift.report.strict import strict
+
+Study = xr.DataArray | xr.Dataset
+Progress = Callable[[int, int], None]
+Document = dict[str, Any]
+Subject = Literal["study", "flux", "lives"]
+_Data = TypeVar("_Data", xr.DataArray, xr.Dataset, Study)
+
+FILE_COLUMNS = ("file", "kind", "unit", "hours", "temperature", "current", "note")
+ROLES = (
+    *("unit", "hours", "temperature", "current", "humidity", "group", "control", "wavelength"),
+    *("spectrum", "u", "v", "x", "y", "delta_u", "delta_v", "delta_uv"),
+    *("flux", "maintenance", "voltage", "power", "life", "ignore"),
+)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """All that the command line or the app says about its input, as plain data."""
+
+    pattern: str | None = None
+    # For the units that state none: °C, mA and % RH.
+    temperature: float | None = None
+    current: float | None = None
+    humidity: float | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # header -> one of ROLES
+    group_by: Sequence[str] = ()  # headers
+    control: str | None = None  # names of unaged units, such as "REF*"
+    # Corrections, by a condition's label as it was read: {"85 °C": {"temperature": 105}}.
+    stresses: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
+    # For flux alone; see `read_lumens`.
+    units: int | None = None
+    values: str = "auto"
+    quantity: str | None = None
+
+    def __post_init__(self) -> None:
+        for stated in (vars(self), *self.stresses.values()):
+            require_between("temperature, in °C,", stated.get("temperature"), -ZERO_CELSIUS_K)
+            require_between("current, in mA,", stated.get("current"), 0)
+            if (humidity := stated.get("humidity")) is not None and not 0 <= humidity <= 100:
+                raise InputError(f"The humidity is in % RH, and cannot be {humidity:g}.")
+        if unknown := {name for each in self.stresses.values() for name in each} - set(STRESSES):
+            raise InputError(f"{min(unknown)!r} is no stress; choose {', '.join(STRESSES)}.")
+
+    def read(self, path: Path, progress: Progress | None = None) -> Study:
+        """The study at `path`, without the files that `attrs["failed"]` lists."""
+        study = read_aging(path, pattern=self.pattern, skip_bad=True, progress=progress)
+        with collected_warnings() as messages:
+            for name in STRESSES:
+                if (given := getattr(self, name)) is not None:
+                    study = _with_stress(study, name, given, path)
+        study = study.assign_attrs(warnings=[*study.attrs.get("warnings", []), *messages])
+        return self._corrected(study)
+
+    def read_flux(self, paths: Sequence[Path], progress: Progress | None = None) -> xr.DataArray:
+        """Flux from tables of it, or from the spectra in a table or a folder."""
+        flux = read_lumens(
+            paths,
+            temperature=self.temperature,
+            current=self.current,
+            units=self.units,
+            values=self.values,
+            quantity=self.quantity,
+        )
+        return self._corrected(flux)
+
+    def read_lives(self, paths: Sequence[Path]) -> xr.DataArray:
+        """Each unit's life at each cut-off time."""
+        lives = read_lives(paths, temperature=self.temperature, current=self.current)
+        return self._corrected(lives)
+
+    def _corrected(self, data: _Data) -> _Data:
+        if not self.stresses:
+            return data
+        aged = np.flatnonzero(~is_control(data))
+        members = {each.label: aged[each.units] for each in conditions_of(data.isel(unit=aged))}
+        for label, stresses in self.stresses.items():
+            if label not in members:
+                raise InputError(f"There is no condition {label!r}, only {'; '.join(members)}.")
+            for name, value in stresses.items():
+                stated = _stated(data, name)
+                stated[members[label]] = math.nan if value is None else value
+                data = data.assign_coords({name: ("unit", stated, {"units": STRESSES[name]})})
+        return data
+
+
+def column_roles(statements: Iterable[str]) -> dict[str, str]:
+    """`Hints.columns` from texts such as "Durée=hours"."""
+    roles = {}
+    for statement in statements:
+        header, _, role = statement.rpartition("=")
+        if not header.strip():
+            raise InputError(f"Give --column as HEADER=ROLE, like Durée=hours, not {statement!r}.")
+        roles[header.strip()] = role.strip()
+    return roles
+
+
+def _stated(data: Study, name: str) -> np.ndarray[Any, Any]:
+    stated = data[name].values if name in data.coords else math.nan
+    return np.array(np.broadcast_to(stated, data.sizes["unit"]), dtype=float)
+
+
+def _with_stress(study: Study, name: str, given: float, path: Path) -> Study:
+    stated = _stated(study, name)
+    silent = np.isnan(stated)
+    if (stated[~silent] != given).any():
+        used = "only for the units that state none" if silent.any() else "for none of its units"
+        warn(f"{path} states another {name}, so --{name} {given:g} was used {used}.")
+    return study.assign_coords({name: ("unit", np.where(silent, given, stated))})
+
+
+def understanding(
+    paths: Sequence[Path], hints: Hints, subject: Subject | None = "study"
+) -> Document:
+    """How the input is read, as JSON can hold it. Bad input gives an `error`, and raises nothing.
+
+    A study has one path. Without a `subject` it is "study" if the input is one, and else "flux".
+    The files are listed also where they make no study, as that is when the list is needed.
+    """
+    if subject is None:
+        found = understanding(paths, hints, "study" if len(paths) == 1 else "flux")
+        if found["error"] and found["subject"] == "study":
+            flux = understanding(paths, hints, "flux")
+            return found if flux["error"] else flux
+        return found
+    data: Study | None = None
+    error = None
+    with collected_warnings(quiet=True) as messages:
+        try:
+            if subject == "study":
+                data = hints.read(paths[0])
+            else:
+                data = hints.read_flux(paths) if subject == "flux" else hints.read_lives(paths)
+        except Exception as raised:  # One input must not end the batch, whatever it meets.
+            error = reason_for(raised, paths[0])
+    attrs = {} if data is None else data.attrs
+    failed = dict(attrs.get("failed", {}))
+    plan: list[PlannedFile] = []
+    for path in paths:
+        with suppress(InputError), collected_warnings(quiet=True):  # Reading reports the same.
+            plan += plan_study(path, pattern=hints.pattern)
+    return {
+        "path": ", ".join(map(os.fspath, paths)),
+        "status": "failed" if error else "partial" if failed else "ok",
+        "error": error,
+        "failed": failure_records(failed),
+        "warnings": messages,
+        "subject": subject,
+        "files": [_file(file, failed, attrs.get("sources")) for file in plan],
+        "holds": None if data is None else _holds(data),
+        "conditions": [] if data is None else _conditions(data),
+        "controls": [] if data is None else data["unit"].values[is_control(data)].tolist(),
+        "roles": attrs.get("roles", []),
+        "unused": attrs.get("unused", []),
+    }
+
+
+def _file(file: PlannedFile, failed: dict[str, str], used: list[str] | None) -> Document:
+    kind, note, facts = str(file.kind), file.note, file.facts
+    if file.path in failed and kind != "unplaced":
+        kind, note = "failed", failed[file.path].removeprefix(file.path).lstrip(":, ")
+    elif kind in ("reading", "table") and used is not None and file.path not in used:
+        kind, note = "ignored", "no readings"
+    unit = "/".join(filter(None, [facts.group, facts.unit]))
+    stated = (unit or None, facts.hours, facts.temperature, facts.current)
+    return dict(zip(FILE_COLUMNS, (file.path, kind, *stated, note or None), strict=True))
+
+
+def _holds(data: Study) -> str:
+    if isinstance(data, xr.Dataset):
+        return f"chromaticity ({', '.join(map(str, data.data_vars))})"
+    if "wavelength" not in data.dims:
+        electrical = [name for name in ("voltage", "power") if name in data.coords]
+        flux = ", ".join([f"{data.attrs.get('quantity')} flux", *electrical])
+        return "lives" if data.name == "life" else flux
+    nm = data["wavelength"].values
+    units = "relative" if data.attrs.get("relative") else data.attrs.get("units") or "no unit"
+    return f"spectra ({nm[0]:g} to {nm[-1]:g} nm, {nm.size:,} points, {units})"
+
+
+def _conditions(data: Study) -> list[Document]:
+    data = data.isel(unit=~is_control(data)) if is_control(data).any() else data
+    values = data if isinstance(data, xr.DataArray) else next(iter(data.data_vars.values()))
+    read = ~np.isnan(values.values if values.ndim == 2 else values.values[..., 0])
+    return [
+        {
+            "condition": condition.label,
+            **strict({name: getattr(condition, name) for name in STRESSES}),
+            "group": condition.group or None,
+            "units": data["unit"].values[condition.units].tolist(),
+            "hours": data["hours"].values[read[condition.units].any(axis=0)].tolist(),
+            "readings": int(read[condition.units].sum()),
+        }
+        for condition in (conditions_of(data) if data.sizes["unit"] else [])
+    ]
