@@ -23,6 +23,8 @@ from spdshift.readers.cells.numbers import (
 )
 from spdshift.readers.cells.workbook import Values, is_workbook, read_workbook
 
+Position = tuple[int, int]  # row and column, from 0
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -33,6 +35,14 @@ class Sheet:
     decimal: DecimalMark = "."
     name: str = ""  # of a workbook's sheet; "" for a text file
     delimiter: str = ""  # of a text file; " " for runs of blanks, where empty cells cannot show
+    hidden: bool = False  # a workbook's sheet that its user does not see
+    hidden_rows: frozenset[int] = frozenset()  # 0-based; their cells are in `rows` all the same
+    hidden_columns: frozenset[int] = frozenset()
+    errors: tuple[Position, ...] = ()  # cells that hold an error value, such as "#REF!"
+    uncomputed: tuple[Position, ...] = ()  # formulas saved without a value; empty in `rows`
+    pages: tuple[int, ...] = ()  # of a PDF: the page, from 1, that each row is printed on
+    set_aside: tuple[str, ...] = ()  # sentences on what the file holds but `rows` does not
+    doubts: tuple[str, ...] = ()  # sentences on what may make `rows` wrong or incomplete
 
     def number(self, cell: str) -> float | None:
         """The finite number in `cell`, by this sheet's decimal mark; None if it holds none.
@@ -67,7 +77,11 @@ class Sheet:
 
     def place(self, row: int, column: int | None = None) -> str:
         """Words for a 0-based position, such as "a.csv, line 4, column 2"."""
-        line = f"{self.source}, {'row' if self.name else 'line'} {row + 1}"
+        if self.pages:
+            page = self.pages[min(row, len(self.pages) - 1)]
+            line = f"{self.source}, page {page}, row {row - self.pages.index(page) + 1}"
+        else:
+            line = f"{self.source}, {'row' if self.name else 'line'} {row + 1}"
         return line if column is None else f"{line}, column {column + 1}"
 
     def _ambiguity(self, cell: str) -> InputError:
