@@ -9,7 +9,7 @@ import xarray as xr
 
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import BOLTZMANN_EV_PER_K, ZERO_CELSIUS_K, inverse_kelvin
-from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
 from spdshift.core.results import origin, require_between, variable
 
 _NORMAL_95 = 1.6448536269514722
@@ -67,7 +67,8 @@ def life_at_use(
         if activation_energy is None and energy <= energy_error:
             warn(
                 f"The activation energy, {energy:.3g} ± {energy_error:.2g} eV, is not clearly "
-                "positive: the tests do not show that heat speeds up the loss."
+                "positive: the tests do not show that heat speeds up the loss.",
+                Gravity.UNDERMINES,
             )
     added = {"use_temperature": variable((), float(temperature), "°C")}
     with np.errstate(over="ignore"):
@@ -103,6 +104,12 @@ def _tests_at(result: xr.Dataset, current: float | None) -> xr.Dataset:
             "with --use-current."
         )
     tests = result.isel(condition=chosen)
+    for name in ("humidity", "group"):
+        if np.unique(tests.coords.get(f"condition_{name}", [0])).size > 1:
+            raise InputError(
+                f"{origin(result)}Arrhenius holds within one {name}, and the tests differ in it. "
+                f"Give only the tests of one {name}."
+            )
     if np.isnan(tests["condition_temperature"]).any():
         raise InputError(
             f"{origin(result)}a life at the use temperature needs the temperature of every test; "

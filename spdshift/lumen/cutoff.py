@@ -27,8 +27,9 @@ from spdshift.core.results import (
     variable,
 )
 from spdshift.core.rounds import by_round, reading_rounds
-from spdshift.core.study import checked_table
+from spdshift.core.study import aged_units, checked_table
 from spdshift.core.weibull import Weibull, fit_weibull, plotting_positions
+from spdshift.lumen.controls import control_names
 from spdshift.lumen.readings import (
     Sample,
     column_means,
@@ -125,6 +126,7 @@ def cutoff_time(
     horizons = _horizons(
         table.coords.get("horizon") if horizon is None else horizon, table["hours"].values
     )
+    controls, checked = control_names(checked), aged_units(checked)
     with collected_warnings() as messages:
         if lives:
             groups = _given_lives(checked, horizons)
@@ -132,7 +134,8 @@ def cutoff_time(
             groups = [_lamp_lives(s, percent, horizons, checked) for s in samples_of(checked)]
     variables = _sequence_variables(groups, int(order), start, tolerance)
     variables |= _final_variables(checked, groups, shares)
-    return result_of(checked, variables, kind="cutoff", settings=settings, warnings=messages)
+    result = result_of(checked, variables, kind="cutoff", settings=settings, warnings=messages)
+    return result.assign_attrs(controls=controls)
 
 
 def _horizons(horizon: ArrayLike | None, hours: Floats) -> Floats:

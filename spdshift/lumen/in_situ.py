@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spdshift.core.arrhenius import arrhenius_fraction, inverse_kelvin
-from spdshift.core.conditions import condition_label
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.lumen.projection import Method, Projection
 
 # Under TM-21-21, measured conditions closer than this are one nominal condition.
@@ -37,7 +36,10 @@ def interpolate(
     method: Method,
     package_watts: float | None,
 ) -> InSitu:
-    """Project at a case temperature (°C) and current (mA), or raise InputError with the rule."""
+    """Project at a case temperature (°C) and current (mA), or raise InputError with the rule.
+
+    The tests must share their humidity and their group.
+    """
     if any(math.isnan(test.temperature) for test in tested):
         raise InputError(
             "an in-situ projection needs the case temperature of every test; state it in a "
@@ -74,7 +76,7 @@ def _at_nominal_conditions(tested: list[Projection]) -> list[Projection]:
         replace(test, temperature=temperature, current=current)
         for test, temperature, current in zip(tested, temperatures, currents, strict=True)
     ]
-    labels = [condition_label(test.temperature, test.current) for test in nominal]
+    labels = [test.label for test in nominal]
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise InputError(
             f"two tests count as {twice[0]}; give them one temperature and current to pool them"
@@ -142,8 +144,7 @@ def _same_current(tested: list[Projection], temperature: float, current: float) 
 def _require_projections(*tests: Projection) -> None:
     for test in tests:
         if test.refusal:
-            label = condition_label(test.temperature, test.current)
-            raise InputError(f"it rests on the test at {label}: {test.refusal}")
+            raise InputError(f"it rests on the test at {test.label}: {test.refusal}")
 
 
 def _at_current(level: list[Projection], current: float, watts: float | None) -> Projection:
@@ -255,7 +256,8 @@ def _warn_of_measured_life(found: InSitu, percent: float) -> None:
             warn(
                 f"The test at {test.temperature:g} °C fell to {percent:g} % at "
                 f"{test.reached:.0f} h, before its fitted part. The in-situ life ignores that "
-                "fall, and may be far too long."
+                "fall, and may be far too long.",
+                Gravity.UNDERMINES,
             )
 
 

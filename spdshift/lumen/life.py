@@ -12,7 +12,6 @@ import xarray as xr
 
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
-from spdshift.core.conditions import condition_label
 from spdshift.core.errors import InputError, collected_warnings, warn
 from spdshift.core.results import (
     origin,
@@ -22,14 +21,21 @@ from spdshift.core.results import (
     variable,
 )
 from spdshift.core.study import checked_table
+from spdshift.lumen.controls import aged_flux, control_names
 from spdshift.lumen.decay_models import compare_models
 from spdshift.lumen.in_situ import InSitu, interpolate
-from spdshift.lumen.lm80 import junction_temperatures, maintenance_table
+from spdshift.lumen.lm80 import junction_temperatures, maintenance_table, reading_variables
 from spdshift.lumen.notation import SYMBOLS
 from spdshift.lumen.projection import Method, Projection, project
 from spdshift.lumen.readings import normalized, samples_of
+from spdshift.lumen.series import within_series
 from spdshift.lumen.standards import standard_named
-from spdshift.lumen.variables import in_situ_variables, mean_variables, projection_variables
+from spdshift.lumen.variables import (
+    in_situ_variables,
+    level_variables,
+    mean_variables,
+    projection_variables,
+)
 
 OnBreach = Literal["raise", "skip", "project"]
 _CURVE_POINTS = 121
@@ -38,10 +44,12 @@ _CURVE_POINTS = 121
 def lumen_life(
     flux: xr.DataArray,
     *,
-    percent: float = 70,
+    percent: float | Sequence[float] = 70,
     standard: str = "TM-21-11",
     in_situ: float | None = None,
     in_situ_current: float | None = None,
+    in_situ_humidity: float | None = None,
+    correct_lumens: bool = False,
     at: float | Sequence[float] = (),
     on_breach: OnBreach = "raise",
     quantity: str | None = None,
@@ -57,13 +65,18 @@ def lumen_life(
     """Project the lumen maintenance life Lp of each test condition (IES TM-21-11).
 
     Args:
-        flux: Readings on (unit, hours) in any scale, with optional `temperature` (°C) and
-            `current` (mA) on `unit`. NaN is a missing reading and 0 a failed unit. A row of
-            means states its `sample_size` and `failures` in coordinates on `unit`.
-        percent: The p of Lp.
+        flux: Readings on (unit, hours) in any scale, with optional `temperature` (°C),
+            `current` (mA), `humidity` (% RH), `group` and `control` on `unit`. NaN is a missing
+            reading and 0 a failed unit. A row of means states its `sample_size` and `failures`
+            in coordinates on `unit`.
+        percent: The p of Lp, or several. A further one that the standard does not allow gets
+            its reason in `lp_refusal`, and raises no error.
         standard: "TM-21-11", "TM-21-21", or "TM-28" for the direct method.
         in_situ: Case temperature (°C) to interpolate to.
         in_situ_current: Drive current (mA) to interpolate to.
+        in_situ_humidity: Humidity of use (% RH), which chooses among the tested ones. Nothing
+            is interpolated across humidities or groups; of several groups the worst is given.
+        correct_lumens: Divide the flux by the control units' mean change before the fit.
         at: Hours at which to give the maintenance.
         on_breach: For a test outside the rules, "raise" an InputError, "skip" it and name the
             rule in `refusal`, or "project" it all the same and name the rule in `breach`.
@@ -81,6 +94,7 @@ def lumen_life(
     Returns:
         `alpha`, `B`, `calculated_hours`, `reported_hours`, `capped`, `notation` and more along
         `condition`, the same as `in_situ_*`, the curves, and the LM-80 table as `lm80_*`.
+        These are for the first percent; `lp_*` on (condition, percent) have each one's life.
 
     Raises:
         InputError: If a test breaks the rules of the standard, or an option is out of range.
@@ -97,14 +111,21 @@ def lumen_life(
     """
     flux = checked_table(flux, "flux table")
     quantity = quantity or flux.attrs.get("quantity", "luminous")
+    percents = list(dict.fromkeys(np.ravel(percent).tolist()))
+    if not percents:
+        raise InputError("Give at least one maintenance level, such as percent=70 for L70.")
+    percent = percents[0]
     method = Method(standard_named(standard), percent, uncertainty, multiplier)
     at_hours = np.unique(np.asarray(at, dtype=float))
     settings = {
         "standard": method.standard.name,
         "percent": percent,
+        "percents": percents,
         "quantity": quantity,
         "in_situ": in_situ,
         "in_situ_current": in_situ_current,
+        "in_situ_humidity": in_situ_humidity,
+        "correct_lumens": correct_lumens,
         "at": at_hours.tolist(),
         "on_breach": on_breach,
         "multiplier": multiplier,
@@ -114,7 +135,9 @@ def lumen_life(
         "voltage": voltage,
     } | ({"decay_noise": decay_noise, "seed": seed} if decay_models else {})
     _check(settings)
+    controls = control_names(flux)
     with collected_warnings() as messages:
+        flux = aged_flux(flux, corrected=correct_lumens)
         samples = samples_of(flux)
         tested = [_ruled(project(s, method), on_breach, origin(flux)) for s in samples]
         curve_hours = _curve_hours(tested)
@@ -124,13 +147,24 @@ def lumen_life(
             "curve_hours": variable("curve_hours", curve_hours, "h"),
             "at_hours": variable("at_hours", at_hours, "h"),
             "maintenance": variable(("unit", "hours"), normalized(flux), "1"),
+            **reading_variables(flux),
             **mean_variables(tested, points),
             **projection_variables(tested, method, SYMBOLS[quantity], curve_hours, at_hours),
             **maintenance_table(flux, samples, points),
         }
+        levels, in_use = {percent: tested}, {}
         if in_situ is not None:
             found = _in_situ(tested, method, settings, origin(flux))
+            in_use[percent] = found.projection
             variables |= in_situ_variables(found, method, SYMBOLS[quantity], curve_hours, at_hours)
+        lenient: OnBreach = "project" if on_breach == "project" else "skip"
+        for level in percents[1:]:
+            other = replace(method, percent=level)
+            levels[level] = [_ruled(project(sample, other), lenient, "") for sample in samples]
+            if in_situ is not None:
+                found = _in_situ(levels[level], other, settings | {"on_breach": lenient}, "")
+                in_use[level] = found.projection
+        variables |= level_variables(levels, in_use, SYMBOLS[quantity])
         if thermal_resistance is not None:
             junction = junction_temperatures(flux, samples, thermal_resistance, voltage)
             variables["junction_temperature"] = variable("condition", junction, "°C")
@@ -138,12 +172,14 @@ def lumen_life(
             means = {s.condition.label: t.mean for s, t in zip(samples, tested, strict=True)}
             variables |= compare_models(means, curve_hours, percent, decay_noise, seed)
     result = result_of(flux, variables, kind="lumen", settings=settings, warnings=messages)
-    result.attrs["caveat"] = method.standard.caveat
-    return result
+    return result.assign_attrs(caveat=method.standard.caveat, controls=controls)
 
 
 def _check(settings: dict[str, Any]) -> None:
-    require_percent(settings["percent"])
+    for percent in settings["percents"]:
+        require_percent(percent)
+    if not 0 <= (settings["in_situ_humidity"] or 0) <= 100:
+        raise InputError("The in-situ humidity is in % RH, from 0 to 100.")
     require_between("in-situ temperature", settings["in_situ"], -ZERO_CELSIUS_K)
     require_between("multiplier", settings["multiplier"], 1, 1000)
     require_between("decay noise, in percent,", settings.get("decay_noise"), 0, 20)
@@ -157,14 +193,14 @@ def _check(settings: dict[str, Any]) -> None:
     for name, choices in (("quantity", SYMBOLS), ("on_breach", ("raise", "skip", "project"))):
         if settings[name] not in choices:
             raise InputError(f"Unknown {name} {settings[name]!r}; choose {', '.join(choices)}.")
-    if settings["in_situ"] is None and settings["in_situ_current"] is not None:
-        raise InputError("An in-situ current needs an in-situ temperature too (--in-situ).")
+    for name in ("current", "humidity"):
+        if settings["in_situ"] is None and settings[f"in_situ_{name}"] is not None:
+            raise InputError(f"An in-situ {name} needs an in-situ temperature too (--in-situ).")
 
 
 def _ruled(projection: Projection, on_breach: OnBreach, place: str) -> Projection:
     """Treat a projection that is impossible, or breaks a rule, as the user asked."""
-    label = condition_label(projection.temperature, projection.current)
-    broken = "; ".join(projection.breaches)
+    label, broken = projection.label, "; ".join(projection.breaches)
     if projection.refusal and on_breach != "skip":
         raise InputError(f"{place}{label}: {projection.refusal}.")
     if not broken:
@@ -186,11 +222,17 @@ def _in_situ(
     tested: list[Projection], method: Method, settings: dict[str, Any], place: str
 ) -> InSitu:
     temperature, current = settings["in_situ"], settings["in_situ_current"]
+    humidity = settings["in_situ_humidity"]
+
+    def between(tests: list[Projection]) -> InSitu:
+        return interpolate(tests, temperature, current, method, settings["package_watts"])
+
     try:
-        found = interpolate(tested, temperature, current, method, settings["package_watts"])
+        found = within_series(tested, humidity, method.percent, between)
     except InputError as error:
         nothing = Projection(math.nan, math.nan)
         refused = Projection(temperature, current or math.nan, refusal=str(error))
+        refused = replace(refused, humidity=math.nan if humidity is None else humidity)
         found = InSitu(refused, "", nothing, nothing)
     ruled = _ruled(found.projection, settings["on_breach"], f"{place}in situ at ")
     return replace(found, projection=ruled)

@@ -56,6 +56,19 @@ def maintenance_table(flux: xr.DataArray, samples: list[Sample], points: int) ->
     }
 
 
+def reading_variables(flux: xr.DataArray) -> Variables:
+    """The flux, and any voltage and power, as `measured_*` on (unit, hours)."""
+    variables = {"measured_flux": variable(("unit", "hours"), flux.values)}
+    for name, units in _ELECTRICAL_UNITS.items():
+        if name in flux.coords:
+            variables[f"measured_{name}"] = variable(("unit", "hours"), _read(flux, name), units)
+    return variables
+
+
+def _read(flux: xr.DataArray, name: str) -> Floats:
+    return np.asarray(flux[name].broadcast_like(flux).transpose(*flux.dims).values, float)
+
+
 def junction_temperatures(
     flux: xr.DataArray, samples: list[Sample], thermal_resistance: float, voltage: float | None
 ) -> Floats:
@@ -124,8 +137,7 @@ def _electrical(flux: xr.DataArray, sample: Sample, name: str) -> Floats:
     """Voltage or power on (unit, point), for the working units only."""
     if name not in flux.coords:
         return np.full(sample.maintenance.shape, np.nan)
-    values = flux[name].broadcast_like(flux).transpose(*flux.dims).values.astype(float)
-    merged = by_round(values[sample.condition.units], sample.columns)
+    merged = by_round(_read(flux, name)[sample.condition.units], sample.columns)
     return np.where(np.isnan(sample.maintenance), np.nan, merged)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from spdshift.core.arrays import Floats
+from spdshift.core.conditions import condition_label
 from spdshift.core.errors import warn
 from spdshift.core.rounds import TOLERANCE_HOURS
 from spdshift.lumen.readings import MeanCurve, Sample, mean_curve
@@ -55,6 +56,12 @@ class Projection:
     mean: MeanCurve | None = None
     breaches: tuple[str, ...] = ()
     refusal: str = ""
+    humidity: float = math.nan
+    group: str = ""
+
+    @property
+    def label(self) -> str:
+        return condition_label(self.temperature, self.current, self.humidity, self.group)
 
     def refused(self, reason: str) -> Projection:
         """What is known of the test, without the projection."""
@@ -66,6 +73,8 @@ class Projection:
             self.duration,
             mean=self.mean,
             refusal=reason,
+            humidity=self.humidity,
+            group=self.group,
         )
 
     def calculated(self, percent: float) -> float:
@@ -120,6 +129,7 @@ def project(sample: Sample, method: Method) -> Projection:
     """Fit one condition whatever rules it breaks; those are listed in `breaches`."""
     condition = sample.condition
     known = Projection(condition.temperature, condition.current, sample.size, sample.failures)
+    known = replace(known, humidity=condition.humidity, group=condition.group)
     if sample.obstacle or not sample.size:
         return known.refused(sample.obstacle or "every unit failed before the end of the test")
     mean = mean_curve(sample)
@@ -127,7 +137,7 @@ def project(sample: Sample, method: Method) -> Projection:
     if mean.hours.size < 3:
         return known.refused("a projection needs at least two readings after the one at 0 h")
     fit = _fitted(known, mean, method)
-    return _with_floor(_with_limits(fit, mean, method, condition.label), method.standard)
+    return _with_floor(_with_limits(fit, mean, method), method.standard)
 
 
 def _fitted(known: Projection, mean: MeanCurve, method: Method) -> Projection:
@@ -161,7 +171,7 @@ def _fitted(known: Projection, mean: MeanCurve, method: Method) -> Projection:
     )
 
 
-def _with_limits(fit: Projection, mean: MeanCurve, method: Method, label: str) -> Projection:
+def _with_limits(fit: Projection, mean: MeanCurve, method: Method) -> Projection:
     standard = method.standard
     fit_hours = mean.hours[mean.hours >= fit.fit_start]
     breaches = standard.breaches(fit.sample_size, fit_hours, method.percent)
@@ -173,7 +183,7 @@ def _with_limits(fit: Projection, mean: MeanCurve, method: Method, label: str) -
         )
     longest = np.diff(fit_hours).max()
     if not breaches and longest > INTERVAL_HOURS + 2 * TOLERANCE_HOURS:
-        warn(f"{label}: fitted readings are up to {longest:g} h apart; LM-80 asks for 1000 h.")
+        warn(f"{fit.label}: fitted readings are up to {longest:g} h apart; LM-80 asks for 1000 h.")
     return replace(
         fit, multiplier=multiplier, cap=multiplier * fit.duration, breaches=tuple(breaches)
     )

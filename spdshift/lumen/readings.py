@@ -9,7 +9,7 @@ import xarray as xr
 
 from spdshift.core.arrays import Bools, Floats, Ints
 from spdshift.core.conditions import Condition, conditions_of
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.failures import failures_of
 from spdshift.core.rounds import TOLERANCE_HOURS, by_round, reading_rounds
 from spdshift.core.text import listed
@@ -199,10 +199,14 @@ def _warn_of_odd_readings(sample: Sample) -> None:
     gaps = np.isnan(values) & (np.arange(values.shape[1]) < sample.failed_at[:, None])
     steps = np.diff(values, axis=1, prepend=1.0)
     jumps = (np.abs(steps) > _SUSPECT_STEP) & (np.abs(steps - column_means(steps)) > _SUSPECT_STEP)
-    for places, what in (
-        (gaps, "readings are missing or dark, and left out"),
-        (jumps, "readings jump away from the other units, and are used as they are"),
+    for places, what, gravity in (
+        (gaps, "readings are missing or dark, and left out", Gravity.NOTE),
+        (
+            jumps,
+            "readings jump away from the other units, and are used as they are",
+            Gravity.UNDERMINES,
+        ),
     ):
         if places.any():
             where = [f"{sample.names[u]} at {sample.hours[p]:g} h" for u, p in np.argwhere(places)]
-            warn(f"{sample.condition.label}: {what}: unit {listed(where)}.")
+            warn(f"{sample.condition.label}: {what}: unit {listed(where)}.", gravity)

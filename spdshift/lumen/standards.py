@@ -13,7 +13,7 @@ from spdshift.core.rounds import TOLERANCE_HOURS
 
 INTERVAL_HOURS = 1000.0
 SETTLING_HOURS = 1000.0
-_LEAST_DURATION = 6000.0
+LEAST_DURATION = 6000.0
 _SHORT_WINDOW = 5000.0
 _LONG_TEST = 10_000.0
 
@@ -45,8 +45,8 @@ class Standard:
         least_units = self.multipliers[-1][0]
         if sample_size < least_units:
             found.append(f"at least {least_units} units that last the test, not {sample_size}")
-        if fit_hours[-1] < _LEAST_DURATION - TOLERANCE_HOURS:
-            found.append(f"a test of at least {_LEAST_DURATION:g} h, not {fit_hours[-1]:g} h")
+        if fit_hours[-1] < LEAST_DURATION - TOLERANCE_HOURS:
+            found.append(f"a test of at least {LEAST_DURATION:g} h, not {fit_hours[-1]:g} h")
         elif fit_hours[0] < SETTLING_HOURS - TOLERANCE_HOURS:
             found.append(f"at least two readings from {SETTLING_HOURS:g} h on, to fit")
         longest, allowed = np.diff(fit_hours).max(), INTERVAL_HOURS + TOLERANCE_HOURS
@@ -66,7 +66,7 @@ class Standard:
         ]
         first = _reading_for(hours, starts, earlier=long_test or self.revised)
         first = max(first, first_settled(hours))
-        if duration < _LEAST_DURATION - TOLERANCE_HOURS and hours.size - first < 3:
+        if duration < LEAST_DURATION - TOLERANCE_HOURS and hours.size - first < 3:
             first = min(int(np.searchsorted(hours, duration / 2)), hours.size - 3)
         return max(0, min(first, hours.size - 2))
 

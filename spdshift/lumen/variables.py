@@ -10,10 +10,14 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import warn
 from spdshift.core.results import Variables, padded, variable
 from spdshift.lumen.in_situ import InSitu
-from spdshift.lumen.notation import hours_text, life_name, three_digits
+from spdshift.lumen.notation import hours_text, life_name, rounded_down, three_digits
 from spdshift.lumen.projection import Method, Projection
 
 _Entry = tuple[float | bool | str, str]
+_OF_EACH_LEVEL = (
+    *("calculated_hours", "reported_hours", "lower_bound_hours", "capped", "reached"),
+    *("notation", "breach", "refusal"),
+)
 
 
 def mean_variables(tested: list[Projection], points: int) -> Variables:
@@ -61,6 +65,7 @@ def in_situ_variables(
     entries: dict[str, _Entry] = {
         "temperature": (float(found.projection.temperature), "°C"),
         "current": (float(found.projection.current), "mA"),
+        "humidity": (float(found.projection.humidity), "% RH"),
         "rule": (found.rule, ""),
         "ea_over_kb": (found.ea_over_kb, "K"),
         "prefactor": (found.prefactor, "1/h"),
@@ -73,10 +78,27 @@ def in_situ_variables(
     return {f"in_situ_{name}": values for name, values in variables.items()}
 
 
+def level_variables(
+    tested: dict[float, list[Projection]], in_situ: dict[float, Projection], symbol: str
+) -> Variables:
+    """The life at each level, as `lp_*` on (condition, percent) and `in_situ_lp_*` on percent."""
+    rows = [[_figures(test, p, symbol) for test in tests] for p, tests in tested.items()]
+    in_use = [_figures(test, p, symbol) for p, test in in_situ.items()]
+    variables = {"percent": variable("percent", np.array(list(tested), float), "%")}
+    for name in _OF_EACH_LEVEL:
+        units = rows[0][0][name][1]
+        values = np.array([[figures[name][0] for figures in row] for row in rows])
+        variables[f"lp_{name}"] = variable(("condition", "percent"), values.T, units)
+        if in_use:
+            values = np.array([figures[name][0] for figures in in_use])
+            variables[f"in_situ_lp_{name}"] = variable("percent", values, units)
+    return variables
+
+
 def _figures(test: Projection, percent: float, symbol: str) -> dict[str, _Entry]:
     life = test.life(percent)
     capped, reached = life > test.cap, not math.isnan(test.reached)
-    reported = three_digits(test.cap if capped else life)
+    reported = min(three_digits(life), rounded_down(test.cap))
     name = notation = ""
     if not test.refusal:
         name = life_name(symbol, percent, life if reached else test.duration)
