@@ -14,13 +14,14 @@ from spdshift.readers.cells.decode import decode, read_bytes
 from spdshift.readers.cells.markup import has_table
 from spdshift.readers.cells.sheets import text_sheets, workbook_sheets
 from spdshift.readers.cells.workbook import is_workbook
+from spdshift.readers.doubtful import check_spectra
 from spdshift.readers.instruments.block import Content
 from spdshift.readers.instruments.cgats import cgats_content, is_cgats
 from spdshift.readers.instruments.grid import common_grid
 from spdshift.readers.instruments.listing import listing_as_table
 from spdshift.readers.instruments.plain import plain_content
 from spdshift.readers.instruments.printed import compare_with_printed
-from spdshift.readers.instruments.select import select_series
+from spdshift.readers.instruments.select import select_series, spectrum_name
 from spdshift.readers.instruments.table import NoWavelengthsError, table_content
 from spdshift.readers.instruments.xml import is_xml, xml_content
 
@@ -85,10 +86,21 @@ def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
     )
 
 
-def read_export(path: str | os.PathLike[str]) -> Export:
-    """`read_spectra` without xarray, for reading files by the thousand."""
+def read_export(path: str | os.PathLike[str], *, screen: bool = True) -> Export:
+    """`read_spectra` without xarray, for reading files by the thousand.
+
+    A study screens all its readings at once, and has no need to `screen` each file.
+    """
     source = os.fspath(path)
-    return export_of(_content(read_bytes(path), source), source)
+    export = export_of(_content(read_bytes(path), source), source)
+    if screen:
+        names = export.names
+        check_spectra(
+            export.wavelength,
+            export.values,
+            lambda at: spectrum_name(source, names[at], len(names)),
+        )
+    return export
 
 
 def _content(data: bytes, source: str) -> Content:

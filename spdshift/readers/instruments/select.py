@@ -8,6 +8,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
+from spdshift.readers.doubtful import check_quantity, without_markers
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
@@ -40,40 +41,41 @@ def select_series(content: Content, source: str) -> list[Series]:
     stated = footer_quantity(content.footer)
     for block in content.blocks:
         check_stated_length(block)
-        own = stated_quantity(block)
+        own = stated_quantity(block.preamble, block.wavelength, block.values[-1])
         stated = stated if own is UNKNOWN else own
         series += _block_series(block, stated)
     series = _without_empty(series, source)
     if len(series) > 1:
         series = _without_restatements(_without_counts(_without_unusable(series), source))
-    if series[0].quantity.kind == "unusable":
-        raise InputError(
-            f"{series[0].place}: this is {series[0].quantity.cause}, not the spectrum of a light "
-            "source. Export the emission as spectral irradiance, radiance or flux."
-        )
-    if series[0].quantity.kind == "counts":
-        warn(
-            f"{source} holds raw counts, which include the instrument's response, so its colors "
-            "are not the light's. Export calibrated irradiance, radiance or flux."
-        )
+    check_quantity(series[0].quantity, series[0].place, source)
     return series
 
 
 def _block_series(block: Block, stated: Quantity) -> list[Series]:
-    if (np.abs(block.values) > _LARGEST).any():
-        raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     columns = _main_columns(block.headings)
+    values = without_markers(
+        block.wavelength,
+        block.values if len(columns) == len(block.values) else block.values[columns],
+        lambda row: spectrum_name(block.place, block.names[columns[row]], len(columns)),
+    )
+    if (np.abs(values) > _LARGEST).any():
+        raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     quantities = _quantities([block.headings[at] for at in columns], stated)
     return [
         Series(
             block.place,
             block.names[at],
             block.wavelength,
-            quantity.to_energy(block.values[at], block.wavelength),
+            quantity.to_energy(own, block.wavelength),
             quantity,
         )
-        for at, quantity in zip(columns, quantities, strict=True)
+        for at, own, quantity in zip(columns, values, quantities, strict=True)
     ]
+
+
+def spectrum_name(place: str, name: str, count: int) -> str:
+    """Words for one of `count` spectra."""
+    return f"spectrum {name!r} of {place}" if name and count > 1 else place
 
 
 def _main_columns(headings: list[str]) -> list[int]:

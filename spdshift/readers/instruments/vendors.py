@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
+from spdshift.core.arrays import Floats
 from spdshift.core.errors import warn
 from spdshift.readers.instruments.block import Block
 from spdshift.readers.tables.units import (
@@ -39,15 +40,18 @@ _OF_A_TOTAL = re.compile(r"\b(?:[py]pfd?|par|parameters?|results?)\b", re.IGNORE
 _MAX_TITLE_WORDS = 4
 
 
-def stated_quantity(block: Block) -> Quantity:
-    """The quantity by the maker's conventions, or else by the header's settings and titles."""
-    if not block.preamble:
+def stated_quantity(preamble: str, wavelength: Floats, values: Floats) -> Quantity:
+    """The quantity by the maker's conventions, or else by the header's settings and titles.
+
+    `values` are those of one spectrum, for the makers whose header does not say it all.
+    """
+    if not preamble:
         return UNKNOWN
-    header = block.preamble.lower()
+    header = preamble.lower()
     for rule in _RULES:
-        if (quantity := rule(header, block)) is not None:
+        if (quantity := rule(header, wavelength, values)) is not None:
             return quantity
-    found = [quantity_in(statement) for statement in _statements(block.preamble)]
+    found = [quantity_in(statement) for statement in _statements(preamble)]
     known = [quantity for quantity in found if quantity is not UNKNOWN]
     # "Mode: Irradiance" says less than "Unit: mW/m²/nm", wherever it stands.
     return min(known, key=lambda q: q.kind != "unusable" and not q.units, default=UNKNOWN)
@@ -100,7 +104,7 @@ _COUNTS_FROM = 1000  # µW/cm²/nm; several times the sun's
 _MAX_PERCENT = 200
 
 
-def _ocean(header: str, block: Block) -> Quantity | None:
+def _ocean(header: str, nm: Floats, values: Floats) -> Quantity | None:
     """SpectraSuite, OceanView and Jaz name their mode at most in their title."""
     if ">>>>>" not in header:
         return None
@@ -112,8 +116,8 @@ def _ocean(header: str, block: Block) -> Quantity | None:
         return RELATIVE
     if node := _OCEAN_NODE.search(title):
         return quantity_in(node[1] or node[0])
-    visible = (block.wavelength >= VISIBLE_NM[0]) & (block.wavelength <= VISIBLE_NM[1])
-    values = np.nan_to_num(block.values[-1, visible if visible.any() else slice(None)])
+    visible = (nm >= VISIBLE_NM[0]) & (nm <= VISIBLE_NM[1])
+    values = np.nan_to_num(values[visible if visible.any() else slice(None)])
     dark, reference = _OCEAN_DARK.search(header), _OCEAN_REFERENCE.search(header)
     if reference and reference[1] in _YES:
         if np.quantile(values, 0.9) > _MAX_PERCENT:
@@ -134,7 +138,7 @@ _STELLARNET_MODES = {
 }
 
 
-def _stellarnet(header: str, block: Block) -> Quantity | None:
+def _stellarnet(header: str, nm: Floats, values: Floats) -> Quantity | None:
     mode = re.search(r"(?<!\w)(\w+)->\s+wave:", header) if "->" in header else None
     if mode is None:
         return None
@@ -142,18 +146,18 @@ def _stellarnet(header: str, block: Block) -> Quantity | None:
     return next(modes, ENERGY)
 
 
-def _thorlabs(header: str, block: Block) -> Quantity | None:
+def _thorlabs(header: str, nm: Floats, values: Floats) -> Quantity | None:
     """The "intensity" of the CCS and CCT spectrometers is the detector's signal."""
     emission = not re.search(r"#type\W+(?:trans|abs|refl)", header)
     return COUNTS if emission and re.search(r"#yaxisunit\W+intensity", header) else None
 
 
-def _uprtek(header: str, block: Block) -> Quantity | None:
+def _uprtek(header: str, nm: Floats, values: Floats) -> Quantity | None:
     """UPRtek meters, and LI-COR's LI-180. The old MK350 scales its peak to 1, and prints it."""
     if "lambdap" not in header or "lux" not in header:
         return None
     milliwatts = quantity_in("mW/m²/nm")
-    if abs(np.nan_to_num(block.values).max() - 1) > 1e-3:
+    if abs(np.nan_to_num(values).max() - 1) > 1e-3:
         return milliwatts
     peak = re.search(r"(?:peak count|lambdapv(?:alue)?)[\s=]+(\d{1,9}(?:[.,]\d+)?)", header)
     if peak is None:
@@ -161,16 +165,16 @@ def _uprtek(header: str, block: Block) -> Quantity | None:
     return replace(milliwatts, scale=milliwatts.scale * float(peak[1].replace(",", ".")))
 
 
-def _by_marks(units: str, *marks: str) -> Callable[[str, Block], Quantity | None]:
+def _by_marks(units: str, *marks: str) -> Callable[[str, Floats, Floats], Quantity | None]:
     """A rule for a maker that never prints its unit, and is known by words in its header."""
-    return lambda header, _: quantity_in(units) if all(mark in header for mark in marks) else None
+    return lambda header, *_: quantity_in(units) if all(mark in header for mark in marks) else None
 
 
-def _licor_1800(header: str, block: Block) -> Quantity | None:
+def _licor_1800(header: str, nm: Floats, values: Floats) -> Quantity | None:
     return quantity_in("µmol/m²/s/nm") if "(qntm)" in header else None
 
 
-def _packed_jcamp(header: str, block: Block) -> Quantity | None:
+def _packed_jcamp(header: str, nm: Floats, values: Floats) -> Quantity | None:
     return Quantity("unusable", cause="packed JCAMP-DX rows") if "(x++(y..y))" in header else None
 
 

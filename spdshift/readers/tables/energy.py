@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from spdshift.core.errors import InputError, warn
-from spdshift.readers.tables.facts import Facts, Reading
+from spdshift.readers.doubtful import check_quantity
+from spdshift.readers.instruments.vendors import footer_quantity, stated_quantity
+from spdshift.readers.tables.facts import Reading
 from spdshift.readers.tables.spectrum import Spectrum, spectrum_of
 from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity, quantity_in
 
+# Over a study's table, these words mean that nothing was computed from the readings yet.
+_RAW_DATA = re.compile(r"raw[\s_-]?(?:data|readings|results)|rohdaten|原始数据", re.IGNORECASE)
 
-def energy_spectra(readings: Sequence[Reading], source: str) -> list[Spectrum]:
-    """Each reading with prefixes and photon units brought to watts."""
+
+def energy_spectra(readings: Sequence[Reading], source: str, footer: str = "") -> list[Spectrum]:
+    """Each reading with prefixes and photon units brought to watts.
+
+    `footer` and each reading's title are lines of text, with tabs between cells.
+    """
     spectra = []
-    for reading, quantity in zip(readings, _quantities(readings, source), strict=True):
+    for reading, quantity in zip(readings, _quantities(readings, source, footer), strict=True):
         spectrum = spectrum_of(reading)
         values = quantity.to_energy(spectrum.values, spectrum.wavelength)
         relative = quantity.kind == "relative"
@@ -24,31 +32,36 @@ def energy_spectra(readings: Sequence[Reading], source: str) -> list[Spectrum]:
     return spectra
 
 
-def _quantities(readings: Sequence[Reading], source: str) -> list[Quantity]:
+def _quantities(readings: Sequence[Reading], source: str, footer: str) -> list[Quantity]:
     """Each reading's quantity by its own header, else its titles, else the table's only one."""
-    stated = [_stated_quantity(reading.facts) for reading in readings]
+    under_title = {each.facts.title: each for each in readings if each.values.size}
+    titled = {title: _titled(each) for title, each in under_title.items()}
+    stated = [
+        _own_or(quantity_in(each.facts.header), titled.get(each.facts.title, UNKNOWN))
+        for each in readings
+    ]
     known = {quantity for quantity in stated if quantity.units or quantity.kind == "relative"}
-    shared = known.pop() if len(known) == 1 else UNKNOWN
-    for reading, quantity in zip(readings, stated, strict=True):
-        if quantity.kind == "unusable":
-            raise InputError(
-                f"{reading.place}: this is {quantity.cause}, not the spectrum of a light source. "
-                "Give the emission as spectral irradiance, radiance or flux."
-            )
-    if COUNTS in stated:
-        warn(
-            f"{source} holds raw counts, which include the instrument's response, so its colors "
-            "are not the light's. Use calibrated irradiance, radiance or flux."
-        )
-    return [shared if quantity is UNKNOWN else quantity for quantity in stated]
+    shared = known.pop() if len(known) == 1 else footer_quantity(footer)
+    quantities = [_own_or(quantity, shared) for quantity in stated]
+    for quantity in dict.fromkeys(quantities):
+        check_quantity(quantity, readings[quantities.index(quantity)].place, source)
+    return quantities
 
 
-def _stated_quantity(facts: Facts) -> Quantity:
-    own = quantity_in(facts.header)
-    if own.units or own.kind not in ("unknown", "energy", "photons"):
-        return own
-    # A title like "Raw data" says too little to count.
-    titled = [quantity_in(line) for line in reversed(facts.title.split("\n"))]
-    with_units = (quantity for quantity in titled if quantity.units and quantity != COUNTS)
-    by_word = (quantity for quantity in titled if quantity.kind in ("relative", "photons"))
-    return next(with_units, own if own is not UNKNOWN else next(by_word, UNKNOWN))
+def _own_or(own: Quantity, general: Quantity) -> Quantity:
+    """A word like "Irradiance" says less than a unit, or than a mode that is no emission."""
+    vague = not own.units and own.kind in ("energy", "photons")
+    overruled = general.units.startswith("W") or general.kind in ("unusable", "counts")
+    return general if own is UNKNOWN or (vague and overruled) else own
+
+
+def _titled(reading: Reading) -> Quantity:
+    """By the rules for an export's header, or else by any line above, since titles run long."""
+    title = _RAW_DATA.sub("", reading.facts.title)
+    stated = stated_quantity(title, reading.wavelength, reading.values)
+    if stated.units or stated.kind == "unusable":
+        return stated
+    found = [quantity_in(line) for line in reversed(title.split("\n"))]
+    with_units = (quantity for quantity in found if quantity.units and quantity != COUNTS)
+    by_word = (quantity for quantity in found if quantity.kind in ("relative", "photons"))
+    return next(with_units, next(by_word, stated))

@@ -12,6 +12,7 @@ from spdshift.color.resampling import resample
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
 from spdshift.core.text import listed
+from spdshift.readers.doubtful import without_markers
 from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
 from spdshift.readers.tables.facts import Facts, Reading
 
@@ -45,8 +46,9 @@ def refuse(spectrum: Spectrum, reason: str) -> None:
 
 def spectrum_of(reading: Reading) -> Spectrum:
     """A table's reading in order of wavelength, without its empty cells."""
-    known = ~np.isnan(reading.values)
-    wavelength, values = in_nanometers(reading.wavelength[known]), reading.values[known]
+    values = without_markers(reading.wavelength, reading.values[None], lambda _: reading.place)[0]
+    known = ~np.isnan(values)
+    wavelength, values = in_nanometers(reading.wavelength[known]), values[known]
     if values.size and not OPTICAL_NM[0] <= wavelength.min() <= wavelength.max() <= OPTICAL_NM[1]:
         raise InputError(
             f"{reading.place}: wavelengths from {wavelength.min():g} to {wavelength.max():g} are "

@@ -1,0 +1,180 @@
+"""Find an instrument's artifacts in spectra (reading, wavelength). `doubtful` words them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spdshift.color.observer import VISIBLE_NM
+from spdshift.core.arrays import Bools, Floats
+
+# What loggers write for "no data" and "over range". SCPI has 9.9E37 and 9.91E37, and other programs
+# the largest number of their type.
+_NINES = [10.0**digits - last for digits in range(3, 11) for last in (1, 0.1, 0.01, 0.001)]
+_LIMITS = (32767, 65535, 2**31 - 1, 2**32 - 1, -32767, -32768, -(2**31))
+_MARKERS = np.array([*_NINES, *(-nines for nines in _NINES), -1, -99, -99.9, -99.99, *_LIMITS])
+_HUGE = 1e30
+_MARKER_RATIO = 5.0  # to the furthest of the other values on its side of zero
+
+_RIPPLE = 0.01  # of the peak; subtracting a dark spectrum roughens a clipped top
+_LEAST_LOSS = 0.01  # of the peak
+_ROUNDING_LOSS = 6.0  # steps; a parabola that is rounded flat seems to lose up to 4.5
+
+_LEAST_SPIKE = 0.05  # of the peak
+_SPILL = 0.01  # A line raises its neighbors; the bend that this leaves, as a share of its own.
+_FINE_STEP_NM = 1.5
+_MERCURY_NM = (404.7, 407.8, 435.8, 546.1, 577, 579.1)
+_KSF_NM = (609, 613.5, 631, 635, 647.5)
+_LASERS_NM = (405, 445, 450, 455, 532, 632.8)
+_OTHER_LASERS_NM = (440, 460, 465, 473, 488, 515, 520, 525, 638, 642, 650, 660)
+_OTHER_LAMPS_NM = (535, 543, 589, 611, 671)  # thallium, terbium, sodium, europium, lithium
+# One point can hold a whole line. On a fine grid it seldom does, so only the usual ones pass there.
+_LINES_NM = np.array([*_MERCURY_NM, *_KSF_NM, *_LASERS_NM])
+_COARSE_LINES_NM = np.array([*_LINES_NM, *_OTHER_LASERS_NM, *_OTHER_LAMPS_NM])
+
+
+def markers_in(values: Floats) -> Bools | None:
+    """Where `values` holds a marker in place of a measurement; None if nowhere."""
+    if not values.size or (values.min() > -1 and values.max() < _NINES[0]):
+        return None
+    marked = np.zeros(values.shape, dtype=bool)
+    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    suspects = (np.stack([low, high])[..., None] == _MARKERS).any(axis=(0, 2))
+    for row in np.flatnonzero(suspects | (np.maximum(high, -low) >= _HUGE)):
+        own = values[row]
+        listed = np.isin(own, _MARKERS) | (np.isfinite(own) & (np.abs(own) >= _HUGE))
+        others = own[~listed & np.isfinite(own)]
+        if others.size < 3 or not 0 < (top := others.max()) < _HUGE / 1e6:
+            continue
+        below = (own < _MARKER_RATIO * min(others.min(), 0)) & ((own < -1) | (top <= 1))
+        marked[row] = listed & (below | ((own > _MARKER_RATIO * top) & _is_abrupt(own, listed)))
+    return marked if marked.any() else None
+
+
+def _is_abrupt(values: Floats, listed: Bools) -> bool:
+    """Whether there is light apart from the marked values, which a saturated laser has not."""
+    return bool(np.abs(values[listed]).max() >= _HUGE or _has_continuum(values[~listed]))
+
+
+def clipped_tops(values: Floats, peaks: Floats) -> Iterator[tuple[int, slice]]:
+    """Each row whose top is flat between steep flanks, and where."""
+    near = (values >= (1 - _RIPPLE) * peaks).sum(axis=1)
+    if near.max() < 3:
+        return
+    level = (values >= (1 - 1e-9) * peaks).sum(axis=1)
+    wider = (values >= (1 - 4 * _RIPPLE) * peaks).sum(axis=1)
+    # A round top is twice as wide at four times the depth.
+    suspects = ((level >= 3) & (near < 2 * level)) | ((near >= 5) & (wider < 1.45 * near))
+    for row in suspects.nonzero()[0].tolist():
+        own = values[row]
+        if peaks[row, 0] > 0 and (run := _flat_top(own, 1e-9, 3) or _flat_top(own, _RIPPLE, 5)):
+            yield row, run
+
+
+def _flat_top(values: Floats, ripple: float, points: int) -> slice | None:
+    """A run of `points` or more within `ripple` of the peak, that the flanks would rise above."""
+    top = values.max()
+    edges = np.flatnonzero(np.diff(values >= (1 - ripple) * top, prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        if stop - start < points or start < 2 or stop > len(values) - 2:
+            continue
+        slope = min(values[start - 1] - values[start - 2], values[stop] - values[stop + 1])
+        lost = slope * (stop - start) / 4  # the height of a parabola between the flanks
+        least = max(_LEAST_LOSS, 2 * _ROUNDING_LOSS * ripple) * top
+        if lost > least and lost > _ROUNDING_LOSS * _rounding_step(values, top):
+            return slice(start, stop)
+    return None
+
+
+def _rounding_step(values: Floats, top: float) -> float:
+    """The step that the values near `top` were rounded to, or 0 if none shows."""
+    decade = 10 ** np.floor(np.log10(top * (1 + 1e-9))) * (1 - 1e-9)
+    levels, factor = np.unique(values[values >= decade]), 1
+    if len(levels) < 4:  # With a fixed count of digits, the decade below has finer steps.
+        levels, factor = np.unique(values[(values >= decade / 10) & (values < decade)]), 10
+    rises = np.diff(levels)
+    rises = rises[rises > 1e-9 * top]
+    if not rises.size:
+        return 0.0
+    steps = rises.min() / np.arange(1, 30)
+    multiples = rises / steps[:, None]
+    fits = np.abs(multiples - multiples.round()).max(axis=1) < 0.02
+    return float(factor * steps[fits.argmax()]) if fits.any() else 0.0
+
+
+def lone_spikes(
+    wavelength: Floats, values: Floats, peaks: Floats, times: int
+) -> Iterator[tuple[int, int]]:
+    """Row and place of each point that leaves a smooth curve alone, and is no line of the lamp.
+
+    Each `times` rows in a row are the readings of one unit.
+    """
+    if values.shape[1] < 20:
+        return
+    bend = values[:, 1:-1] - 0.5 * (values[:, :-2] + values[:, 2:])
+    # A spike bends the curve by its height, and by half of that the other way on either side.
+    turns = bend[:, 1:] * bend[:, :-1] < -0.3 * (_LEAST_SPIKE * peaks) ** 2
+    if not turns.any():
+        return
+    height = np.abs(bend[:, 2:-2])
+    beyond = np.maximum(np.abs(bend[:, :-4]), np.abs(bend[:, 4:]))
+    seen = (wavelength[3:-3] >= VISIBLE_NM[0]) & (wavelength[3:-3] <= VISIBLE_NM[1])
+    alone = turns[:, 1:-2] & turns[:, 2:-1] & (4 * beyond < height) & seen
+    rows, places = alone.nonzero()
+    if not rows.size:
+        return
+    around = places[:, None] + 2 + np.array([*range(-10, -2), *range(3, 11)])
+    rough = np.median(np.abs(bend[rows[:, None], around.clip(0, bend.shape[1] - 1)]), axis=1)
+    heights, spills = height[rows, places], beyond[rows, places]
+    sharp = (heights > 15 * rough) & (spills < _SPILL * heights + 5 * rough)
+    for row, at in zip(rows[sharp].tolist(), (places[sharp] + 3).tolist(), strict=True):
+        own = values[row]
+        if bend[row, at - 1] < 0:
+            deep = own[at] < 0.3 * min(own[at - 1], own[at + 1])  # as no line of the sun is
+            is_fault = deep and _has_continuum(own)
+        else:
+            unit = bend[row - row % times :][:times, at - 1]
+            unexplained = _is_passing(unit, row % times) or not _is_line(wavelength, at)
+            is_fault = unexplained and _has_continuum(own)
+        if is_fault:
+            yield row, at
+
+
+def _is_passing(bends: Floats, time: int) -> bool:
+    """Whether a spike is absent from its unit's other readings, as no line of a lamp would be."""
+    others = np.delete(bends, time)
+    others = others[np.isfinite(others)]
+    return bool(others.size and np.median(others) < 0.1 * bends[time])
+
+
+def _is_line(wavelength: Floats, at: int) -> bool:
+    step = (wavelength[at + 1] - wavelength[at - 1]) / 2
+    lines = _LINES_NM if step <= _FINE_STEP_NM else _COARSE_LINES_NM
+    return bool(np.abs(lines - wavelength[at]).min() <= max(0.6 * step, 0.5))
+
+
+def _has_continuum(values: Floats) -> bool:
+    """Whether light is left when the lines are taken away, as it is not of a laser."""
+    if len(values) < 9:
+        return False
+    smooth = np.median(np.lib.stride_tricks.sliding_window_view(values, 7), axis=1)
+    noise = np.quantile(np.abs(np.diff(values, 2)), 0.7)  # half may be cut off at zero
+    return bool(np.ptp(smooth) > max(8 * noise, 1e-4 * values.max()))
+
+
+def grid_gaps(wavelength: Floats, values: Floats) -> list[int]:
+    """The points after which an otherwise even grid skips rows, where there is light."""
+    steps = wavelength[1:] - wavelength[:-1]
+    if len(steps) < 7 or steps.max() < 1.75 * steps.min():
+        return []
+    padded = np.pad(steps, 2, mode="reflect")
+    usual = np.maximum(np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[3:-1], padded[4:]))
+    skips = steps > 1.75 * usual
+    even = np.abs(steps - usual) < 0.3 * usual
+    if even.mean() < 0.8:
+        return []
+    light = np.nan_to_num(np.fmax.reduce(values, axis=0))
+    lit = np.maximum(light[:-1], light[1:]) > 0.01 * light.max()
+    seen = (wavelength[1:] > VISIBLE_NM[0]) & (wavelength[:-1] < VISIBLE_NM[1])
+    return np.flatnonzero(skips & lit & seen).tolist()
