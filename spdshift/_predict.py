@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spdshift.core.conditions import conditions_of
+from spdshift.core.conditions import conditions_of, is_control
 from spdshift.core.errors import collected_warnings
 from spdshift.core.results import carried_attrs, naming_the_file, result_of
 from spdshift.forecast.checks import check_forecast
 from spdshift.forecast.first_to_end import lumen_variables
 from spdshift.forecast.readings import in_order, is_normalized, readings_of
 from spdshift.forecast.result import color_variables
-from spdshift.forecast.settings import Settings, numbers
+from spdshift.forecast.settings import Settings, number, numbers
 from spdshift.forecast.study import forecast_study, histories_of, lives_by_cutoff, track_peaks
 from spdshift.readers.in_memory import Spectral, as_aging
 
@@ -35,6 +33,14 @@ def predict(
     in_situ_current: float | None = None,
     shape: str = "auto",
     peaks: int | str = "auto",
+    in_situ_humidity: float | None = None,
+    drift: float | None = None,
+    conditions_apart: bool = False,
+    correct_lumens: bool = False,
+    failed_percent: ArrayLike = (10, 50),
+    percent: ArrayLike = 70,
+    standard: str = "TM-21-11",
+    planned_hours: float | None = None,
 ) -> xr.Dataset:
     """Forecast the color shift of an aging study, and the hours until it reaches each threshold.
 
@@ -58,6 +64,14 @@ def predict(
         in_situ_current: The tested current (mA) to do that at, where there are several.
         shape: The peaks' shape, as for `decompose`.
         peaks: Their count, as for `decompose`.
+        in_situ_humidity: The relative humidity (%) in use.
+        drift: The standard deviation of the instrument's drift over the test, in u'v'.
+        conditions_apart: Forecast each condition from its own readings alone.
+        correct_lumens: Correct the flux by the control units for TM-21 too.
+        failed_percent: The x of each Bx life.
+        percent: The p of one or several Lp. The first is the one that `first_to_end` uses.
+        standard: For the lumen life, as for `lumen_life`.
+        planned_hours: The planned length of the test. Over 3000 h, reaching it ends the test.
 
     Returns:
         `delta_u`, `delta_v`, `delta_uv`, its 90 % band `delta_uv_low` and `delta_uv_high`, and
@@ -84,20 +98,30 @@ def predict(
         trend=trend,
         thresholds=numbers("thresholds", thresholds),
         at=None if at is None else numbers("at", at),
-        until=_plain(until),
-        horizon=_plain(horizon),
-        baseline=_plain(baseline),
-        inside_at=_plain(inside_at),
-        backtest_until=_plain(backtest_until),
-        in_situ=_plain(in_situ),
-        in_situ_current=_plain(in_situ_current),
+        until=number("until", until),
+        horizon=number("horizon", horizon),
+        baseline=number("baseline", baseline),
+        inside_at=number("inside_at", inside_at),
+        backtest_until=number("backtest_until", backtest_until),
+        in_situ=number("in_situ", in_situ),
+        in_situ_current=number("in_situ_current", in_situ_current),
         shape=shape,
         peaks=peaks if isinstance(peaks, str) else np.asarray(peaks).item(),
+        in_situ_humidity=number("in_situ_humidity", in_situ_humidity),
+        drift=number("drift", drift),
+        conditions_apart=bool(conditions_apart),
+        correct_lumens=bool(correct_lumens),
+        failed_percent=numbers("failed_percent", failed_percent),
+        percent=numbers("percent", percent),
+        standard=standard,
+        planned_hours=number("planned_hours", planned_hours),
     )
     with collected_warnings() as messages:
         study = as_aging(spd)
         with naming_the_file(study):
             study = in_order(study, settings.until)
+            controls = study["unit"].values[is_control(study)].astype(str).tolist()
+            study = study.isel(unit=~is_control(study)) if controls else study
             readings, conditions = readings_of(study), conditions_of(study)
             histories = histories_of(readings, conditions, settings)
             histories, fits = track_peaks(histories, readings, settings)
@@ -108,13 +132,16 @@ def predict(
         lumen, stated_lumen = lumen_variables(
             study, readings, variables, settings, relative=relative
         )
-    stated = {name: list(x) if isinstance(x, tuple) else x for name, x in asdict(settings).items()}
+    stated = settings.stated()
+    basis = "controls" if controls else "none" if settings.drift is None else "stated"
+    variables["drift_basis"] = xr.Variable((), basis)
     result = result_of(study, variables | lumen, kind="predict", settings=stated, warnings=messages)
     result.attrs["lumen"] = stated_lumen
+    result.attrs["controls"] = controls
     return result.assign_coords(
         {
             name: study[name].variable
-            for name in ("unit", "temperature", "current")
+            for name in ("unit", "temperature", "current", "humidity", "group")
             if name in study.coords
         }
     )
@@ -148,7 +175,7 @@ def color_lives(
         >>> spdshift.color_lives(study).dims
         ('unit', 'hours')
     """
-    settings = Settings(trend, (float(threshold),), baseline=_plain(baseline))
+    settings = Settings(trend, (float(threshold),), baseline=number("baseline", baseline))
     with collected_warnings() as messages:
         study = as_aging(spd)
         with naming_the_file(study):
@@ -158,8 +185,3 @@ def color_lives(
     attrs = {"units": "h", **carried_attrs(study, messages)}
     table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
     return table.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
-
-
-def _plain(number: float | None) -> float | None:
-    """A Python float, which JSON can hold, from any of NumPy's."""
-    return None if number is None else float(number)

@@ -8,9 +8,9 @@ import numpy as np
 
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.errors import warn
-from spdshift.forecast.condition import Banded, ConditionForecast, point_outlook
+from spdshift.forecast.condition import ConditionForecast, point_outlook
 from spdshift.forecast.history import MIN_READINGS, Aging
-from spdshift.forecast.lives import bounds
+from spdshift.forecast.lives import Banded, banded
 from spdshift.forecast.protocol import STOP_PREDICTIONS, reading_rounds
 from spdshift.forecast.settings import Settings
 from spdshift.forecast.trends import exponential_outlook, fit_clocks
@@ -62,7 +62,8 @@ def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest:
     error = np.sqrt(2) * forecast.clocked.model.reading_error[0]
     for units, signed in clocked.distances(hours, learned):
         noise = error * np.random.default_rng(0).standard_normal(signed.shape[-1])
-        low[units], high[units] = bounds(signed + noise, distance[units])
+        band = banded(distance[units], signed + noise)
+        low[units], high[units] = band.low, band.high
     measured = aging.shifts[np.isin(aging.units, early.units)][:, later]
     seen = np.linalg.norm(measured, axis=-1)
     inside = ((low <= seen) & (seen <= high))[np.isfinite(seen)]
@@ -97,7 +98,7 @@ def successive_predictions(forecast: ConditionForecast, settings: Settings) -> S
     """The target is what the test is run for: the time at which the group reaches the largest
     threshold, or the horizon if it does not."""
     aging = forecast.aging
-    life = forecast.median.life[settings.limits.argmax()]
+    life = forecast.population.life(np.array([0.5])).value[settings.limits.argmax(), 0]
     target = float(np.clip(life, aging.hours[-1], forecast.horizon))
     until = np.concatenate([np.full(STOP_PREDICTIONS, np.nan), reading_rounds(aging)])
     until = until[-STOP_PREDICTIONS:]

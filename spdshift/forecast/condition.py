@@ -11,27 +11,11 @@ from spdshift.core.conditions import Condition
 from spdshift.core.errors import InputError
 from spdshift.forecast.diagnosis import behavior_support, direction_of
 from spdshift.forecast.history import Aging
-from spdshift.forecast.lives import bounds, first_crossing, group_life, group_life_draws, unit_lives
+from spdshift.forecast.lives import Banded, Population, banded, banded_within, crossings, unit_lives
 from spdshift.forecast.paths import DRAWS
-from spdshift.forecast.settings import HORIZON_MULTIPLE, Settings
+from spdshift.forecast.priors import HORIZON_MULTIPLE
+from spdshift.forecast.settings import Settings
 from spdshift.forecast.trends import Clocked, Outlook, exponential_outlook, fit_clocks
-
-
-@dataclass(frozen=True)
-class Banded:
-    value: Floats
-    low: Floats
-    high: Floats
-
-
-@dataclass(frozen=True)
-class GroupLife:
-    life: Floats  # (threshold,)
-    draws: Floats  # (threshold, draw)
-
-    @property
-    def banded(self) -> Banded:
-        return Banded(self.life, *bounds(self.draws, self.life))
 
 
 @dataclass(frozen=True)
@@ -50,8 +34,7 @@ class ConditionForecast:
     life: Banded  # (unit, threshold)
     life_draws: Floats  # (unit, threshold, draw)
     exponential_life: Floats
-    median: GroupLife
-    b10: GroupLife
+    population: Population
     support: Floats  # (behavior,)
     direction: str
 
@@ -109,20 +92,15 @@ def forecast_condition(
     total = np.zeros((hours.size, DRAWS))
     life_draws = np.empty((len(distance), thresholds.size, DRAWS))
     for units, signed in clocked.distances(hours, learned):
-        low[units], high[units] = bounds(signed, distance[units])
+        band = banded(distance[units], signed)
+        low[units], high[units] = band.low, band.high
         total += signed.sum(0)
-        begun = searched >= aging.baseline_hours[units, None, None]
-        drawn = np.multiply(np.abs(signed[:, search]).swapaxes(1, 2), begun, order="C")
-        for index, threshold in enumerate(settings.thresholds):
-            life_draws[units, index] = first_crossing(searched, drawn, threshold)
-    mean_low, mean_high = bounds(total / len(distance), distance.mean(0))
+        begun = searched[:, None] >= aging.baseline_hours[units, None, None]
+        life_draws[units] = crossings(searched, np.abs(signed[:, search]) * begun, thresholds)
+    mean = banded(distance.mean(0), total / len(distance))
 
     life = lives_along(aging, searched, distance[:, search], thresholds)
     tested = (searched >= np.median(aging.baseline_hours)) & (searched <= aging.hours[-1])
-    median, b10 = (
-        GroupLife(group_life(life, share, horizon), group_life_draws(life_draws, share, horizon))
-        for share in (0.5, 0.1)
-    )
     return ConditionForecast(
         condition=condition,
         aging=aging,
@@ -132,12 +110,11 @@ def forecast_condition(
         outlook=outlook,
         exponential=exponential,
         distance=Banded(distance, np.maximum(low, 0.0), high),
-        mean_distance=Banded(distance.mean(0), np.maximum(mean_low, 0.0), mean_high),
-        life=Banded(life, *bounds(life_draws, life)),
+        mean_distance=Banded(distance.mean(0), np.maximum(mean.low, 0.0), mean.high),
+        life=banded_within(banded(life, life_draws), horizon),
         life_draws=life_draws,
         exponential_life=lives_along(aging, searched, exponential.distance[:, search], thresholds),
-        median=median,
-        b10=b10,
+        population=Population(life, life_draws, horizon, float(aging.hours[-1])),
         support=behavior_support(clocked.model),
         direction=direction_of(learned.shift[:, search[tested]].mean(0), clocked.model),
     )

@@ -50,7 +50,9 @@ def _lumen_life(
         raise InputError("the table holds no flux")
     if relative:
         raise InputError("the spectra are relative or normalized, which hides the loss of light")
-    stated = [name for name in ("temperature", "current") if name in study.coords]
+    stated = [
+        name for name in ("temperature", "current", "humidity", "group") if name in study.coords
+    ]
     coords = {name: study[name].broadcast_like(study["unit"]).variable for name in stated}
     flux = xr.DataArray(
         readings.flux,
@@ -58,7 +60,12 @@ def _lumen_life(
         ("unit", "hours"),
     )
     return lumen_life(
-        flux, on_breach="skip", in_situ=settings.in_situ, in_situ_current=settings.in_situ_current
+        flux,
+        percent=settings.percent[0],
+        standard=settings.standard,
+        on_breach="skip",
+        in_situ=settings.in_situ,
+        in_situ_current=settings.in_situ_current,
     )
 
 

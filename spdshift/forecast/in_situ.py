@@ -9,16 +9,15 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import BOLTZMANN_EV_PER_K, arrhenius_fraction, inverse_kelvin
 from spdshift.core.errors import InputError, warn
-from spdshift.forecast.condition import Banded, ConditionForecast
-from spdshift.forecast.lives import bounds
-
-_SEED = 1889
+from spdshift.forecast.condition import ConditionForecast
+from spdshift.forecast.lives import Banded, Population
 
 
 @dataclass(frozen=True)
 class InSitu:
     """The group's median life for each threshold. An infinite one is known to exceed `horizon`."""
 
+    population: Population
     life: Banded
     horizon: Floats
     activation_energy: Floats  # eV
@@ -38,20 +37,22 @@ def in_situ_life(
     def at_least(cool_life: Floats, hot_life: Floats) -> Floats:
         return between(np.minimum(cool_life, cool.horizon), np.minimum(hot_life, hot.horizon))
 
-    life = between(cool.median.life, hot.median.life)
-    hot_draws = np.random.default_rng(_SEED).permutation(hot.median.draws, axis=-1)
-    least = at_least(cool.median.life, hot.median.life)
-    low, _ = bounds(at_least(cool.median.draws, hot_draws), least)
-    _, high = bounds(between(cool.median.draws, hot_draws), life)
+    half = np.array([0.5])
+    cool_life, hot_life = (x.population.life(half).value[:, 0] for x in (cool, hot))
+    life = between(cool_life, hot_life)
+    least = at_least(cool_life, hot_life)
+    ratio = least / np.minimum(hot_life, hot.horizon)
+    own = hot.population
+    scaled = Population(own.lives * ratio, own.draws * ratio[:, None], own.horizon, own.test_hours)
     energy = np.full(life.size, np.nan)
     if cool is not hot:
         known = np.isfinite(life)
-        ratio = np.log(cool.median.life[known] / hot.median.life[known])
+        ratio = np.log(cool_life[known] / hot_life[known])
         energy[known] = (
             BOLTZMANN_EV_PER_K * ratio / (inverse_kelvin(low_c) - inverse_kelvin(high_c))
         )
         _warn_of_unlike_aging(cool, hot)
-    return InSitu(Banded(life, low, high), least, energy)
+    return InSitu(scaled, scaled.life(half)[:, 0], np.full(life.size, own.horizon), energy)
 
 
 def _neighbors(
@@ -87,5 +88,3 @@ def _warn_of_unlike_aging(cool: ConditionForecast, hot: ConditionForecast) -> No
             f"The color shifts differently at {pair} ({cool.direction}; {hot.direction}). "
             "Arrhenius assumes one mechanism, so the in-situ life is doubtful."
         )
-    if (np.minimum(hot.median.life, hot.horizon) > cool.median.life).any():
-        warn(f"Of {pair}, the hotter keeps its color longer, so the in-situ life is doubtful.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spdshift.core.arrays import Floats
+from spdshift.core.rounds import TOLERANCE_HOURS
 from spdshift.forecast.history import Aging
 from spdshift.forecast.pooling import SAME_DAY
 
@@ -37,7 +38,7 @@ class Schedule:
     @property
     def breaches(self) -> list[str]:
         gap = f"an interval of {self.interval:g} h is over {MAX_INTERVAL_HOURS:g} h"
-        return self.shortfalls + [gap] * (self.interval > MAX_INTERVAL_HOURS)
+        return self.shortfalls + [gap] * (self.interval > MAX_INTERVAL_HOURS + TOLERANCE_HOURS)
 
 
 def schedule_of(aging: Aging) -> Schedule:
@@ -63,10 +64,12 @@ def stop_spread(predictions: Floats) -> float:
     return float(np.abs(predictions - mean).max() / mean) if mean > 0 else 0.0
 
 
-def stop_verdict(schedule: Schedule, spread: float) -> tuple[str, str]:
+def stop_verdict(schedule: Schedule, spread: float, planned: float | None) -> tuple[str, str]:
     """ "stop" or "keep testing", and why."""
     if schedule.shortfalls:
         return "keep testing", "; ".join(schedule.shortfalls)
+    if planned is not None and MIN_HOURS < planned <= schedule.duration + TOLERANCE_HOURS:
+        return "stop", f"the test has reached its planned length of {planned:g} h"
     if np.isnan(spread):
         return "keep testing", f"there are not yet {STOP_PREDICTIONS} successive predictions"
     reason = (

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spdshift.forecast.condition import Banded
+from spdshift.forecast.lives import Banded
 
 
 class Tables:

@@ -19,6 +19,7 @@ from spdshift.forecast.condition import (
     search_hours,
 )
 from spdshift.forecast.history import Aging, aging_of, with_peaks
+from spdshift.forecast.lives import within
 from spdshift.forecast.protocol import reading_rounds
 from spdshift.forecast.readings import Readings
 from spdshift.forecast.settings import Settings
@@ -110,6 +111,6 @@ def lives_by_cutoff(study: Study, readings: Readings, settings: Settings) -> tup
                 hours = search_hours(early, horizon)
                 distance = point_outlook(early, settings.trend, hours).distance
                 found = lives_along(early, hours, distance, settings.limits)
-                lives[early.units, early.times[-1]] = found[:, 0]
+                lives[early.units, early.times[-1]] = within(found[:, 0], horizon)
                 horizons[early.times[-1]] = horizon
     return lives, horizons

@@ -11,10 +11,10 @@ from spdshift.color.cct import cct_duv
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.errors import warn
 from spdshift.forecast.checks import Checks
-from spdshift.forecast.condition import Banded, ConditionForecast, measured_distance
+from spdshift.forecast.condition import ConditionForecast, measured_distance
 from spdshift.forecast.diagnosis import BEHAVIORS, strength_of
 from spdshift.forecast.history import Aging
-from spdshift.forecast.lives import bounds, group_life
+from spdshift.forecast.lives import Banded, banded, plotted_life, within
 from spdshift.forecast.protocol import stop_spread, stop_verdict
 from spdshift.forecast.result_arrays import Tables
 from spdshift.forecast.settings import Settings
@@ -103,10 +103,16 @@ class Writer:
         measured = np.nan_to_num(measured_distance(aging))[..., None] >= self.settings.limits
         tables.put_banded("life", forecast.life, "h", **units)
         tables.put("life_measured", measured.any(1), **units)
-        tables.put("exponential_life", forecast.exponential_life, "h", **units)
-        tables.put_banded("median_life", forecast.median.banded, "h", **group)
-        tables.put_banded("b10_life", forecast.b10.banded, "h", **group)
-        exponential = group_life(forecast.exponential_life, 0.5, forecast.horizon)
+        tables.put(
+            "exponential_life", within(forecast.exponential_life, forecast.horizon), "h", **units
+        )
+        tables.put_banded(
+            "median_life", forecast.population.life(np.array([0.5]))[:, 0], "h", **group
+        )
+        tables.put_banded("b10_life", forecast.population.life(np.array([0.1]))[:, 0], "h", **group)
+        exponential = within(
+            plotted_life(forecast.exponential_life, np.array([0.5]))[:, 0], forecast.horizon
+        )
         tables.put("exponential_median_life", exponential, "h", **group)
         tables.put("censored_units", np.isinf(forecast.life.value).sum(0), "1", **group)
         self._group("horizon", forecast.horizon, "h")
@@ -119,7 +125,7 @@ class Writer:
         count = own.size + np.isfinite(np.delete(self.failed_hours, own)).sum()
         share = (lit & (forecast.life.value > hours)).sum(0) / count
         drawn = (lit[..., None] & (forecast.life_draws > hours)).sum(0) / count
-        band = Banded(share, *bounds(drawn, share))
+        band = banded(share, drawn)
         self._group("unit_count", count, "1")
         self.tables.put("failed_hours", self.failed_hours, "h", unit=forecast.condition.units)
         if hours > forecast.horizon:
@@ -144,7 +150,7 @@ class Writer:
         self._group("rule_breaches", breaches)
         successive = self.checks.successive
         spread = stop_spread(successive.predictions)
-        verdict, reason = stop_verdict(schedule, spread)
+        verdict, reason = stop_verdict(schedule, spread, self.settings.planned_hours)
         self._group("stopping", verdict)
         self._group("stopping_reason", reason)
         self._group("stopping_spread", spread, "1")

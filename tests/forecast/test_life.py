@@ -6,7 +6,6 @@ import xarray as xr
 
 import spdshift
 from planted import at_conditions, color_table, steady
-from spdshift.forecast.lives import bounds, group_life, group_life_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::spdshift.SpdshiftWarning")
 
@@ -58,18 +57,6 @@ def test_units_that_never_cross_count_as_censored():
     assert 10_000 < most.b10_life.item() < 12_000
 
 
-@pytest.mark.parametrize("share", [0.1, 0.5])
-@pytest.mark.parametrize("count", [5, 25])
-def test_group_bounds_cover_the_quantile_of_a_weibull_population(share, count):
-    truth = 20_000 * (-np.log1p(-share)) ** (1 / 4)
-    samples = 20_000 * np.random.default_rng(0).weibull(4, (count, 600))
-    estimate = group_life(samples, share, 36_000)
-    draws = group_life_draws(np.repeat(samples[..., None], 400, -1), share, 36_000)
-    low, high = bounds(draws, estimate)
-    assert np.median(estimate) == pytest.approx(truth, rel=0.05)
-    assert 0.85 <= np.mean((low <= truth) & (truth <= high)) <= 0.97
-
-
 def test_one_unit_has_a_life_but_no_b10():
     result = spdshift.predict(exact_table([14_000]), thresholds=0.007)
     assert result.median_life.item() == pytest.approx(14_000, rel=0.02)
@@ -104,9 +91,10 @@ def test_until_ignores_later_readings():
     ("hours", "breach"),
     [
         ([0, 750, 1500, 2250, 3000], ""),
+        ([0, 1008, 2016, 3024, 4032], ""),
         ([0, 750, 1500, 2250, 2999], "2999 h of test is under 3000 h"),
         ([0, 1000, 2000, 3000], "4 readings are not more than 4"),
-        ([0, 1000, 2001, 3000, 4000], "an interval of 1001 h is over 1000 h"),
+        ([0, 1000, 2049, 3000, 4000], "an interval of 1049 h is over 1000 h"),
     ],
 )
 def test_a_breach_of_the_rules_is_reported_and_the_forecast_runs(hours, breach):
@@ -168,8 +156,7 @@ def test_in_situ_life_follows_arrhenius():
 
 def test_in_situ_life_beside_a_censored_condition_is_only_a_lower_limit():
     result = spdshift.predict(heated(25, 85), in_situ=70, thresholds=0.007)
-    assert np.isinf(result.in_situ_life.item())
-    assert 9000 < result.in_situ_horizon.item() < arrhenius_life(70)
+    assert 9000 < result.in_situ_life_low.item() < arrhenius_life(70)
 
 
 def test_in_situ_is_refused_outside_the_tested_range_and_across_currents():
@@ -214,15 +201,6 @@ def test_a_late_first_reading_is_called_out():
     table, _ = color_table(steady(15_000), range(2000, 6001, 1000))
     with pytest.warns(spdshift.SpdshiftWarning, match="first reading, at 2000 h"):
         spdshift.predict(table)
-
-
-@pytest.mark.parametrize("horizon", [12_000, 36_000, 300_000])
-def test_group_life_beside_censored_units_does_not_depend_on_the_horizon(horizon):
-    half = np.array([[8e3, 9e3, 9.5e3, 10e3, 11e3] + [np.inf] * 5]).T
-    one = np.array([[2e3] + [np.inf] * 9]).T
-    assert group_life(half, 0.5, horizon) == pytest.approx(11e3)
-    assert group_life(one, 0.1, horizon) == pytest.approx(2e3)
-    assert np.isinf(group_life(one, 0.5, horizon))
 
 
 def test_dark_units_are_not_inside_and_end_the_light():
