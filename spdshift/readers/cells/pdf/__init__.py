@@ -1,0 +1,1 @@
+"""A PDF's text layer to rows of cells: glyphs, then lines, then tables, then one report."""

@@ -1,0 +1,98 @@
+"""Running heads and feet: what recurs at the top and the bottom of the pages."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+
+from spdshift.readers.cells.pdf.body import find_bodies, is_data
+from spdshift.readers.cells.pdf.header import header_lines
+from spdshift.readers.cells.pdf.page import CONDITION, Line, shape
+
+_DEPTH = 7  # lines, from either edge
+_PAGE_OF = re.compile(
+    r"\b(?:page|seite|p[aá]gina|pg\.?)\s*:?\s*\d+(?:\s*(?:of|von|de|sur|di|/)\s*\d+)?"
+    r"|第\s*\d+\s*[页頁]|共\s*\d+\s*[页頁]|\d+(?:\s*/\s*\d+)?\s*(?:ページ|페이지)",
+    re.IGNORECASE,
+)
+_BARE_PAGE = re.compile(r"[-–—(\[ ]*(\d{1,4})(?:\s*(?:of|/)\s*\d+)?[-–—)\] ]*")
+_ABOUT_READINGS = re.compile(
+    r"flux|lum[ei]n|maint|chroma|colou?r|shift|volt|\bCCT|[uv]['’′]|temp|current|humid|hours"
+    r"|data ?set|licht|光|色|[电電温溫]|광|색|온도",
+    re.IGNORECASE,
+)
+
+
+def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str]]:
+    """The pages without running heads and feet, and the texts of those.
+
+    One that states a condition or a quantity stays, at the top of its page, where it is a title.
+    """
+    edges = [_edges(lines) for lines in pages]
+    numbered = _remove_page_numbers(edges)
+    aside = [*numbered.values()][:1]
+    where: dict[str, list[Line]] = defaultdict(list)
+    for head, foot in edges:
+        for line in (*head, *foot):
+            where[shape(line.text)].append(line)
+    result = []
+    for lines, (head, foot) in zip(pages, edges, strict=True):
+        moved, dropped = [], set()
+        for line in (*head, *foot):
+            alike = [each for each in where[shape(line.text)] if abs(each.y - line.y) < 2]
+            same = sum(each.text == line.text for each in alike)
+            if CONDITION.search(line.text) or (line in head and _ABOUT_READINGS.search(line.text)):
+                line.running = len(alike) >= max(2, 0.5 * len(pages))
+                if line in foot and (line.running or line in numbered):
+                    moved.append(line)
+            elif line.phrases and same >= max(2, 0.3 * len(pages)):
+                dropped.add(line)
+                aside.append(line.text)
+        rest = [
+            line for line in lines if line.phrases and line not in dropped and line not in moved
+        ]
+        for line in moved:
+            line.y = -1e6  # far from any table, so that it is never a header
+        result.append(moved + rest)
+    return result, list(dict.fromkeys(aside))
+
+
+def _edges(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    """The first and the last few lines that are part of no table."""
+    bodies = [body for body in find_bodies(lines) if len(body.rows) > 1 or len(body.columns) > 3]
+    if not bodies:
+        middle = (lines[0].y + lines[-1].y) / 2 if lines else 0
+        head = [line for line in lines[:_DEPTH] if line.y < middle]
+        return head, [line for line in lines[-_DEPTH:] if line.y >= middle]
+    above = lines[: bodies[0].start]
+    head = above[: len(above) - len(header_lines(above, bodies[0]))][:_DEPTH]
+    return head, [line for line in lines[bodies[-1].end :][-_DEPTH:] if not is_data(line)]
+
+
+def _remove_page_numbers(edges: list[tuple[list[Line], list[Line]]]) -> dict[Line, str]:
+    """Take out "Page 7 of 15", and bare numbers that count along with the pages.
+
+    Returns the lines that were changed, with their former text.
+    """
+    lines = [line for head, foot in edges for line in (*head, *foot)]
+    bare = {
+        phrase: int(found[1]) - line.page
+        for line in lines
+        for phrase in (line.phrases[0], line.phrases[len(line.phrases) // 2], line.phrases[-1])
+        if (found := _BARE_PAGE.fullmatch(phrase.text))
+    }
+    offset, count = (Counter(bare.values()).most_common(1) or [(0, 0)])[0]
+    offset = offset if count >= max(2, len(edges) / 2) else 0
+    numbered = {}
+    for line in lines:
+        before = line.text
+        for phrase in line.phrases:
+            counts = bare.get(phrase) == offset and (
+                len(line.phrases) == 1 or count >= max(2, len(edges) / 2)
+            )
+            if counts or _PAGE_OF.search(phrase.text):
+                phrase.text = "" if counts else _PAGE_OF.sub("", phrase.text).strip(" ·|-–,/")
+        line.phrases = [phrase for phrase in line.phrases if phrase.text]
+        if line.text != before:
+            numbered[line] = before
+    return numbered

@@ -1,0 +1,102 @@
+"""What is on a page. Lengths are in points; x runs to the right and y runs down."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+UNREADABLE = "\ufffd"  # a glyph that its font gives no character for
+
+Box = tuple[float, float, float, float]  # left, top, right, bottom
+
+# These words only steer the layout. What a cell means is for the table engine to say.
+CONDITION = re.compile(
+    r"\d\s*(?:[°º˚]\s*[CF]|℃|℉|deg|o?C\b|m?A(?![a-zA-Z])|%\s*R\.?H)|R\.?H\.?\W{0,3}\d|\d\s*(?:度|毫安)"
+)
+_VALUE = re.compile(
+    r"[-+−–<>≥≤~(]?\s?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+−]?\d+)?\s?(?:%|lm|m?W|V|K)?[*†‡)]*"
+)
+_NO_VALUE = re.compile(r"[-–—−/\\*.]+|n[./]?[ad]\.?|#[A-Z/0]+[!?]?|nan", re.IGNORECASE)
+
+
+class Glyph(NamedTuple):
+    text: str
+    x: float
+    y: float  # of the baseline
+    width: float
+    size: float
+    angle: int  # degrees, counterclockwise
+
+
+@dataclass
+class Drawing:
+    """A page as it is drawn."""
+
+    width: float
+    height: float
+    glyphs: list[Glyph] = field(default_factory=list)
+    rules: list[Box] = field(default_factory=list)
+    picture_area: float = 0.0
+    curves: int = 0
+    invisible: int = 0  # glyphs
+
+
+@dataclass(slots=True, eq=False)
+class Phrase:
+    """Words that belong together on one line, and the nearest rules around them."""
+
+    text: str
+    left: float
+    right: float
+    y: float
+    size: float
+    spaced: bool = False  # whether a blank glyph comes right before it
+    walls: tuple[float, float] = (-math.inf, math.inf)
+    ceiling: float = -math.inf
+    floor: float = math.inf
+
+    @property
+    def middle(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def is_value(self) -> bool:
+        return is_value(self.text)
+
+
+@dataclass(slots=True, eq=False)
+class Line:
+    """Phrases on one baseline, from left to right."""
+
+    phrases: list[Phrase]
+    y: float
+    size: float
+    page: int = 0
+    running: bool = False  # whether it is a running head or foot that is kept as a title
+
+    @property
+    def text(self) -> str:
+        return " ".join(phrase.text for phrase in self.phrases)
+
+
+def is_value(text: str) -> bool:
+    """Whether `text` is a number as a table's body prints it, such as "99.5" or "99.5 %"."""
+    return _VALUE.fullmatch(text) is not None
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether `text` stands for a missing number, as "-" and "N/A" do."""
+    return _NO_VALUE.fullmatch(text) is not None
+
+
+def shape(text: str) -> str:
+    """`text` without its numbers' digits, so that "500 h" and "1,000 h" are alike."""
+    return re.sub(r"\d+(?:[.,]\d+)*", "0", text).replace(" ", "").replace("00", "0")
+
+
+def whole_number(text: str) -> int | None:
+    """The number that a heading like "1,000 h" starts with."""
+    found = re.search(r"\d{1,9}(?:[., ]\d{3}(?!\d)){0,2}", text)
+    return int(re.sub(r"\D", "", found[0])) if found else None

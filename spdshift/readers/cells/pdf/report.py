@@ -1,0 +1,176 @@
+"""A PDF report as one sheet of stacked tables, with an account of what is not in it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from spdshift.core.errors import InputError
+from spdshift.readers.cells.numbers import decimal_mark
+from spdshift.readers.cells.pdf.charts import without_charts
+from spdshift.readers.cells.pdf.flow import Flow
+from spdshift.readers.cells.pdf.lines import page_lines
+from spdshift.readers.cells.pdf.margins import without_margins
+from spdshift.readers.cells.pdf.page import CONDITION, UNREADABLE, Drawing, Line, Phrase
+from spdshift.readers.cells.sheet import Sheet, listed
+
+_CURE = "Ask the lab for the original PDF or a workbook, or type the readings into a CSV file."
+_PICTURE_SHARE = 0.12  # of a page; a logo or a stamp is smaller
+_OUTLINED_CURVES = 2000  # on a page whose letters are drawn as shapes
+_ROWS_OF_READINGS = 5  # a summary has fewer
+
+
+@dataclass
+class _Findings:
+    """The pages on which each thing was met."""
+
+    pictures: dict[int, float] = field(default_factory=dict)  # with the share that they cover
+    unmapped: list[int] = field(default_factory=list)
+    recognized: list[int] = field(default_factory=list)
+    charts: list[int] = field(default_factory=list)
+    marks: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+
+def is_pdf(data: bytes) -> bool:
+    """Whether `data` is a PDF. Some servers put a few bytes before its mark."""
+    return data.startswith(b"%PDF-") or (b"%PDF-" in data[:1024] and b"%%EOF" in data[-1024:])
+
+
+def pdf_sheet(data: bytes, source: str) -> Sheet:
+    """The text of a PDF as rows. InputError if it is scanned, locked, damaged or too large."""
+    from spdshift.readers.cells.pdf.glyphs import drawings
+
+    found = _Findings()
+    pages = [_lines(each, at + 1, found) for at, each in enumerate(drawings(data, source))]
+    pages, margins = without_margins(pages)
+    flow = Flow()
+    for lines in pages:
+        flow.add_page(lines)
+    flow.finish()
+    pictures = {at: share for at, share in found.pictures.items() if at not in flow.table_rows}
+    _refuse_unreadable(source, flow, found, list(pictures))
+    # A photograph or a chart has a caption; a scanned table has at most its title.
+    scans = [
+        page
+        for page, share in pictures.items()
+        if page > 1 and (share > 0.5 or _may_be_table(pages[page - 1]))
+    ]
+    return Sheet(
+        source,
+        flow.rows,
+        decimal_mark(flow.rows, "\t"),
+        pages=tuple(flow.pages),
+        set_aside=tuple(_set_aside(source, found, margins, pictures.keys() - scans)),
+        doubts=tuple(_doubts(source, flow, found, scans)),
+    )
+
+
+def _lines(drawing: Drawing, page: int, found: _Findings) -> list[Line]:
+    share = drawing.picture_area / (drawing.width * drawing.height or 1)
+    if drawing.curves > _OUTLINED_CURVES and len(drawing.glyphs) < 200:
+        share = 1
+    if share > _PICTURE_SHARE:
+        found.pictures[page] = share
+    if 2 * drawing.invisible > len(drawing.glyphs):
+        found.recognized.append(page)
+        return []
+    if sum(glyph.text == UNREADABLE for glyph in drawing.glyphs) > 0.2 * len(drawing.glyphs):
+        found.unmapped.append(page)
+        return []
+    lines, turned, marks = page_lines(drawing, page)
+    for mark in dict.fromkeys(marks):
+        found.marks[mark].append(page)
+    lines, charted = without_charts(lines)
+    if charted:
+        found.charts.append(page)
+    return _with_turned(lines, turned, page, charted)
+
+
+def _with_turned(lines: list[Line], turned: list[Phrase], page: int, charted: bool) -> list[Line]:
+    """Add headings that stand on end, and conditions that run along the edge of the page."""
+    level: dict[int, list[Phrase]] = defaultdict(list)
+    for phrase in sorted(turned, key=lambda phrase: phrase.y):
+        near = next((y for y in list(level)[-1:] if phrase.y - y < 1.5 * phrase.size), None)
+        level[round(phrase.y) if near is None else near].append(phrase)
+    for phrases in level.values():
+        phrases.sort(key=lambda phrase: phrase.left)
+        steps = phrases[-1].left - phrases[0].left
+        if len(phrases) >= 3 and steps > 2 * phrases[0].size * (len(phrases) - 1) and not charted:
+            lines.append(Line(phrases, max(each.y for each in phrases), phrases[0].size, page))
+        else:
+            stated = [each for each in phrases if CONDITION.search(each.text) and not charted]
+            lines += [Line([each], -1e6, each.size, page, running=True) for each in stated]
+    return sorted(lines, key=lambda line: line.y)
+
+
+def _may_be_table(lines: list[Line]) -> bool:
+    own = [line.text for line in lines if not line.running]
+    return not own or (len(own) <= 3 and any(map(CONDITION.search, own)))
+
+
+def _pages(numbers: Iterable[int]) -> str:
+    return listed("page", sorted(numbers))
+
+
+def _refuse_unreadable(source: str, flow: Flow, found: _Findings, pictures: list[int]) -> None:
+    if max(flow.table_rows.values(), default=0) >= _ROWS_OF_READINGS:
+        return
+    if found.unmapped:
+        raise InputError(
+            f"{source}, {_pages(found.unmapped)}: the fonts of this PDF have no Unicode map, so "
+            f"its text can be seen but not read. {_CURE}"
+        )
+    if found.recognized:
+        raise InputError(
+            f"{source}, {_pages(found.recognized)}: this PDF is scanned, and its text comes from "
+            f"character recognition (OCR), which can get digits wrong. {_CURE}"
+        )
+    if pictures and (pictures != [1] or not flow.table_rows):
+        raise InputError(
+            f"{source}, {_pages(pictures)}: this PDF is scanned, or has pictures in place of its "
+            f"tables, so the readings have no text layer. {_CURE}"
+        )
+    if not flow.rows:
+        raise InputError(f"{source} is a PDF without any text. {_CURE}")
+
+
+def _set_aside(
+    source: str, found: _Findings, margins: list[str], pictures: set[int]
+) -> Iterable[str]:
+    if margins:
+        quoted = ", ".join(repr(text[:80]) for text in margins[:6])
+        yield f"{source}: running heads and feet were set aside: {quoted}."
+    if found.marks:
+        pages = {page for each in found.marks.values() for page in each}
+        quoted = ", ".join(repr(text[:40]) for text in list(found.marks)[:3])
+        yield f"{source}, {_pages(pages)}: watermarks and slanted text were set aside: {quoted}."
+    if found.charts:
+        yield f"{source}, {_pages(found.charts)}: the labels of charts were set aside."
+    if pictures:
+        yield f"{source}, {_pages(pictures)}: pictures were not read."
+
+
+def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iterable[str]:
+    if scanned := {*scans, *found.recognized}:
+        yield (
+            f"{source}, {_pages(scanned)}: scanned pages and pictures cannot be read, so any "
+            f"readings in them are left out. {_CURE}"
+        )
+    garbled = {
+        page
+        for row, page in zip(flow.rows, flow.pages, strict=True)
+        for cell in row
+        if UNREADABLE in cell and (len(row) > 2 or any(map(str.isdigit, cell)))
+    }
+    if unmapped := garbled.union(found.unmapped):
+        yield (
+            f"{source}, {_pages(unmapped)}: some text is in a font with no Unicode map and could "
+            f"not be read. {_CURE}"
+        )
+    if flow.unplaced:
+        yield (
+            f"{source}, {_pages({line.page for line in flow.unplaced})}: the rows from "
+            f"{flow.unplaced[0].text[:40]!r} on have no header and do not line up with the table "
+            f"before them, so they are left out. {_CURE}"
+        )
