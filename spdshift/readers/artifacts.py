@@ -23,6 +23,7 @@ _ROUNDING_LOSS = 6.0  # steps; a parabola that is rounded flat seems to lose up 
 
 _LEAST_SPIKE = 0.05  # of the peak
 _SPILL = 0.01  # A line raises its neighbors; the bend that this leaves, as a share of its own.
+_MOST_SPIKES = 5
 _FINE_STEP_NM = 1.5
 _MERCURY_NM = (404.7, 407.8, 435.8, 546.1, 577, 579.1)
 _KSF_NM = (609, 613.5, 631, 635, 647.5)
@@ -155,12 +156,13 @@ def _is_line(wavelength: Floats, at: int) -> bool:
 
 
 def _has_continuum(values: Floats) -> bool:
-    """Whether light is left when the lines are taken away, as it is not of a laser."""
-    if len(values) < 9:
+    """Whether light is left when the lines are taken away, as it is not of a laser or of noise."""
+    if len(values) < 8 + _MOST_SPIKES:
         return False
     smooth = np.median(np.lib.stride_tricks.sliding_window_view(values, 7), axis=1)
-    noise = np.quantile(np.abs(np.diff(values, 2)), 0.7)  # half may be cut off at zero
-    return bool(np.ptp(smooth) > max(8 * noise, 1e-4 * values.max()))
+    rest = np.sort(np.abs(values[3:-3] - smooth))[:-_MOST_SPIKES]
+    noise = max(8 * np.median(rest), 1e-4 * values.max())
+    return bool(np.ptp(smooth) > noise and rest.sum() < 0.3 * np.abs(smooth).sum())
 
 
 def grid_gaps(wavelength: Floats, values: Floats) -> list[int]:
