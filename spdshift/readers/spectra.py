@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.errors import collected_warnings, warn
 from spdshift.readers.cells.decode import decode, read_bytes
 from spdshift.readers.cells.markup import has_table
 from spdshift.readers.cells.sheets import text_sheets, workbook_sheets
@@ -18,12 +17,15 @@ from spdshift.readers.doubtful import check_spectra
 from spdshift.readers.instruments.block import Content
 from spdshift.readers.instruments.cgats import cgats_content, is_cgats
 from spdshift.readers.instruments.grid import common_grid
+from spdshift.readers.instruments.jcamp import is_jcamp, jcamp_content
 from spdshift.readers.instruments.listing import listing_as_table
 from spdshift.readers.instruments.plain import plain_content
-from spdshift.readers.instruments.printed import compare_with_printed
+from spdshift.readers.instruments.printed import compare_with_printed, printed_total
 from spdshift.readers.instruments.select import select_series, spectrum_name
 from spdshift.readers.instruments.table import NoWavelengthsError, table_content
+from spdshift.readers.instruments.tree import is_json, json_content
 from spdshift.readers.instruments.xml import is_xml, xml_content
+from spdshift.readers.tables.units import UNKNOWN
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -41,10 +43,10 @@ class Export:
 
 
 def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
-    """Read every spectrum in an instrument's export, a text table or a workbook.
+    """Read every spectrum in an instrument's export, a text table, a workbook or JSON.
 
-    It warns of raw counts, of interpolated gaps, and of a printed x, y that the spectrum does not
-    give.
+    It warns of raw counts, of clipped peaks and lone spikes, of interpolated gaps, and of a printed
+    x, y that the spectrum does not give.
 
     Args:
         path: The file. Its format is told by content.
@@ -109,10 +111,12 @@ def _content(data: bytes, source: str) -> Content:
     text = decode(data, source)
     if is_xml(text) and not has_table(text):
         return xml_content(text, source)
+    if is_jcamp(text):
+        return jcamp_content(text, source)
+    if is_json(text):
+        return json_content(text, source)
     if content := plain_content(text, source):
         return content
-    if re.match(r'[\s\[]*\{\s*"', text):
-        raise InputError(f"{source} is JSON, which is not read. Export a text table or workbook.")
     if is_cgats(text):
         return cgats_content(text, source)
     try:
@@ -128,12 +132,16 @@ def export_of(content: Content, source: str) -> Export:
     series = select_series(content, source)
     wavelength, values = common_grid(series, source)
     names = _unique([each.name.strip() or str(at + 1) for at, each in enumerate(series)])
+    quantities = [each.quantity for each in series]
+    if quantities == [UNKNOWN] and (total := printed_total(content, wavelength, values[0])):
+        warn(f"{source}: its normalized spectrum was scaled to the printed {total.words}.")
+        values, quantities = values * total.quantity.scale, [total.quantity]
     compare_with_printed(source, wavelength, values, names, content.printed_xy)
-    units = {each.quantity.units for each in series}
+    units = {each.units for each in quantities}
     if len(units) > 1:
         listed = ", ".join(sorted(unit or "unstated" for unit in units))
         warn(f"{source} mixes units ({listed}), so its spectra's levels cannot be compared.")
-    relative = any(each.quantity.kind == "relative" for each in series)
+    relative = any(each.relative for each in quantities)
     return Export(wavelength, values, names, units.pop() if len(units) == 1 else "", relative)
 
 

@@ -208,7 +208,7 @@ FAULTS = {
     "line 3 has 1 more values": TURNED.replace("warm,", "warm,0.1,"),
     "line 1, column 36: '' does not fit": TURNED.replace(",550,", ",,"),
     "line 2, column 2: 'x' is not a number": TURNED.replace(f"cool,{COOL[0]}", "cool,x"),
-    "is JSON": '{"nm": [380, 385]}',
+    "is JSON without": '{"nm": [380, 385]}',
     "values exceed": lines(NM, COOL * 1e200),
 }
 

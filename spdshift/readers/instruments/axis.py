@@ -16,6 +16,7 @@ from spdshift.readers.instruments.words import ANGSTROM, WAVELENGTH
 MIN_POINTS = 8
 MAX_STEP_NM = 25.0
 RANGE_NM = (100.0, 3000.0)
+_FAR_INFRARED_NM = 1e6
 _MIN_SPAN_NM = 20.0
 _MAX_DISORDER = 0.03  # share of steps that may stand still or go back, as where detectors meet
 _HEADING_CELLS = 4
@@ -112,7 +113,10 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
     ordered = np.sort(values)
     low, high = float(ordered[0]), float(ordered[-1])
     scales = (0.1,) if any(map(ANGSTROM.search, heading[:2])) else (1.0, 1e3, 1e9)
-    scale = next((s for s in scales if low * s >= RANGE_NM[0] and high * s <= RANGE_NM[1]), None)
+    # Tables of sunlight run on into the far infrared.
+    runs_on = RANGE_NM[1] < high and any(map(WAVELENGTH.match, heading)) and low < VISIBLE_NM[1]
+    longest = _FAR_INFRARED_NM if runs_on else RANGE_NM[1]
+    scale = next((s for s in scales if low * s >= RANGE_NM[0] and high * s <= longest), None)
     if scale is None or len(values) < MIN_POINTS or (high - low) * scale < _MIN_SPAN_NM:
         return None
     steps = np.sort(ordered[1:] - ordered[:-1])
@@ -125,6 +129,11 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
     # Small numbers are far more often values, so they need a heading or the look of a grid.
     even = steps[-1] <= 3 * steps[0] and low * scale < 500 and high * scale > 600
     return np.round(values * scale, 8) if even or any(map(WAVELENGTH.match, heading)) else None
+
+
+def wavelength_in(key: str) -> float | None:
+    """The number in a key such as "380" or "380nm"."""
+    return float(key) if re.fullmatch(r"\d{1,9}(?:\.\d*)?", key) else _label(key)
 
 
 def _label(cell: str) -> float | None:
@@ -142,6 +151,7 @@ def _pieces(values: Floats, passage: Ints) -> list[Ints]:
     if np.count_nonzero(steps < 0) > 0.25 * len(steps):
         return _shuffled_grid(values, passage)
     restarts = (steps < -5 * typical) | (interrupted & (steps <= 0))
+    restarts |= (values[:-1] > 0) & (steps > np.maximum(1.5 * values[:-1], 20 * typical))
     seams = interrupted | (np.abs(steps) > max(10 * typical, 0.15 * abs(np.median(values))))
     pieces = []
     for piece in np.split(np.arange(len(values)), np.flatnonzero(restarts) + 1):
@@ -149,13 +159,19 @@ def _pieces(values: Floats, passage: Ints) -> list[Ints]:
             continue
         # A header's or footer's number can happen to continue the wavelengths.
         parts = np.split(piece, np.flatnonzero(seams[piece[:-1]]) + 1)
-        solid = [part for part in parts if len(part) > 2]
+        solid = [part for part in parts if _is_solid(steps[part[:-1]], typical)]
         if solid:
             start = solid[0][0] + (steps[solid[0][0]] == 0)  # a line such as "380, 780, 5"
             kept = np.arange(start, solid[-1][-1] + 1)
             if np.count_nonzero(steps[kept[:-1]] < 0) <= 1 + _MAX_DISORDER * len(kept):
                 pieces.append(kept)
     return pieces
+
+
+def _is_solid(steps: Floats, typical: float) -> bool:
+    """Whether numbers are a stretch of the grid, and not a few results that happen to rise."""
+    like_the_rest = (steps > typical / 5) & (steps < 5 * typical)
+    return len(steps) >= 2 and bool(like_the_rest.mean() > 0.6 or len(steps) > 3 * MIN_POINTS)
 
 
 def _shuffled_grid(values: Floats, passage: Ints) -> list[Ints]:

@@ -25,4 +25,4 @@ class Content:
 
     blocks: list[Block]
     printed_xy: list[tuple[float, float]] = field(default_factory=list)
-    footer: str = ""  # the lines under the last numbers, with tabs between cells
+    footer: str = ""  # the lines under and beside the numbers, with tabs between cells

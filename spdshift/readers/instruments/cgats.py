@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.cells.numbers import parse_number
 from spdshift.readers.instruments.axis import MIN_POINTS, as_nanometers
 from spdshift.readers.instruments.block import Block, Content
@@ -87,6 +87,14 @@ def _wavelengths(rounded: Floats, keywords: dict[str, str], source: str) -> Floa
     )
     stated = start is not None and end is not None and max(abs(start), abs(end)) < 1e9
     nm = np.linspace(start or 0, end or 0, len(rounded)) if stated else rounded
+    steps = np.diff(rounded)
+    if np.abs(nm - rounded).max() > 1 and steps.size and np.ptp(steps) <= 1:
+        warn(
+            f"{source}: SPECTRAL_START_NM and SPECTRAL_END_NM give {nm[0]:g}-{nm[-1]:g} nm, but "
+            f"its fields are named for {rounded[0]:g}-{rounded[-1]:g} nm. The names were used.",
+            Gravity.UNDERMINES,
+        )
+        nm = np.linspace(rounded[0], rounded[-1], len(rounded))
     if np.abs(nm - rounded).max() > 1 or as_nanometers(nm, []) is None:
         raise InputError(
             f"{source}: its spectral fields must be {MIN_POINTS} or more, and run evenly from "

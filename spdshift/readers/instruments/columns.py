@@ -12,7 +12,7 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.delimited import SPACES
-from spdshift.readers.cells.numbers import parse_number
+from spdshift.readers.cells.numbers import is_number, parse_number
 from spdshift.readers.cells.sheets import Sheet
 from spdshift.readers.instruments.axis import (
     MIN_POINTS,
@@ -24,9 +24,11 @@ from spdshift.readers.instruments.axis import (
 )
 from spdshift.readers.instruments.block import Block
 from spdshift.readers.instruments.headings import Headings, as_text, cell_at, find_headings
-from spdshift.readers.instruments.words import MISSING, NAME, NO_SPECTRUM, PAGE
+from spdshift.readers.instruments.words import MISSING, NAME, NO_SPECTRUM, PAGE, RESULT
 from spdshift.readers.limits import MAX_TEXT_CELLS
 from spdshift.readers.tables.units import quantity_in
+
+_MAX_RESULTS = 60
 
 
 def column_axes(sheet: Sheet) -> dict[int, Axis]:
@@ -148,6 +150,8 @@ def _series(
         heading, numbers = headings.text(at), loose_numbers(sheet, column)
         if NO_SPECTRUM.fullmatch(heading) or (at < axis and _only_counts_rows(numbers)):
             continue
+        if (series or at < axis) and _are_results(column, cells.get(at - 1, ()), heading):
+            continue
         count, text = np.count_nonzero(np.isfinite(numbers)), _text_at(column, numbers)
         adjoins = at - 1 == axis or at - 1 in series
         stands_apart = count >= MIN_POINTS and not any(cells.get(at - 1, ()))
@@ -157,6 +161,34 @@ def _series(
                 raise not_a_number(sheet, int(run.positions[text]), at)
             series[at] = numbers if sheet.decimal else sheet.numbers(column)
     return series
+
+
+def _are_results(column: list[str], left: Sequence[str], heading: str) -> bool:
+    """Whether `column` is one result under its name, or a list of them beside their names."""
+    if heading and column[0] and not any(column[1:]):
+        return True
+    if column[0] == column[-1] and RESULT.fullmatch(heading) and len(set(column)) == 1:
+        return True
+    if not left or not any(cell[:1].isalpha() for cell in left[:3]) or all(column):
+        return False
+    names = {cell for cell in left if cell[:1].isalpha()}
+    return len(names) > 0.7 * sum(map(bool, column)) > 0
+
+
+def results_beside(sheet: Sheet, run: Run) -> str:
+    """What stands beside the first values, as lines of a name, a tab and its value."""
+    top = int(run.positions[0])
+    rows = sheet.rows[max(top - 1, 0) : top + _MAX_RESULTS]
+    pairs = [
+        pair
+        for row in rows
+        for pair in pairwise(row[:_MAX_RESULTS])
+        if pair[0][:1].isalpha() and pair[1] and (row is not rows[0] or is_number(pair[1]))
+    ]
+    if top:  # a name over a cell that the rows below leave empty, or repeat
+        columns = zip(rows[0], rows[1][:_MAX_RESULTS], strict=False)
+        pairs += [pair for at, pair in enumerate(columns) if cell_at(rows[2], at) in ("", pair[1])]
+    return as_text(list(dict.fromkeys(pairs)))
 
 
 def not_a_number(sheet: Sheet, row: int, column: int) -> InputError:

@@ -1,10 +1,14 @@
-"""Spectra that are listed and not tabulated, rewritten line for line as two columns."""
+"""Spectra that are listed and not tabulated, rewritten as two columns."""
 
 from __future__ import annotations
 
 import re
+from itertools import groupby, permutations
 
-from spdshift.readers.instruments.axis import MIN_POINTS
+import numpy as np
+
+from spdshift.core.arrays import Floats
+from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM
 
 _NUMBER = r"[-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,3})?"
 _PAIR = re.compile(
@@ -26,7 +30,9 @@ def listing_as_table(text: str) -> str:
     """`text` with a tab between each wavelength and its value; "" if it lists no spectrum."""
     lines = [line.strip() for line in text.split("\n")]
     rows = _pairs(lines) or _values_in_a_range(lines)
-    return "\n".join(rows.get(at, line) for at, line in enumerate(lines)) if rows else ""
+    if not rows:
+        return _stream(lines)
+    return "\n".join(rows.get(at, line) for at, line in enumerate(lines))
 
 
 def _pairs(lines: list[str]) -> dict[int, str]:
@@ -69,3 +75,46 @@ def _values_in_a_range(lines: list[str]) -> dict[int, str]:
         return {}
     start, step = grids[0]
     return {at: f"{start + n * step:g}nm\t{value}" for n, (at, value) in enumerate(values.items())}
+
+
+def _stream(lines: list[str]) -> str:
+    """Numbers whose order alone tells: a grid and then its values, or each wavelength and value."""
+    cells = [re.split(r"[\s;]+|, |,(?=\d*\.)|,$", line.rstrip(",;")) for line in lines]
+    numeric = [all(map(_VALUE.fullmatch, row)) for row in cells]
+    runs = [
+        list(run)
+        for is_numeric, run in groupby(range(len(lines)), numeric.__getitem__)
+        if is_numeric
+    ]
+    run = max(runs, key=lambda run: sum(len(cells[at]) for at in run), default=[])
+    words = [cell for at in run for cell in cells[at]]
+    if len(words) < MIN_POINTS + 3 or sum(len(other) >= MIN_POINTS for other in runs) > 1:
+        return ""
+    numbers = np.array([float(word.rstrip(",").replace(",", ".")) for word in words]).clip(
+        -1e9, 1e9
+    )
+    points = _after_grid(numbers, words) or (
+        _alternating(numbers, words) if len(words) == len(run) else []
+    )
+    table = [f"{nm:.10g}nm\t{value}" for nm, value in points]
+    return "\n".join([*lines[: run[0]], *table, *lines[run[-1] + 1 :]]) if table else ""
+
+
+def _after_grid(numbers: Floats, words: list[str]) -> list[tuple[float, str]]:
+    """The first three numbers are the start, the end, and the step or count that fits the rest."""
+    count = len(numbers) - 3
+    for start, end, third in permutations(numbers[:3].tolist()):
+        fits = third == count or abs(start + third * (count - 1) - end) < 1e-6
+        if fits and RANGE_NM[0] <= start < end <= RANGE_NM[1]:
+            return list(zip(np.linspace(start, end, count).tolist(), words[3:], strict=True))
+    return []
+
+
+def _alternating(numbers: Floats, words: list[str]) -> list[tuple[float, str]]:
+    nm = numbers[::2]
+    steps = np.diff(nm)
+    even = len(numbers) % 2 == 0 and 0 < steps.max() < 1.5 * steps.min()
+    # A lone column of wavelengths alternates too.
+    if not even or ((numbers[1:-1:2] > nm[:-1]) & (numbers[1:-1:2] < nm[1:])).all():
+        return []
+    return list(zip(nm.tolist(), words[1::2], strict=True))

@@ -1,15 +1,17 @@
-"""The chromaticity that a file prints beside its spectra, as a check on how they were read."""
+"""The results that a file prints beside its spectra: a check on their color, and their level."""
 
 from __future__ import annotations
 
-import functools
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from spdshift.color.observer import tristimulus_weights, uv_from_xy, uv_from_xyz
+from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import warn
+from spdshift.core.errors import Gravity, warn
+from spdshift.readers.instruments.block import Content
+from spdshift.readers.tables.units import Quantity
 
 TOLERANCE = 0.001  # Δu'v'; instruments' own rounding and resampling stay under half of this
 _DARK = 0.01  # of the brightest spectrum; the color of noise depends on how it is summed
@@ -23,6 +25,20 @@ _PRINTED = re.compile(
     re.MULTILINE,
 )
 _ANY_Y = re.compile(r"y *[=:\t]\s*0[.,]")
+# "1,234" and "1.234" are left alone, since they differ a thousandfold between countries.
+_RESULT = r"(?!\d{1,3}[.,]\d{3}(?!\d))(\d{1,9}(?:[.,]\d+)?)"
+_TOTALS = {
+    (unit, spectral_unit): re.compile(
+        rf"^(?:{name})(?: ?[(\[](?:{written})[)\]] ?[\t=:]\s*|[ \t=:]+(?=\S+[ \t]?(?:{written})$))"
+        rf"{_RESULT}(?:[ \t]?(?:{written}))?$",
+        re.IGNORECASE | re.MULTILINE,
+    )
+    for unit, spectral_unit, name, written in (
+        ("lm", "W/nm", "(?:luminous |total )?flux|Φv?|lichtstrom|光通量", "lm"),
+        ("lx", "W/m²/nm", "illuminance|ev?|照度", "lx|lux"),
+        ("cd/m²", "W/sr/m²/nm", "luminance|lv?|亮度", r"cd/m\^?[2²]"),
+    )
+}
 
 
 def printed_xy(text: str) -> list[tuple[float, float]]:
@@ -42,13 +58,36 @@ def _fraction(cell: str) -> float:
         return float("nan")
 
 
+class Total(NamedTuple):
+    words: str
+    quantity: Quantity  # whose scale brings the spectrum to that total
+
+
+def printed_total(content: Content, wavelength: Floats, values: Floats) -> Total | None:
+    """The one photometric result beside a spectrum whose peak was set to 1 or 100, if any."""
+    if min(abs(values.max() - 1), abs(values.max() / 100 - 1)) > 1e-4:
+        return None
+    text = f"{content.blocks[0].preamble}\n{content.footer}"
+    found = {
+        (unit, _fraction(match[1]))
+        for unit, words in _TOTALS.items()
+        for match in words.finditer(text)
+    }
+    own = LUMENS_PER_WATT * float(values @ tristimulus_weights(wavelength)[:, 1]) if found else 0
+    if len(found) != 1 or not own > 0:
+        return None
+    (unit, spectral_unit), total = found.pop()
+    quantity = Quantity("energy", spectral_unit, total / own)
+    return Total(f"{total:g} {unit}", quantity) if 0 < quantity.scale < 1e30 else None
+
+
 def compare_with_printed(
     source: str, wavelength: Floats, values: Floats, names: list[str], xy: list[tuple[float, float]]
 ) -> None:
     """Warn if a spectrum's chromaticity is not the one that the file prints for it."""
     if len(xy) != len(values):
         return
-    weights = _weights(wavelength.tobytes())
+    weights = tristimulus_weights(wavelength)
     xyz = values @ weights
     x, y = np.array(xy).T
     valid = (x > 0) & (y > 0) & (x + y <= 1.001) & (xyz.sum(1) > _DARK * xyz.sum(1).max())
@@ -66,11 +105,6 @@ def compare_with_printed(
     )
     warn(
         f"{source} prints x, y = {x[worst]:.4f}, {y[worst]:.4f}, but its spectrum {names[worst]!r} "
-        f"gives {ours[0]:.4f}, {ours[1]:.4f} (Δu'v' {misses[worst]:.4f}). {advice}"
+        f"gives {ours[0]:.4f}, {ours[1]:.4f} (Δu'v' {misses[worst]:.4f}). {advice}",
+        Gravity.UNDERMINES,
     )
-
-
-@functools.lru_cache(maxsize=4)
-def _weights(grid: bytes) -> Floats:
-    """Cached, since the files of a folder share their grid."""
-    return tristimulus_weights(np.frombuffer(grid))

@@ -47,12 +47,18 @@ def row_content(sheet: Sheet, axes: dict[int, Axis]) -> Content:
         _refuse_strays(sheet, top, axes[top], list(rows.values()))
         lead = int(runs[0].positions[0])
         names = _names(header[:lead], list(rows.values()))
+        tail = int(runs[-1].positions[-1]) + 1
+        if header[tail:] and not (all(names) and len(set(names)) == len(names)):
+            after = _names(header[tail:], [row[tail:] for row in rows.values()])
+            names = [" ".join(pair).strip() for pair in zip(names, after, strict=True)]
         for run in runs:
             first = int(run.positions[0])
             # The unit stands in the wavelengths' labels, in the corner, or before each row.
             corner = header[first - 1] if first and WAVELENGTH.match(header[first - 1]) else ""
             headings = [f"{name} {corner} {header[first]}" for name in names]
-            values = np.array([_values(sheet, at, row, run) for at, row in rows.items()])
+            values = np.array(
+                [_values(sheet, at, row, run, len(header)) for at, row in rows.items()]
+            )
             content.blocks.append(
                 Block(sheet.place(top), run.nm, values, names, headings, preamble)
             )
@@ -78,7 +84,7 @@ def ranged_content(sheet: Sheet) -> Content:
             )
         run = Run(np.arange(column + 1, len(row)), np.linspace(start, end, count), named=True)
         stamp = [cell for cell in row[:column] if cell[:1].isdigit() and not is_number(cell)]
-        values = _values(sheet, at, row, run)[None]
+        values = _values(sheet, at, row, run, len(row))[None]
         preamble = "\t".join(row[: column + 1])
         block = Block(sheet.place(at), run.nm, values, [" ".join(stamp)], [label[0]], preamble)
         content.blocks.append(block)
@@ -125,9 +131,9 @@ def _aligned_rows(sheet: Sheet, top: int, end: int, runs: list[Run]) -> dict[int
     return rows
 
 
-def _values(sheet: Sheet, at: int, row: list[str], run: Run) -> Floats:
+def _values(sheet: Sheet, at: int, row: list[str], run: Run, width: int) -> Floats:
     # A header that starts with its first wavelength has no cell over the rows' names.
-    shift = max(0, len(row) - int(run.positions[-1]) - 1) if run.positions[0] == 0 else 0
+    shift = max(0, len(row) - width) if run.positions[0] == 0 else 0
     columns = (run.positions + shift).tolist()
     values = sheet.numbers([cell_at(row, column) for column in columns])
     for gap in np.flatnonzero(np.isnan(values)).tolist():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
     footer_quantity,
+    named_quantity,
     stated_quantity,
 )
 from spdshift.readers.instruments.words import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL
 from spdshift.readers.tables.units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
 
-_OCEAN_CHANNELS = ({"d", "s", "p"}, {"d", "r", "s", "p"})  # dark, reference, sample, processed
+_OCEAN_CHANNELS = {"d", "r", "s", "p"}  # dark, reference, sample, processed
+_MAX_SETTINGS = 16  # of a gain or a status
 _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
 _MAX_CHANNELS = 3  # sample, dark and reference
 _LARGEST = 1e100  # beyond this, sums and squares of the values overflow
@@ -38,12 +40,15 @@ class Series:
 def select_series(content: Content, source: str) -> list[Series]:
     """The spectra among the blocks' series. Warns of raw counts; refuses what is no emission."""
     series: list[Series] = []
-    stated = footer_quantity(content.footer)
+    stated = footer = footer_quantity(content.footer)
     for block in content.blocks:
         check_stated_length(block)
         own = stated_quantity(block.preamble, block.wavelength, block.values[-1])
-        stated = stated if own is UNKNOWN else own
-        series += _block_series(block, stated)
+        stated = stated if own is UNKNOWN or (footer.kind == "unusable" and not own.units) else own
+        series += _block_series(block, stated, source)
+    if all(each.quantity is UNKNOWN for each in series):
+        named = named_quantity(source)
+        series = series if named is UNKNOWN else [replace(each, quantity=named) for each in series]
     series = _without_empty(series, source)
     if len(series) > 1:
         series = _without_restatements(_without_counts(_without_unusable(series), source))
@@ -51,12 +56,12 @@ def select_series(content: Content, source: str) -> list[Series]:
     return series
 
 
-def _block_series(block: Block, stated: Quantity) -> list[Series]:
-    columns = _main_columns(block.headings)
+def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
+    columns = _without_settings(block, _main_columns(block.headings))
     values = without_markers(
         block.wavelength,
         block.values if len(columns) == len(block.values) else block.values[columns],
-        lambda row: spectrum_name(block.place, block.names[columns[row]], len(columns)),
+        lambda row: spectrum_name(source, block.names[columns[row]], len(columns)),
     )
     if (np.abs(values) > _LARGEST).any():
         raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
@@ -83,8 +88,8 @@ def _main_columns(headings: list[str]) -> list[int]:
     if len(headings) == 1:
         return [0]
     lowered = [heading.lower() for heading in headings]
-    if set(lowered) in _OCEAN_CHANNELS:
-        return [lowered.index("p")]
+    if set(lowered) <= _OCEAN_CHANNELS and {"s", "p"} & set(lowered):
+        return [lowered.index("p" if "p" in lowered else "s")]
     columns = [at for at, heading in enumerate(headings) if not COMPANION.fullmatch(heading)]
     if any(map(DARK.match, headings)):
         # Without a dark channel beside it, "Reference" may well be a control LED.
@@ -92,6 +97,21 @@ def _main_columns(headings: list[str]) -> list[int]:
         columns = [at for at in columns if not (with_dark and REFERENCE.fullmatch(headings[at]))]
     corrected = [at for at in columns if "corrected for dark" in lowered[at]]
     return corrected or columns or list(range(len(headings)))
+
+
+def _without_settings(block: Block, columns: list[int]) -> list[int]:
+    """Drop each column without a heading that holds a few whole numbers, as a gain does."""
+
+    def is_setting(at: int) -> bool:
+        values = block.values[at]
+        whole = not block.headings[at].strip() and (values == values.round()).all()
+        return bool(whole) and len(np.unique(values)) <= min(_MAX_SETTINGS, len(values) / 4)
+
+    settings = [at for at in columns[1:] if is_setting(at)]
+    if not settings or is_setting(columns[0]):
+        return columns
+    warn(f"{block.place}: left out {len(settings)} column(s) of whole numbers, as a gain or flag.")
+    return [at for at in columns if at not in settings]
 
 
 def _quantities(headings: list[str], stated: Quantity) -> list[Quantity]:

@@ -7,16 +7,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.axis import MAX_STEP_NM, MIN_POINTS, NO_AXIS, RANGE_NM, Axis, Run
+from spdshift.readers.instruments.axis import (
+    MAX_STEP_NM,
+    MIN_POINTS,
+    NO_AXIS,
+    RANGE_NM,
+    Axis,
+    Run,
+    loose_numbers,
+)
 from spdshift.readers.instruments.block import Block, Content
-from spdshift.readers.instruments.columns import column_axes, column_blocks
+from spdshift.readers.instruments.columns import column_axes, column_blocks, results_beside
 from spdshift.readers.instruments.headings import as_text, cell_at
+from spdshift.readers.instruments.other_axes import nanometers, per_nanometer, reciprocal_unit
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.rows import ranged_content, row_axes, row_content
 from spdshift.readers.instruments.words import WAVELENGTH
+from spdshift.readers.tables.units import quantity_in
 
 _WRAPPED_STEPS_NM = (0.5, 1, 2, 5)
 
@@ -28,6 +39,7 @@ class NoWavelengthsError(InputError):
 def table_content(sheets: list[Sheet], source: str) -> Content:
     """The blocks of every sheet that has any. With several, names start with the sheet's."""
     found = [(sheet, content) for sheet in sheets if (content := _sheet_content(sheet)).blocks]
+    found = found or [(s, content) for s in sheets if (content := _reciprocal_content(s)).blocks]
     if not found:
         raise _no_spectrum(sheets, source)
     blocks = []
@@ -37,6 +49,8 @@ def table_content(sheets: list[Sheet], source: str) -> Content:
                 alone = len(own) == len(block.names) == 1
                 names = [sheet.name if alone else f"{sheet.name} {name}" for name in block.names]
                 block = replace(block, names=names)
+            if quantity_in(sheet.name).kind == "unusable":
+                block = replace(block, headings=[f"{text} {sheet.name}" for text in block.headings])
             blocks.append(block)
     printed = [xy for _, content in found for xy in content.printed_xy]
     return Content(blocks, printed, found[0][1].footer if len(found) == 1 else "")
@@ -91,7 +105,33 @@ def _sheet_content(sheet: Sheet) -> Content:
     inside = {at for run in runs for at in run.positions.tolist()}
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
     footer = as_text(sheet.rows[max(inside) + 1 :])
-    return Content(column_blocks(sheet, columns), printed_xy(around), footer)
+    beside = results_beside(sheet, runs[0]) if len(runs) == 1 else ""
+    xy = printed_xy(around) or printed_xy(beside)
+    return Content(column_blocks(sheet, columns), xy, "\n".join(filter(None, [footer, beside])))
+
+
+def _reciprocal_content(sheet: Sheet) -> Content:
+    """A table over photon energy or wavenumber, read with that column turned into wavelengths."""
+    cells = (
+        (at, column, cell)
+        for at, row in enumerate(sheet.rows[:200])
+        for column, cell in enumerate(row[:3])
+    )
+    found = next((cell for cell in cells if reciprocal_unit(cell[2])), None)
+    if found is None:
+        return Content([])
+    top, column, unit = found[0], found[1], reciprocal_unit(found[2])
+    rows = [list(row) for row in sheet.rows]
+    rows[top][column] = "Wavelength (nm)"
+    below = rows[top + 1 :]
+    for row, x in zip(
+        below, loose_numbers(sheet, [cell_at(row, column) for row in below]), strict=True
+    ):
+        if x > 1e-9:
+            row[column] = f"{nanometers(x, unit):.6f}".replace(".", sheet.decimal or ".")
+    content = _sheet_content(replace(sheet, rows=rows))
+    visible = [block for block in content.blocks if block.wavelength.min() < VISIBLE_NM[1]]
+    return replace(content, blocks=[per_nanometer(block, unit) for block in visible])
 
 
 def _with_decimal_mark(sheet: Sheet, column: int, run: Run) -> Sheet:

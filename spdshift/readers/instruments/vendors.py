@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import warn
+from spdshift.core.errors import Gravity, warn
 from spdshift.readers.instruments.block import Block
 from spdshift.readers.tables.units import (
     COUNTS,
@@ -22,22 +23,33 @@ from spdshift.readers.tables.units import (
 )
 
 _SETTING = re.compile(
-    r"^[^\w\n]*[^\t\n=:：]{0,30}?(?:units?|mode|type|quantity|einheit|modus|unité|单位|単位|模式|モード)"
+    r"^[^\w\n]*[^\t\n=:：]{0,30}?(?:units?|mode|type|quantity|technique|method|measurement"
+    r"|ordinate|y[ _-]?(?:axis|label)|einheit|modus|messart|unité|单位|単位|模式|类型|モード)"
     r"(?:-->)?[ \t]*[\t=:：;,][ \t]*([^\n]+)",
     re.IGNORECASE | re.MULTILINE,
 )
 _RESULT = re.compile(r"[\t=:：]\s*[-+]?[\d.,]+(?:e[-+]?\d+)?(?![^\s(])", re.IGNORECASE)
 _KEYED = re.compile(r"[=:：]|\t(?!\s*[(\[])")
 _PER_NM = re.compile(r"[/*·. ]nm", re.IGNORECASE)
-_LENGTH = re.compile(r"\n(?:Number of Pixels in [\w ]{8,20}:|NumberOfDataX=|#Length)\s*(\d{1,9})")
+_LENGTH = re.compile(
+    r"\n(?:Number of Pixels in [\w ]{8,20}:|NumberOfDataX=|NumberWavelength=|#Length)\s*(\d{1,9})"
+)
 # What a header says of corrections, coatings and the room is not what was measured.
 _ASIDE = re.compile(
     r"(?:self|selbst|auto)[\s_-]?absor|absorption[\s_-]?(?:corr|korr|comp)|自吸收|coating"
-    r"|sphere type|data transmission|humidity|dark counts|^(?:model|product|lamp|led) type",
+    r"|sphere (?:type|wall|refl)|data transmission|humidity|dark counts"
+    r"|^(?:model|product|lamp|led) type",
     re.IGNORECASE,
 )
 _OF_A_TOTAL = re.compile(r"\b(?:[py]pfd?|par|parameters?|results?)\b", re.IGNORECASE)
 _MAX_TITLE_WORDS = 4
+# In a longer title, only these words leave no doubt.
+_NO_EMISSION = re.compile(
+    r"(?:reflect|transmitt|absorb)ance (?:spectr|data|measure|curve|scan|values|factors?\b)"
+    r"|spectral (?:reflect|transmitt|absorb)ance",
+    re.IGNORECASE,
+)
+_ABBREVIATIONS = {"abs": "absorbance", "trans": "transmittance"}
 
 
 def stated_quantity(preamble: str, wavelength: Floats, values: Floats) -> Quantity:
@@ -58,9 +70,30 @@ def stated_quantity(preamble: str, wavelength: Floats, values: Floats) -> Quanti
 
 
 def footer_quantity(footer: str) -> Quantity:
-    """A spectral unit under the numbers. Other words there are more often about the results."""
-    found = (quantity_in(line) for line in _statements(footer) if _PER_NM.search(line))
-    return next((quantity for quantity in found if quantity.units.startswith("W")), UNKNOWN)
+    """A mode or a spectral unit under the numbers. Other words there are about the results."""
+    if not footer:
+        return UNKNOWN
+    settings = "\n".join(filter(_SETTING.match, footer.split("\n", 300)[:300]))
+    modes = (quantity_in(line) for line in _statements(settings))
+    units = (quantity_in(line) for line in _statements(footer) if _PER_NM.search(line))
+    found = [
+        *(quantity for quantity in modes if quantity.kind in ("unusable", "counts")),
+        *(quantity for quantity in units if quantity.units.startswith("W")),
+    ]
+    return found[0] if found else UNKNOWN
+
+
+def named_quantity(source: str) -> Quantity:
+    """What a file's name says, where nothing in it does. OOIBase32 makes its mode the extension."""
+    stem, _, extension = os.path.basename(source).lower().rpartition(".")  # noqa: PTH119 (quicker)
+    if extension in ("transmission", "reflection", "absorbance", "scope"):
+        return quantity_in(extension)
+    if word := re.search("reflectance|transmittance|absorbance", stem):
+        warn(
+            f"{source} was read as the spectrum of a light source, though its name says {word[0]}.",
+            Gravity.UNDERMINES,
+        )
+    return UNKNOWN
 
 
 def check_stated_length(block: Block) -> None:
@@ -69,7 +102,8 @@ def check_stated_length(block: Block) -> None:
     if stated and int(stated[1]) > len(block.wavelength):
         warn(
             f"{block.place}: the header announces {stated[1]} points, but {len(block.wavelength)} "
-            "follow. Check whether the file is cut short."
+            "follow. Check whether the file is cut short.",
+            Gravity.UNDERMINES,
         )
 
 
@@ -85,9 +119,11 @@ def _statements(preamble: str) -> list[str]:
         if elsewhere and not _PER_NM.search(line):
             continue
         if setting := _SETTING.match(line):
-            statements.append(setting[1].split("\t")[0])
+            value = setting[1].split("\t")[0]
+            statements.append(_ABBREVIATIONS.get(value.lower().strip(". "), value))
             continue
-        is_title = not _KEYED.search(line) and len(line.split()) <= _MAX_TITLE_WORDS
+        short = len(line.split()) <= _MAX_TITLE_WORDS
+        is_title = not _KEYED.search(line) and (short or _NO_EMISSION.search(line))
         if is_title or (_PER_NM.search(line) and quantity_in(line).units.startswith("W")):
             statements.append(line)
     return statements
@@ -153,10 +189,13 @@ def _thorlabs(header: str, nm: Floats, values: Floats) -> Quantity | None:
 
 
 def _uprtek(header: str, nm: Floats, values: Floats) -> Quantity | None:
-    """UPRtek meters, and LI-COR's LI-180. The old MK350 scales its peak to 1, and prints it."""
-    if "lambdap" not in header or "lux" not in header:
+    """UPRtek meters and their rebrands. Some scale the peak to 1, and print it."""
+    if "lambdap" not in header:
         return None
-    milliwatts = quantity_in("mW/m²/nm")
+    luminance = "lux" not in header and re.search(r"^lv\b|cd/m", header, re.MULTILINE)
+    if "lux" not in header and not luminance:
+        return None
+    milliwatts = quantity_in("mW/sr/m²/nm" if luminance else "mW/m²/nm")
     if abs(np.nan_to_num(values).max() - 1) > 1e-3:
         return milliwatts
     peak = re.search(r"(?:peak count|lambdapv(?:alue)?)[\s=]+(\d{1,9}(?:[.,]\d+)?)", header)
@@ -174,12 +213,29 @@ def _licor_1800(header: str, nm: Floats, values: Floats) -> Quantity | None:
     return quantity_in("µmol/m²/s/nm") if "(qntm)" in header else None
 
 
+def _against_white(header: str, nm: Floats, values: Floats) -> Quantity | None:
+    """As ASD's field spectrometers put it."""
+    said = "white" in header and re.search(
+        r"(?<!not )(?:compared|relative) to (?:a |the )?white (?:ref|stand|tile)", header
+    )
+    return Quantity("unusable", cause="reflectance against a white reference") if said else None
+
+
+def _lighttools(header: str, nm: Floats, values: Floats) -> Quantity | None:
+    if "dataname" not in header or not re.search(r"^photometric\s*$", header, re.MULTILINE):
+        return None
+    return Quantity("unusable", cause="photometric, weighted by the eye's response")
+
+
 def _packed_jcamp(header: str, nm: Floats, values: Floats) -> Quantity | None:
-    return Quantity("unusable", cause="packed JCAMP-DX rows") if "(x++(y..y))" in header else None
+    """A table that has lost its ##TITLE is no JCAMP-DX, and no plain table either."""
+    return Quantity("unusable", cause="part of a JCAMP-DX file") if "##xy" in header else None
 
 
 _RULES = (
     _packed_jcamp,
+    _against_white,
+    _lighttools,
     _ocean,
     _stellarnet,
     _thorlabs,

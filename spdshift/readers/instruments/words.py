@@ -28,6 +28,12 @@ NAME = _words(
     r"\W*(?:(?:data|sample|file|spectrum|measurement)[\s_]?(?:name|id|no)|name|title|sample|unit"
     r"|label|led|lamp|dut|device|spectrum|id|nom|名称|名前|样品|编号|データ名)\W*"
 )
+RESULT = _words(
+    r"\W*(?:cct|tcp|duv|cri|r[afg\d]\d?|(?:cie[\s_]?)?[xyuv]['′]?|lumens?|lux|(?:il)?luminance|voltage"
+    r"|efficacy|purity|fwhm|(?:peak|dominant)[\w ]{0,12})"
+    + _UNIT_IN_BRACKETS
+    + r"|[^()]*[(\[](?:lm|lx|lm/w|k|v|ma|ms|°c)[)\]]"
+)
 _DARK = r"dark|dunkel|obscur|noir|sombre|oscur|buio|темн|暗|ダーク|다크"
 DARK = _words(rf"\W*(?:{_DARK})")
 # Series that accompany a spectrum without being one.
@@ -35,7 +41,7 @@ COMPANION = _words(
     r"\W*(?:(?:dark|background)(?:[\s_](?:spectrum|counts|signal|current))?|dunkel(?:spektrum|strom)?"
     r"|obscurité|oscuro|oscuridad|buio|темнов\w+|暗(?:光谱|电流|噪声)?|背景|ダーク|다크"
     r"|std\.?[\s_]?dev\w*|sd|std|standard deviation|uncertainty|error|snr"
-    r"|[xyz][\s_-]?bar"
+    r"|gain|range|flags?|status|quality|saturat(?:ed|ion)|overflow|valid|[xyz][\s_-]?bar"
     r"|v[\s_]?\(?(?:λ|lambda)\)?|reference illuminant|calibration|responsivity"
     r"|[\w\s-]{0,30}(?:factor|faktor|coefficient|系数)"
     r"|(?:self[\s_-]?)?absorption[\s_]correction|self[\s_-]?absorption)" + _UNIT_IN_BRACKETS

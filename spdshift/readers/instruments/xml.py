@@ -1,22 +1,27 @@
-"""Spectra in XML: IES TM-27-14 and GL Optic, whose points have a `wavelength` attribute."""
+"""Spectra in XML: IES TM-27-14 and GL Optic. TM-33 and any other XML are read like JSON."""
 
 from __future__ import annotations
 
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM, as_nanometers
 from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.other_axes import on_wavelengths
+from spdshift.readers.instruments.tree import tree_content
 from spdshift.readers.instruments.words import MISSING
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 
-_START = re.compile(r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?iestm|measurement)", re.IGNORECASE)
+_START = re.compile(
+    r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?iestm|measurement|spectr|luminaire)", re.IGNORECASE
+)
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>", re.IGNORECASE)
 # TM-27 gives no unit beside its SpectralQuantity: each is in SI units per nanometer.
 _TM27_HEADINGS = {
@@ -44,8 +49,8 @@ def xml_content(text: str, source: str) -> Content:
         if points:
             name = fields.get("description") or fields.get("catalognumber", "")
             blocks.append(_block(points, name, _heading(parent, fields), source))
-    if not blocks:
-        raise InputError(f"{source} is XML without a spectrum. Export IES TM-27 or a text table.")
+    if not blocks or root.tag.startswith("iestm33"):
+        return tree_content(_tree(root), source, "XML")
     x, y = (
         [parse_number(value, ".") or np.nan for name, value in _fields(root) if name == key]
         for key in ("x2", "y2")  # GL Optic's names for the 2° observer
@@ -70,8 +75,10 @@ def _parse(text: str, source: str) -> Element:
                     f"{MAX_XML_ELEMENTS:,} elements. Export the spectrum by itself."
                 )
             if event == "end":
-                element.tag = element.tag.rpartition("}")[2].lower()
+                written = element.tag.rpartition("}")[2]
+                element.tag = written.lower()
                 element.attrib = {key.lower(): value for key, value in element.attrib.items()}
+                element.tail = written  # for `_tree`, which tells words apart by their capitals
     except DefusedXmlException:
         raise InputError(
             f"{source} declares XML entities, which are never expanded. Remove its DOCTYPE."
@@ -80,6 +87,22 @@ def _parse(text: str, source: str) -> Element:
         raise InputError(f"{source} is damaged XML ({error}). Export it again.") from None
     root: Element = element
     return root
+
+
+def _tree(element: Element) -> Any:
+    """The element as JSON would have it: attributes and children as keys, repeats as lists."""
+    text = (element.text or "").strip()
+    if not len(element) and not element.attrib:
+        return text
+    children = defaultdict(list)
+    for child in element:
+        children[child.tail].append(_tree(child))
+    single = {key: found[0] if len(found) == 1 else found for key, found in children.items()}
+    return (
+        element.attrib
+        | single
+        | ({"value": text} if text or not (len(element) or len(element.attrib) > 1) else {})
+    )
 
 
 def _fields(root: Element) -> Iterator[tuple[str, str]]:
@@ -100,13 +123,7 @@ def _heading(parent: Element, fields: dict[str, str]) -> str:
 
 def _block(points: list[Element], name: str, heading: str, source: str) -> Block:
     table = np.array([_point(point, source) for point in points])
-    nm = as_nanometers(table[:, 0], ["wavelength"])
-    if nm is None:
-        raise InputError(
-            f"{source}: a spectrum needs at least {MIN_POINTS} different wavelengths, close "
-            f"together within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm. Export it again."
-        )
-    return Block(source, np.ascontiguousarray(nm), table[:, 1][None], [name], [heading])
+    return on_wavelengths(Block(source, table[:, 0], table[:, 1][None], [name], [heading]), "nm")
 
 
 def _point(point: Element, source: str) -> tuple[float, float]:

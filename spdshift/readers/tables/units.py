@@ -22,6 +22,10 @@ class Quantity:
     scale: float = 1.0  # to watts, or to moles a second
     cause: str = ""  # what an unusable series holds
 
+    @property
+    def relative(self) -> bool:
+        return self.kind == "relative" or self == RELATIVE_PHOTONS
+
     def to_energy(self, values: Floats, wavelength: Floats) -> Floats:
         """`values` (..., wavelength) in `units`."""
         if self.kind == "photons":
@@ -34,6 +38,7 @@ class Quantity:
 UNKNOWN = Quantity("unknown")
 ENERGY = Quantity("energy")
 RELATIVE = Quantity("relative")
+RELATIVE_PHOTONS = Quantity("photons", cause="normalized")
 COUNTS = Quantity("counts", "counts")
 
 _AVOGADRO = 6.02214076e23
@@ -55,15 +60,20 @@ _UNIT = re.compile(
     r"(?P<base>watts?|w|moles?|mol|einsteins?|e|photons?|quanta)"
     rf"(?P<divisors>(?:{_PER}(?:{_DIVISOR})(?:\^?-?1)?){{0,5}})(?![a-z])"
 )
+_GARBLED_SQUARE = re.compile(r"(?<=m)[^\x00-\x7f·⋅∙×⁻）］]{1,2}(?=[/*·. ]\(?(?:nm|sr|s\b))")
 _DIVISORS = re.compile(_DIVISOR)
 _POWER_OF_TEN = re.compile(r"(?:1e|10\^?(?=-)|10\^)([-+]?\d{1,2})[\s*·]*$")
 _UNUSABLE = {
-    "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vity)|反射|отражен"
-    r"|%\s?r\b|\br\s?\(?%",
-    "transmittance": r"transmit+an|transmissi|透过|透過|透射|пропускан|%\s?t\b|\bt\s?\(?%",
-    "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd/m2)(?:/| per )nm",
-    "absorbance": r"absor[bp]t?an|absorption(?!.?corrected)|extin[ck]tion"
-    r"|吸光|吸收|optical density|^od$",
+    "reflectance": r"r[eé]fle[ck]tan|r[eé]fle(?:ct|kt|x)i(?:on|ve|vit|ón)|riflett[ae]nz|remission"
+    r"|反射|반사|отражен|albedo|kubelka|log ?\(?1/r|%\s?r(?:efl)?\b|\br\s?[(\[]?%"
+    r"|\brefl(?:ect)?(?:\.?\s?[(\[]?%|\.?$)",
+    "transmittance": r"transmit+[aâ]n|tran?smissi|transmisi|trasmitt|透过|透過|透射|투과|пропускан"
+    r"|%\s?t(?:rans)?\b|\bt(?:rans\.?)?\s?[(\[]?%",
+    "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd(?:/m\^?2)?)(?:/| per )nm",
+    "absorbance": r"absor[bpv]t?[aâ]n|assorbanz|absorption(?!.?corrected)|extin[ck]tion"
+    r"|吸光|吸收|흡광|поглощен|optical density|^o\.?d\.?$",
+    "a property of a detector or material": r"quantum efficiency|responsivity|emissivity"
+    r"|refractive index|raman (?:spec|inten)|excitation (?:spec|scan)|^excitation$",
 }
 _BY_WORD = {
     **{pattern: Quantity("unusable", cause=cause) for cause, pattern in _UNUSABLE.items()},
@@ -71,6 +81,7 @@ _BY_WORD = {
     r"[(\[]db[)\]]|^db$": Quantity("decibels"),
     r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups|uncalibrated|ad[ _]value)"
     r"(?![a-z])|计数|原始(?:值|数据|信号)|(?<![a-z])ad值": COUNTS,
+    r"(?:relative|normali[sz]ed) (?:spectral )?(?:photon|p?pfd)": RELATIVE_PHOTONS,
     r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子"
     r"|\bq\.irrad": Quantity("photons"),
     r"relati[vf]|normali[sz]|normiert|(?<![a-z])(?:rel|norm)(?![a-z])|相[对対對]|归一": RELATIVE,
@@ -83,11 +94,28 @@ _WORD_PATTERNS = [(re.compile(pattern), quantity) for pattern, quantity in _BY_W
 @functools.lru_cache(maxsize=512)
 def quantity_in(text: str) -> Quantity:
     """The quantity that a heading such as "Ee [µW/(cm²·nm)]" or "Reflectance" names."""
-    text = unicodedata.normalize("NFKC", text[:300]).lower().replace("\u2212", "-")
+    text = text[:300]
+    if not text.isascii() and "/" in text:
+        for garbled, meant in _garbled_units():
+            text = text.replace(garbled, meant)
+        text = _GARBLED_SQUARE.sub("2", text)
+    text = unicodedata.normalize("NFKC", text).lower().replace("\u2212", "-")
     for match in _UNIT.finditer(text):
         if _is_unit(match):
             return _quantity_of(match)
     return next((found for words, found in _WORD_PATTERNS if words.search(text)), UNKNOWN)
+
+
+@functools.cache
+def _garbled_units() -> list[tuple[str, str]]:
+    """What becomes of a micro sign that is saved in one code page and opened in another."""
+    return [
+        (garbled, meant)
+        for meant in ("µW", "µmol")
+        for saved in ("cp1252", "utf-8", "cp850")
+        for opened in ("cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1252", "cp437", "cp850")
+        if "\ufffd" not in (garbled := meant.encode(saved).decode(opened, "replace"))
+    ]
 
 
 def _is_unit(match: re.Match[str]) -> bool:
