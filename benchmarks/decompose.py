@@ -142,7 +142,10 @@ def kernel_flops(shape: str, study: xr.DataArray) -> tuple[float, float]:
     spectra[:, : NM.size] = study.values.reshape(count, -1)
     rows, starts = np.arange(count), np.tile(WHITE[shape], (count, 1, 1))
     bounds = np.full(4, -1e3), np.full(4, 1e3)
-    jobs = fitting.Jobs(spectra, rows, spectra, rows, np.zeros(count), starts, 0 * starts, *bounds)
+    spans = np.tile([0, NM.size], (count, 1))
+    jobs = fitting.Jobs(
+        spectra, spans, rows, spectra, rows, np.zeros(count), starts, 0 * starts, *bounds
+    )
     stopping = fitting.Stopping(2e-4, 300, 1e-6)
 
     def run() -> fitting.Outcome:
@@ -200,7 +203,7 @@ def compare(shape: str) -> bool:
         f"kernel alone: {evaluations:.1f} evaluations a fit, {reached / 1e9:.0f} GFLOP/s, "
         f"{reached / most:.0%} of one core's measured {most / 1e9:.0f} GFLOP/s"
     )
-    return ratios[0][0] >= 150 and ratios[0][1] <= 1.05 and one / two >= 1.7
+    return ratios[0][0] >= 300 and ratios[0][1] <= 1.05 and one / two >= 1.7
 
 
 if __name__ == "__main__":
@@ -208,6 +211,6 @@ if __name__ == "__main__":
     print(f"\ntwo threads against one on pure arithmetic: {machine_gain():.2f}×")
     print(f"multiply-add instructions in the fitting kernel: {vector_instructions()}")
     print(
-        f"targets (150× lmfit, residual 1.05×, two threads 1.7×): {'met' if all(met) else 'missed'}"
+        f"targets (300× lmfit, residual 1.05×, two threads 1.7×): {'met' if all(met) else 'missed'}"
     )
     sys.exit(0 if all(met) else 1)

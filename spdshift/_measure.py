@@ -95,8 +95,10 @@ def decompose(
         Along `peak` and ordered by center, `amplitude`, `center`, `left_width`, `right_width`,
         `height`, `peak_wavelength` and `fwhm`, all but the heights in nm, and NaN in unused slots;
         and for each spectrum `shape`, `peak_count`, `r_squared`, `color_error` (Δu'v') and
-        `converged`. A study also has `family`: units with the same number share their peaks. A
-        spectrum that cannot be fitted has no peaks and an empty `shape`.
+        `converged`, which is False for a fit that misses its spectrum. `fit_start` and `fit_end`
+        (nm) give the range that was fitted: noise beyond 380-780 nm is left out. A study also has
+        `family`: units with the same number share their peaks. A spectrum that cannot be fitted
+        has no peaks and an empty `shape`.
 
     Raises:
         InputError: If an option is unknown, or the wavelengths are too few for the peaks.

@@ -15,11 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spdshift.core.arrays import Ints
+from spdshift.core.arrays import Bools, Ints
 from spdshift.peaks.fitting import Engine, Found, fit_compiled
 from spdshift.peaks.lmfit_constraints import Hints
+from spdshift.peaks.quality import poor_first_fits, poor_later_fits
 from spdshift.peaks.reconstruction import PARAMETERS
-from spdshift.peaks.screening import Flaw, Grid, Spectra
+from spdshift.peaks.screening import Grid, Spectra
 from spdshift.peaks.search import MOST_PEAKS, Wanted, search
 from spdshift.peaks.tracking import (
     Template,
@@ -41,6 +42,7 @@ _TRACKED_SAMPLES = 1 << 20  # most samples in a block; a search needs more room 
 _SEARCHED_SAMPLES = 1 << 17
 _TRACKED_WORTH_A_THREAD = 200  # spectra
 _SEARCHED_WORTH_A_THREAD = 4
+_NOTABLE_NOISE = 0.2  # outside the fitted range, as a share of the maximum inside it
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,10 @@ class Plan:
     def record_type(self) -> np.dtype[np.void]:
         """What is known of one spectrum."""
         peaks = ("peaks", float, (self.wanted.peaks or MOST_PEAKS, len(PEAK_FIELDS)))
-        figures = [("r_squared", float), ("color_error", float)]
+        figures = [("r_squared", float), ("color_error", float), ("span", float, (2,))]
         counts = [("peak_count", np.intp), ("family", np.intp)]
         flags = [("shape", "U8"), ("converged", bool), ("flaw", np.int8)]
+        flags += [("poor", bool), ("noisy", bool)]
         return np.dtype([peaks, *figures, *counts, *flags], align=True)
 
 
@@ -72,13 +75,7 @@ def templates_of(values: NDArray[Any], series: Ints, groups: Ints, plan: Plan) -
     """Templates by group. `values[i]` holds the readings of series `series[i]` in `groups[i]`."""
     if series.size == 0:
         return {}
-    first = values[:, 0].astype(float)
-    spectra = Spectra(plan.grid, first)
-    for reading in range(1, values.shape[1]):
-        if not (flawed := spectra.flaws != Flaw.NONE).any():
-            break
-        first[flawed] = values[flawed, reading]
-        spectra = Spectra(plan.grid, first)
+    _, spectra = Spectra.first_of(plan.grid, values)
     return choose_templates(spectra, series, groups, plan.wanted)
 
 
@@ -88,6 +85,7 @@ def decompose_series(
     """Records (series, reading), on all cores. A group of −1 marks an unrelated series."""
     grid, readings = plan.grid, values.shape[1]
     records = np.empty(values.shape[:2], plan.record_type)
+    chosen = plan.wanted.peaks is None
     engine: Engine = fit_compiled
     if plan.hints is not None:
         from spdshift.peaks.lmfit_engine import fit_with_lmfit
@@ -95,7 +93,7 @@ def decompose_series(
         engine = functools.partial(fit_with_lmfit, hints=plan.hints)
 
     def work(block: slice) -> None:
-        spectra = Spectra(grid, np.asarray(values[block], float).reshape(-1, values.shape[2]))
+        spectra = Spectra.of_series(grid, np.asarray(values[block], float))
         out = records[block].reshape(-1)
         _clear(out, spectra)
         for family, first in _first_fits(spectra, readings, groups[block], templates, plan.wanted):
@@ -105,9 +103,12 @@ def decompose_series(
             )
             if engine is not fit_compiled:
                 first = refit(spectra, first, engine, tied=family is not None)
-            _write(out, spectra, first)
+            poor = poor_first_fits(spectra, first.fits) & chosen
+            _write(out, spectra, first, poor)
             if readings > 1:
-                _write(out, spectra, later_fits(spectra, first, readings, engine))
+                later, origin = later_fits(spectra, first, readings, engine)
+                lost = poor_later_fits(spectra, later.fits, first.fits, origin, chosen=chosen)
+                _write(out, spectra, later, lost | poor[origin])
 
     blocks = _blocks(values.shape, tracked=bool(templates))
     if engine is fit_compiled:
@@ -147,13 +148,16 @@ def _first_fits(
 
 
 def _clear(records: Records, spectra: Spectra) -> None:
-    blank = np.array((np.nan, np.nan, np.nan, 0, -1, "", False, Flaw.NONE), records.dtype)
+    blank = np.zeros((), records.dtype)
+    blank["family"] = -1
+    for name in ("peaks", "r_squared", "color_error", "span"):
+        blank[name] = np.nan
     raw = np.dtype((np.void, records.itemsize))  # copying field by field is ten times slower
     records.view(raw)[:] = blank.view(raw)
     records["flaw"] = spectra.flaws
 
 
-def _write(records: Records, spectra: Spectra, found: Found) -> None:
+def _write(records: Records, spectra: Spectra, found: Found, poor: Bools) -> None:
     shape, fits = found
     parameters = fits.parameters.copy()
     parameters[..., 0] *= spectra.scale[fits.rows, None]
@@ -163,4 +167,7 @@ def _write(records: Records, spectra: Spectra, found: Found) -> None:
     records["color_error"][fits.rows] = fits.color_error
     records["peak_count"][fits.rows] = parameters.shape[1]
     records["shape"][fits.rows] = shape
-    records["converged"][fits.rows] = fits.converged
+    records["converged"][fits.rows] = fits.converged & ~poor
+    records["poor"][fits.rows] = poor
+    records["span"][fits.rows] = spectra.grid.wavelength[spectra.spans[fits.rows] - (0, 1)]
+    records["noisy"][fits.rows] = spectra.left_out[fits.rows] > _NOTABLE_NOISE

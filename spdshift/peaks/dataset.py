@@ -126,7 +126,7 @@ def _decompose(
     values: Floats, series: Ints, groups: Ints, templates: Templates, places: Places, *, plan: Plan
 ) -> Records:
     records = decompose_series(values, series, groups, templates, plan)
-    warn_of_trouble(records, series, places, chosen=plan.wanted.peaks is None)
+    warn_of_trouble(records, series, places)
     return records
 
 
@@ -151,4 +151,6 @@ def _variables(
     for name in ("shape", "peak_count", "r_squared", "color_error", "converged"):
         attrs = {} if name in ("shape", "converged") else {"units": "1"}
         variables[name] = xr.Variable(dims, _detached(records[name]), attrs)
+    for index, name in enumerate(("fit_start", "fit_end")):
+        variables[name] = xr.Variable(dims, _detached(records["span"][..., index]), {"units": "nm"})
     return variables

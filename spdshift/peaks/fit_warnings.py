@@ -12,10 +12,10 @@ import xarray as xr
 from spdshift.core.arrays import Ints
 from spdshift.core.errors import warn
 from spdshift.peaks.blocks import Records
+from spdshift.peaks.quality import POOR_R_SQUARED
 from spdshift.peaks.screening import Flaw
 
 _MOST_NAMED = 10
-_POOR_R_SQUARED = 0.9
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,28 @@ class Places:
         )
 
 
-def warn_of_trouble(records: Records, series: Ints, places: Places, *, chosen: bool) -> None:
-    """One warning for each cause. `chosen` says that the count was not the user's own choice."""
-    flaws, converged = records["flaw"].copy(), records["converged"].copy()
+def warn_of_trouble(records: Records, series: Ints, places: Places) -> None:
+    """One warning for each cause."""
+    flaws, converged, poor = (records[name].copy() for name in ("flaw", "converged", "poor"))
     # In an aging test a missing reading is ordinary.
     blank = (flaws == Flaw.MISSING) & ("hours" not in places.labels)
-    poor = converged & chosen & (records["r_squared"] < _POOR_R_SQUARED)
     causes = (
         (blank, "not fitted, because every value is NaN"),
         (flaws == Flaw.GAPS, "not fitted, because some values are NaN or infinite; fill them in"),
         (flaws == Flaw.DARK, "not fitted, because it is dark (no light above the noise) or flat"),
-        ((flaws == Flaw.NONE) & ~converged, "the peak fit did not converge; try fewer peaks"),
-        (poor, f"the peaks fit poorly (R² below {_POOR_R_SQUARED}); check the spectrum"),
+        (
+            (flaws == Flaw.NONE) & ~converged & ~poor,
+            "the peak fit did not converge; try fewer peaks, and check any constraints",
+        ),
+        (poor, "the peaks fit poorly, so the fit is not marked as converged; check the spectrum"),
+        (
+            converged & (records["r_squared"] < POOR_R_SQUARED),
+            f"the stated number of peaks fits poorly (R² below {POOR_R_SQUARED}); try more",
+        ),
+        (
+            records["noisy"],
+            "large values beyond 380-780 nm were taken for detector noise and left out of the fit",
+        ),
     )
     for affected, cause in causes:
         which, reading = np.nonzero(affected)

@@ -85,7 +85,8 @@ def fit_compiled(spectra: Spectra, task: Task) -> Fits:
     count = task.rows.size
     carried = task.carried or Carried(spectra.scaled, task.rows, np.zeros(count))
     stiffness = np.zeros(task.starts.shape) if task.stiffness is None else task.stiffness
-    arrays = (task.rows, *carried, task.starts, stiffness, *spectra.grid.bounds[task.shape])
+    bounds = spectra.grid.bounds[task.shape]
+    arrays = (spectra.spans, task.rows, *carried, task.starts, stiffness, *bounds)
     jobs = Jobs(spectra.scaled, *(np.ascontiguousarray(array) for array in arrays))  # type: ignore[arg-type]
     out = fit_peaks(
         task.shape == "gaussian",

@@ -26,7 +26,8 @@ _TINY = 1e-300
 def fit_with_lmfit(spectra: Spectra, task: Task, hints: Hints) -> Fits:
     """An `Engine`, once `hints` (lmfit's settings by parameter name) is bound."""
     wavelength, samples = spectra.grid.wavelength, spectra.grid.wavelength.size
-    seen = spectra.values[task.rows] / spectra.scale[task.rows, None]
+    used = spectra.used(task.rows)
+    seen = used * spectra.values[task.rows] / spectra.scale[task.rows, None]
     targets = seen
     if task.carried:
         residuals, rows, gains = task.carried
@@ -35,14 +36,14 @@ def fit_with_lmfit(spectra: Spectra, task: Task, hints: Hints) -> Fits:
     fitted = np.empty_like(seen)
     for job in range(task.rows.size):
         parameters[job], converged[job] = _fit_one(spectra, task, job, targets[job], hints)
-        fitted[job] = _model(task.shape, parameters[job], wavelength)
+        fitted[job] = used[job] * _model(task.shape, parameters[job], wavelength)
     kept = np.zeros((task.rows.size, spectra.scaled.shape[1]), np.float32)
     kept[:, :samples] = seen - fitted
     return Fits(
         rows=task.rows.copy(),
         parameters=parameters,
         misfit=((seen - fitted) ** 2).sum(axis=1),
-        spread=seen.var(axis=1) * samples,
+        spread=seen.var(axis=1, where=used) * used.sum(axis=1),
         xyz=np.einsum("kjw,wi->jki", [seen, fitted], spectra.grid.xyz_weights),
         converged=converged,
         residuals=kept if task.keep_residuals else kept[:, :0],
@@ -66,7 +67,8 @@ def _unknowns(parameters: Floats) -> Floats:
 def _fit_one(
     spectra: Spectra, task: Task, job: int, target: Floats, hints: Hints
 ) -> tuple[Floats, bool]:
-    start = task.starts[job]
+    start, span = task.starts[job], slice(*spectra.spans[task.rows[job]])
+    wavelength = spectra.grid.wavelength[span]
     units = np.ones(4)
     if any("amplitude" in f"{name} {hint.get('expr')}" for name, hint in hints.items()):
         units[0] = spectra.scale[task.rows[job]]  # constraints are in the user's units
@@ -74,6 +76,10 @@ def _fit_one(
         np.where(_ON_LOG_SCALE, np.exp(bound * _ON_LOG_SCALE), bound) * units
         for bound in spectra.grid.bounds[task.shape]
     )
+    if span.start:  # as in the kernels, a center stays out of the samples that are left out
+        low[1] = min(wavelength[0], start[:, 1].min())
+    if span.stop < target.size:
+        high[1] = max(wavelength[-1], start[:, 1].max())
     settings = _settings(start * units, low, high, hints)
     names = parameter_names(len(start))
     free = np.reshape([name not in hints for name in names], start.shape)
@@ -85,17 +91,24 @@ def _fit_one(
 
     def residual(settings: Any) -> Floats:
         parameters = values(settings)
-        misfit = _model(task.shape, parameters, spectra.grid.wavelength) - target
+        misfit = _model(task.shape, parameters, wavelength) - target[span]
         return np.append(misfit, weights * (_unknowns(parameters) - prior))
 
     if not any(setting.vary for setting in settings.values()):
-        return values(settings), True
+        return _outcome(values(settings), start, settled=True)
     try:
         with np.errstate(all="ignore"):
             result = lmfit.minimize(residual, settings, calc_covar=False, ftol=1e-6)
     except (ValueError, ArithmeticError):  # a tie led to a value that is not a number
         return start, False
-    return values(result.params), bool(result.success)
+    return _outcome(values(result.params), start, settled=bool(result.success))
+
+
+def _outcome(parameters: Floats, start: Floats, *, settled: bool) -> tuple[Floats, bool]:
+    """A tie escapes the bounds. Where it leaves a width at or below zero, there is no peak."""
+    if np.isfinite(parameters).all() and (parameters[:, 2:] > 0).all():
+        return parameters, settled
+    return start, False
 
 
 def _settings(start: Floats, low: Floats, high: Floats, hints: Hints) -> Any:

@@ -75,6 +75,12 @@ class Choice:
                 yield Found(shape, fits.take(best))
 
 
+def is_visible(spectra: Spectra, fits: Fits, least: float) -> Bools:
+    """Whether X + Y + Z is more than `least` times the area under the spectrum."""
+    step = np.ptp(spectra.grid.wavelength) / spectra.grid.wavelength.size
+    return np.asarray(fits.xyz[:, 0].sum(axis=1) > least * step * np.abs(spectra.area[fits.rows]))
+
+
 def color_noise(spectra: Spectra, fits: Fits, noise: Floats) -> Floats:
     """The u'v' error that white noise of this size causes; infinite without visible light."""
     xyz, weights = fits.xyz[:, 0], spectra.grid.xyz_weights
@@ -83,15 +89,14 @@ def color_noise(spectra: Spectra, fits: Fits, noise: Floats) -> Floats:
     overlap = np.einsum("wi,wj->ij", weights, weights)
     terms = slopes[..., None] * slopes[..., None, :] * overlap
     variance = terms.reshape(len(xyz), -1).sum(axis=1)
-    step = np.ptp(spectra.grid.wavelength) / len(weights)
-    visible = xyz.sum(axis=1) > _FAINTEST_VISIBLE * step * np.abs(spectra.area[fits.rows])
+    visible = is_visible(spectra, fits, _FAINTEST_VISIBLE)
     with np.errstate(all="ignore"):
         error = noise * np.sqrt(variance) / (xyz * mix).sum(axis=1)
     return np.where(visible & np.isfinite(error), error, np.inf)
 
 
 def _score(spectra: Spectra, fits: Fits, noise: Floats) -> _Scores:
-    samples, unexplained = spectra.grid.wavelength.size, fits.unexplained + _EXACT
+    samples, unexplained = spectra.samples(fits.rows), fits.unexplained + _EXACT
     noise_share = np.minimum(samples * noise**2 / (fits.misfit + np.finfo(float).tiny), 1.0)
     color_error, scatter = np.nan_to_num(fits.color_error), color_noise(spectra, fits, noise)
     return _Scores(
@@ -99,7 +104,7 @@ def _score(spectra: Spectra, fits: Fits, noise: Floats) -> _Scores:
         unexplained=unexplained,
         # The noise level is itself uncertain, so some of the misfit always counts.
         excess=unexplained * np.maximum(1 - noise_share, 0.1),
-        samples=np.maximum(samples * noise_share**2, min(samples, _INDEPENDENT_SAMPLES)),
+        samples=np.maximum(samples * noise_share**2, np.minimum(samples, _INDEPENDENT_SAMPLES)),
         color=color_error / np.maximum(COLOR_GOAL, scatter),
         sure_color=color_error / np.maximum(COLOR_GOAL, 3 * scatter),
     )

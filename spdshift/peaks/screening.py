@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import enum
 import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spdshift.color.observer import tristimulus_weights
-from spdshift.core.arrays import Floats, Ints
+from spdshift.color.observer import VISIBLE_NM, tristimulus_weights
+from spdshift.core.arrays import Bools, Floats, Ints
+from spdshift.peaks.emission import emission_spans, later_spans
 from spdshift_kernels.fitting import padded_grid
 
 Singles = NDArray[np.float32]
@@ -38,6 +40,7 @@ class Grid:
 
     def __init__(self, wavelength: Floats) -> None:
         self.wavelength = wavelength
+        self.is_visible = VISIBLE_NM[0] <= wavelength[0] and wavelength[-1] <= VISIBLE_NM[1]
         self.xyz_weights = tristimulus_weights(wavelength)
         self.padded = padded_grid(wavelength, self.xyz_weights)
         self.bounds = {shape: self._bounds(shape) for shape in WIDTH_PER_HALF_WIDTH}
@@ -72,18 +75,30 @@ class Grid:
 
 
 class Spectra:
-    """Rows of `values` (spectrum, wavelength). `scaled` has each one divided by its `scale`."""
+    """Rows of `values` (spectrum, wavelength). `scaled` has each one divided by its `scale`.
 
-    def __init__(self, grid: Grid, values: Floats) -> None:
+    Only the samples in a row's span are fitted, and `scaled` is zero outside it.
+    """
+
+    def __init__(self, grid: Grid, values: Floats, spans: Ints | None = None) -> None:
         self.grid, self.values = grid, values
+        self.spans = emission_spans(grid.wavelength, values) if spans is None else spans
         count, samples = values.shape
         highest, lowest = values.max(axis=1), values.min(axis=1)
         finite = np.isfinite(highest) & np.isfinite(lowest)
+        extreme = np.zeros(count)
+        used: Bools | bool = True
+        if (self.samples(slice(None)) < samples).any():
+            used = self.used(slice(None))
+            highest = values.max(axis=1, where=used, initial=-np.inf)
+            lowest = values.min(axis=1, where=used, initial=np.inf)
+            extreme = np.abs(values).max(axis=1, where=~used, initial=0.0)
         lit = finite & (highest > 0) & (highest > lowest)
         self.scale = np.where(lit, highest, 1.0)
         self.scaled: Singles = np.zeros((count, grid.padded.wavelength.size), np.float32)
         with np.errstate(all="ignore"):
-            np.divide(values, self.scale[:, None], out=self.scaled[:, :samples])
+            np.divide(values, self.scale[:, None], out=self.scaled[:, :samples], where=used)
+            self.left_out = extreme / self.scale  # the largest value outside the span
             self.area = self.scaled.sum(axis=1).astype(float)
         # Noise alone dips about as far as it rises, and sums to little.
         doubtful = np.flatnonzero(lit & (-lowest > highest / 2))
@@ -92,10 +107,44 @@ class Spectra:
         broken = np.flatnonzero(~finite)
         self.flaws[broken] = np.where(np.isnan(values[broken]).all(axis=1), Flaw.MISSING, Flaw.GAPS)
 
+    @classmethod
+    def of_series(cls, grid: Grid, values: Floats) -> Spectra:
+        """From (series, reading, wavelength). Spans follow each series' first usable reading."""
+        flat = values.reshape(-1, values.shape[2])
+        if grid.is_visible or values.shape[1] == 1:
+            return cls(grid, flat)
+        first, spectra = cls.first_of(grid, values)
+        spans = later_spans(grid.wavelength, values, first, spectra.spans)
+        return cls(grid, flat, spans.reshape(-1, 2))
+
+    @classmethod
+    def first_of(cls, grid: Grid, values: NDArray[Any]) -> tuple[Ints, Spectra]:
+        """Which reading of each series is its first usable one (or else its last), and those."""
+        first, chosen = np.zeros(len(values), np.intp), values[:, 0].astype(float)
+        spectra = cls(grid, chosen)
+        for reading in range(1, values.shape[1]):
+            if not (flawed := spectra.flaws != Flaw.NONE).any():
+                break
+            first[flawed], chosen[flawed], spans = reading, values[flawed, reading], spectra.spans
+            spans[flawed] = emission_spans(grid.wavelength, chosen[flawed])
+            spectra = cls(grid, chosen, spans)
+        return first, spectra
+
+    def samples(self, rows: Ints | slice) -> Ints:
+        """How many samples of each row are fitted."""
+        return self.spans[rows, 1] - self.spans[rows, 0]
+
+    def used(self, rows: Ints | slice) -> Bools:
+        """(row, wavelength): which samples are fitted."""
+        index = np.arange(self.values.shape[1])
+        return (index >= self.spans[rows, :1]) & (index < self.spans[rows, 1:])
+
     def noise(self, rows: Ints) -> Floats:
         """Standard deviation of the scaled spectra's white noise, unswayed by a few sharp lines."""
         if self.values.shape[1] < 16:
             return np.zeros(rows.size)
         rough = np.abs(np.diff(self.scaled[rows, : self.values.shape[1]], n=4))
-        middle = rough.shape[1] // 2
-        return np.asarray(np.partition(rough, middle)[:, middle] / _MEDIAN_FOURTH_DIFFERENCE, float)
+        used = self.used(rows)
+        rough[~(used[:, 4:] & used[:, :-4])] = np.inf
+        median = np.sort(rough)[np.arange(rows.size), (self.samples(rows) - 4) // 2]
+        return np.asarray(median / _MEDIAN_FOURTH_DIFFERENCE, float)

@@ -85,8 +85,8 @@ def refit(spectra: Spectra, first: Found, engine: Engine, *, tied: bool) -> Foun
     return Found(shape, engine(spectra, Task(shape, fits.rows, fits.parameters, stiffness)))
 
 
-def later_fits(spectra: Spectra, first: Found, readings: int, engine: Engine) -> Found:
-    """Fit every usable reading that follows the first fits.
+def later_fits(spectra: Spectra, first: Found, readings: int, engine: Engine) -> tuple[Found, Ints]:
+    """Fit every usable reading that follows the first fits, and say which one each follows.
 
     The first fit's residual is carried along, scaled to the reading. An unchanged spectrum then
     gives unchanged peaks, however far that first fit was from its optimum.
@@ -103,7 +103,7 @@ def later_fits(spectra: Spectra, first: Found, readings: int, engine: Engine) ->
     stiffness = _stiffness(fits.parameters, fits.misfit)[origin]
     carried = Carried(fits.residuals, origin, gains)
     task = Task(shape, rows, starts, stiffness, carried, keep_residuals=False)
-    return Found(shape, _fit_with_retries(spectra, task, fits.unexplained[origin], engine))
+    return Found(shape, _fit_with_retries(spectra, task, fits.unexplained[origin], engine)), origin
 
 
 def _gains(area: Floats, first_area: Floats) -> Floats:
@@ -136,7 +136,7 @@ def _adopt(spectra: Spectra, rows: Ints, template: Template) -> Fits:
     if doubtful.size:  # few are, which spares the rest a look at their noise
         some = fits.take(doubtful)
         noise = spectra.noise(some.rows)
-        by_noise = spectra.grid.wavelength.size * noise**2 / some.spread
+        by_noise = spectra.samples(some.rows) * noise**2 / some.spread
         suited[doubtful] = ~_fall_short(some, template, by_noise, color_noise(spectra, some, noise))
     return fits if suited.all() else fits.take(suited)
 

@@ -14,7 +14,10 @@ def fit(shape, spectrum, start, nm=NM, stiffness=0.0, bounds=WIDE_OPEN, stopping
     rows = np.zeros((1, grid.wavelength.size), np.float32)
     rows[0, : nm.size] = spectrum
     index, starts = np.arange(1), np.array([start], float)
-    jobs = Jobs(rows, index, rows, index, np.zeros(1), starts, stiffness + 0 * starts, *bounds)
+    spans = np.array([[0, nm.size]])
+    jobs = Jobs(
+        rows, spans, index, rows, index, np.zeros(1), starts, stiffness + 0 * starts, *bounds
+    )
     return fit_peaks(shape == "gaussian", grid, jobs, stopping, residuals=True)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peaks.planted import WHITE, curve, drifting, noisy, parameters_of, product, spectra, study
-from spdshift import InputError, decompose
+from spdshift import InputError, SpdshiftWarning, decompose
 
 SPECTRUM = spectra(noisy(curve("gaussian", WHITE["gaussian"]), 1e-3))
 
@@ -50,6 +50,14 @@ def test_parameters_can_be_fixed_bounded_and_tied():
 def test_true_constraints_lead_to_the_truth():
     peaks = constrained({"center_1": (500, 560), "center_2": "center_1 + 80", "left_width_0": 9})
     np.testing.assert_allclose(parameters_of(peaks), WHITE["gaussian"], rtol=0.01)
+
+
+@pytest.mark.parametrize("tie", ["-left_width_0", "left_width_0 - 40", "0 * left_width_0"])
+def test_a_tie_that_leaves_no_width_is_no_converged_fit(tie):
+    with pytest.warns(SpdshiftWarning, match="check any constraints"):
+        peaks = constrained({"left_width_0": (5, 15), "right_width_0": tie})
+    assert not peaks.converged
+    assert (peaks.fwhm > 0).all()
 
 
 def test_a_start_outside_its_bounds_can_still_move():
