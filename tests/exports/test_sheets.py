@@ -148,7 +148,7 @@ def test_workbook_with_numbers_stored_as_text(save):
 
 def test_workbooks_in_markup(save):
     page = "<html><table><tr><th colspan=2>a &amp; b<th>c<tr><td>1</td><td><b>2</b></td></table>"
-    assert only(save(page)).rows == [["a & b", "", "c"], ["1", "2"]]
+    assert only(save(page)).rows == [["a & b", "a & b", "c"], ["1", "2"]]
     excel = (
         '<?xml version="1.0"?><Workbook><Worksheet ss:Name="85C"><Table><Row ss:Index="2">'
         '<Cell ss:Index="2"><Data ss:Type="Number">0.5</Data></Cell></Row></Table></Worksheet>'
@@ -162,12 +162,12 @@ def test_workbooks_in_markup(save):
     [
         (b"", "empty"),
         (b"\0" * 100, "empty"),
-        (b"%PDF-1.7\n", "binary file .a PDF"),
+        (b"%PDF-1.7\n", "damaged PDF"),
         (np.linspace(0, 1, 500, dtype="<f4").tobytes(), "binary"),
         (zipped({"ps_1.xml": "<a/>"}), "ZIP archive"),
         (xlsx(a=[[1]])[:300], "cannot be opened as a workbook"),
         (ods(a=[[1]], repeated=9000), "limit of .* cells"),
-        (zipped({"xl/a.xml": '<sheetData><c r="XFD1048576"/></sheetData>'}), "limit of .* cells"),
+        (zipped({"xl/a.xml": '<sheetData><c r="XFD1048576"><v>1</v></c>'}), "limit of .* cells"),
         (b'<Workbook><Table><Row ss:Index="999999999"><Cell>', "limit of .* cells"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -7,17 +7,18 @@ from dataclasses import replace
 
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.decode import decode, read_bytes
-from spdshift.readers.cells.delimited import split_text
+from spdshift.readers.cells.delimited import SPACES, split_text
+from spdshift.readers.cells.marks import Worksheet
 from spdshift.readers.cells.markup import has_table, read_markup
 from spdshift.readers.cells.numbers import (
-    DecimalMark,
     decimal_mark,
-    is_ambiguous,
     is_number,
 )
+from spdshift.readers.cells.pasted import realigned
 from spdshift.readers.cells.pdf.report import is_pdf, pdf_sheet
 from spdshift.readers.cells.sheet import Sheet
-from spdshift.readers.cells.workbook import Values, is_workbook, read_workbook
+from spdshift.readers.cells.workbook import is_workbook, read_workbook
+from spdshift.readers.cells.worksheet import shown_sheet
 
 __all__ = ["Sheet", "read_sheets", "text_sheets", "workbook_sheets"]
 
@@ -28,8 +29,12 @@ def read_sheets(path: str | os.PathLike[str]) -> list[Sheet]:
     if is_pdf(data):
         return [pdf_sheet(data, source)]
     if is_workbook(data):
-        return workbook_sheets(data, source)
-    return text_sheets(decode(data, source), source)
+        return workbook_sheets(data, source, percents=True)
+    text = decode(data, source)
+    sheets = text_sheets(text, source)
+    if sheets[0].delimiter == SPACES and not sheets[0].name and '"' not in text:
+        return [realigned(sheets[0], text)]
+    return sheets
 
 
 def text_sheets(text: str, source: str) -> list[Sheet]:
@@ -52,39 +57,26 @@ def _uncrammed(sheet: Sheet) -> Sheet:
     if 2 * sum(map(is_number, lines[:200])) >= sum(map(bool, lines[:200])):
         return sheet
     split = _text_sheet("\n".join(lines), sheet.source)
-    return replace(split, name=sheet.name) if any(len(row) > 1 for row in split.rows) else sheet
+    if all(len(row) <= 1 for row in split.rows):
+        return sheet
+    if split.delimiter == SPACES and sheet.name:
+        split = realigned(replace(split, name=sheet.name), "\n".join(lines))
+    return replace(sheet, rows=split.rows, decimal=split.decimal, delimiter=split.delimiter)
 
 
-def workbook_sheets(data: bytes, source: str) -> list[Sheet]:
-    """The filled sheets of a workbook."""
-    return _filled_sheets(read_workbook(data, source), source)
+def workbook_sheets(data: bytes, source: str, *, percents: bool = False) -> list[Sheet]:
+    """The filled sheets of a workbook. With `percents`, a percent format shows as "98.5%"."""
+    return _filled_sheets(read_workbook(data, source), source, percents=percents)
 
 
-def _filled_sheets(book: dict[str, Values], source: str) -> list[Sheet]:
+def _filled_sheets(
+    book: dict[str, Worksheet], source: str, *, percents: bool = False
+) -> list[Sheet]:
     sheets = [
-        _workbook_sheet(values, f"{source}, sheet {name!r}", name) for name, values in book.items()
+        _uncrammed(shown_sheet(worksheet, f"{source}, sheet {name!r}", name, percents=percents))
+        for name, worksheet in book.items()
     ]
     filled = [sheet for sheet in sheets if any(sheet.rows)]
     if not filled:
         raise InputError(f"{source} is empty. If it holds formulas, open it and save it again.")
     return filled
-
-
-def _workbook_sheet(values: Values, source: str, name: str) -> Sheet:
-    # Only numbers that were stored as text have a decimal mark to find.
-    texts = [[cell.strip() if isinstance(cell, str) else "" for cell in row] for row in values]
-    decimal = decimal_mark(texts, ",")
-    rows = [[_cell_text(cell, decimal) for cell in row] for row in values]
-    for row in rows:
-        while row and not row[-1]:
-            row.pop()
-    return _uncrammed(Sheet(source, rows, decimal, name))
-
-
-def _cell_text(value: object, decimal: DecimalMark) -> str:
-    if not isinstance(value, float):
-        return " ".join(str(value).strip().splitlines())
-    text = repr(value).removesuffix(".0")
-    if not decimal and is_ambiguous(text):
-        return text + "0"
-    return text.replace(".", decimal or ".")

@@ -82,6 +82,7 @@ def _is_heading(line: Line) -> bool:
     steps = [later - earlier for earlier, later in pairwise(hours)]
     rising = [step for step in steps if step > 0]
     even = len(set(rising)) < len(rising) or len(rising) >= 5
+    even = even or all(hour % 50 == 0 or hour % 24 == 0 for hour in hours)
     if min(steps) < 0:  # the hours start again for a second quantity
         return even and len(set(hours)) <= len(rising) / 2 + 2 and max(hours) >= 2 * hours[1] > 99
     return even and hours[-1] >= max(100, 1.5 * hours[1])

@@ -40,6 +40,8 @@ def header_lines(above: list[Line], body: Body) -> list[Line]:
 
 def _may_head(line: Line, body: Body, *, found: bool, gap: float) -> bool:
     first, (stub, second) = line.phrases[0], (body.columns * 2)[:2]
+    if found and 0 < gap < 0.9 * line.size:
+        return True  # set halfway between the lines of a wrapped heading
     if _is_ruled(body) and _is_walled(first) and len(line.phrases) == 1:
         return first.walls[0] > stub.middle or first.walls[1] < second.middle
     if len(line.phrases) == 1:
@@ -126,8 +128,14 @@ def _lowest_headings(line: Line, columns: list[Column]) -> list[_Heading]:
     for phrase, span in zip(line.phrases, spans, strict=True):
         if not span:
             sides = (span.start - 1, span.start)
-            free = [at for at in sides if 0 < at < len(columns) and at not in taken]
-            if len(free) == 1 and abs(columns[free[0]].middle - phrase.middle) > 0.6 * pitch:
+            first = int(phrase.text[0].isdigit())  # hours never head the units' names
+            free = [at for at in sides if first <= at < len(columns) and at not in taken]
+            free = free[:1] if free[:1] == [0] else free
+            if (
+                len(free) == 1
+                and free[0]
+                and abs(columns[free[0]].middle - phrase.middle) > 0.6 * pitch
+            ):
                 free = []
             taken.update(free)
         headings.append(_Heading(phrase, [columns[at] for at in span or free]))
