@@ -18,7 +18,10 @@ from spdshift.cli.console import (
 )
 from spdshift.jobs.output import distinct_ends, file_names
 from spdshift.jobs.study import Job, outcome_of
+from spdshift.lumen.notation import least_text
 from spdshift.report.document import document_of
+from spdshift.report.statement import PROMISED_PERCENT
+from spdshift.warranty.rulings import CANNOT_TELL, PASS, WORST_FIRST
 
 Document = dict[str, Any]
 
@@ -32,7 +35,11 @@ COLUMNS = (
     *("color_life", "color_life_low", "color_life_high", "beyond_horizon", "color_life_text"),
     *("b10_life", "exponential_life", "share_inside", "inside_hours", *_FINDINGS),
     *("backtest_miss", "folder", "error"),
+    *("humidity", "group", "b10_life_at_least", "withheld", "may_stop", "requirements"),
+    *("requirements_not_passed", "statement", "doubts"),
 )
+_LEADING = ("study", "requirements", "requirements_not_passed", "statement", "doubts", "may_stop")
+_VERDICT_FIRST = tuple(dict.fromkeys([*_LEADING, *COLUMNS]))
 _IN_SITU = "in situ"
 
 
@@ -79,22 +86,34 @@ def _rows(entry: Document) -> list[Document]:
     study |= {name: entry[name] for name in ("status", "folder", "error")}
     if (result := entry["result"]) is None:
         return [study]
-    study["threshold"] = result["threshold"]
+    study |= _verdict(result)
     rows = [study | _condition(test, result["threshold"]) for test in result["conditions"]]
     if in_situ := result["in_situ"]:
-        where = {name: in_situ[name] for name in ("temperature", "current")}
+        where = {name: in_situ[name] for name in ("temperature", "current", "humidity")}
         lumen = (result["lumen"] or {}).get("in_situ") or {}
         where |= {"condition": _IN_SITU, "lumen_notation": lumen.get("notation")}
-        rows.append(study | where | _life(in_situ["color_life"]))
+        rows.append(study | where | _lives(in_situ))
     return rows
+
+
+def _verdict(result: Document) -> Document:
+    """Of the whole study, and so the same in each of its rows."""
+    ruled = result["requirements"]
+    others = [f"{each['text']}: {each['verdict']}" for each in ruled if each["verdict"] != PASS]
+    return {
+        **{name: result[name] for name in ("threshold", "withheld", "may_stop", "statement")},
+        "requirements": min((x["verdict"] for x in ruled), key=WORST_FIRST.index, default=None),
+        "requirements_not_passed": "; ".join(others) or None,
+        "doubts": " ".join(result["doubts"]) or None,
+    }
 
 
 def _condition(test: Document, threshold: float) -> Document:
     lives = next(each for each in test["lives"] if each["threshold"] == threshold)
     return {
         **{name: test[name] for name in (*_CONDITION, *_FINDINGS)},
-        **_life(test["color_life"]),
-        "b10_life": lives["b10"]["hours"],
+        **{name: test.get(name) for name in ("humidity", "group")},
+        **_lives(test),
         "exponential_life": lives["exponential_median"]["hours"],
         "share_inside": lives["inside"]["share"],
         "inside_hours": lives["inside"]["hours"],
@@ -102,8 +121,12 @@ def _condition(test: Document, threshold: float) -> Document:
     }
 
 
-def _life(life: Document) -> Document:
+def _lives(place: Document) -> Document:
+    life = place["color_life"]
+    b10 = next(each for each in place["b_lives"] if each["failed_percent"] == PROMISED_PERCENT)
     return {
+        "b10_life": b10["hours"],
+        "b10_life_at_least": b10["at_least"] or None,
         "color_life": life["hours"],
         "color_life_low": life["low"],
         "color_life_high": life["high"],
@@ -119,11 +142,14 @@ def csv_rows(document: Document) -> list[list[object]]:
 def save_summary(document: Document, out: Path) -> None:
     from spdshift.report.csv import write_csv
     from spdshift.report.folder import staged_folder
+    from spdshift.report.workbook import write_table
 
     with staged_folder(out, [entry["path"] for entry in document["studies"]]) as folder:
         text = json.dumps(document, indent=2, allow_nan=False)
         (folder / "results.json").write_text(text + "\n", encoding="ascii")
         write_csv(folder / "results_summary.csv", COLUMNS, csv_rows(document))
+        rows = ([row[name] for name in _VERDICT_FIRST] for row in document["summary"])
+        write_table(folder / "results.xlsx", _VERDICT_FIRST, rows)
 
 
 def summary_lines(document: Document, *, show_all: bool) -> list[str]:
@@ -131,31 +157,68 @@ def summary_lines(document: Document, *, show_all: bool) -> list[str]:
     entries, summary = document["studies"], document["summary"]
     paths = [entry["path"] for entry in entries]
     names = dict(zip(paths, distinct_ends(paths), strict=True))
-    shown = summary if show_all or len(summary) <= SCREEN_LINES - 4 else summary[: SCREEN_LINES - 5]
-    header = ["Condition", "Color life (90 % band)", "L70", "Test"]
-    labels = [names[row["study"]] + "*" * (row["status"] == "partial") for row in shown]
-    rows = named_rows(header, labels, list(map(_cells, shown)))
-    lines = paragraph(_headline(entries)) + table_lines(["Study", *header], rows, left=(0, 1))
-    if any(entry["status"] == "partial" for entry in entries):
-        lines += paragraph("* Without the files that could not be used.")
+    notes = [
+        text
+        for text, due in (
+            (
+                "* Without the files that could not be used.",
+                "partial" in [x["status"] for x in summary],
+            ),
+            (
+                "! There are doubts, which --csv or the study's own run names.",
+                any(x["doubts"] for x in summary),
+            ),
+        )
+        if due
+    ]
+    lines = paragraph(_headline(entries))
+    room = SCREEN_LINES - len(lines) - len(notes) - 2
+    shown = summary if show_all or len(summary) <= room else summary[: room - 1]
+    judged = any(row["requirements"] for row in summary)
+    header = [
+        "Condition",
+        "At least",
+        "Median",
+        _lumen_name(summary),
+        "Stop?",
+        *["Verdict"] * judged,
+    ]
+    labels = [
+        names[row["study"]] + "*" * (row["status"] == "partial") + "!" * bool(row["doubts"])
+        for row in shown
+    ]
+    rows = named_rows(header, labels, [_cells(row)[: len(header)] for row in shown])
+    lines += table_lines(["Study", *header], rows, left=(0, 1))
     if more := len(summary) - len(shown):
-        lines += paragraph(f"... and {more:,} more rows. --all, --csv, --json or --out gives all.")
-    return lines
+        notes.append(f"... and {more:,} more rows. --all, --csv, --json or --out gives all.")
+    return lines + [line for note in notes for line in paragraph(note)]
+
+
+def _lumen_name(summary: list[Document]) -> str:
+    """Such as "L70"."""
+    return next(
+        (x["lumen_notation"].partition("(")[0] for x in summary if x["lumen_notation"]), "Light"
+    )
 
 
 def _headline(entries: list[Document]) -> str:
     done = [entry["result"] for entry in entries if entry["result"]]
     studies = counted(len(entries), "study", "studies")
     share = studies if len(done) == len(entries) else f"{len(done):,} of {studies}"
-    return f"Color life (Δu'v' {done[0]['threshold']:g}) and lumen life of {share}, in hours"
+    return (
+        f"Color life (Δu'v' {done[0]['threshold']:g}) and lumen life of {share}, in hours. "
+        "“At least” is for 90 % of units. “Stop?” and any verdict are for the whole study."
+    )
 
 
 def _cells(row: Document) -> list[str]:
     if row["status"] == "failed":
-        return ["failed", "–", "–", "–"]
+        return ["failed", *"–" * 5]
     condition = row["condition"]
     if condition == _IN_SITU:
         condition += f" {row['temperature']:g} °C"
-    life = row["color_life_text"].replace(" h", "").replace(" to ", "–")
+    least = least_text(hours) if (hours := row["b10_life_at_least"]) else CANNOT_TELL
+    median = row["color_life_text"].partition(" h")[0].replace(CANNOT_TELL, "–")
     light = (row["lumen_notation"] or "").partition(" ")[2].removeprefix("= ").removesuffix(" h")
-    return [condition, life, light or "–", row["stopping"] or "–"]
+    lives = ["withheld", "–", "–"] if row["withheld"] else [least, median, light or "–"]
+    return [condition, *lives, row["may_stop"].replace(CANNOT_TELL, "–"), row["requirements"]]

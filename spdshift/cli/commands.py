@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from spdshift import __version__
 from spdshift.cli.console import say
@@ -14,7 +15,28 @@ from spdshift.cli.lumen import lumen
 from spdshift.cli.measure import measure
 from spdshift.cli.predict import demo, predict
 
+
+class _PlainHelp:
+    """Typer would show Python's types, such as "<bool>", beside --help and the paths."""
+
+    def get_params(self, ctx: Any) -> Any:
+        params = super().get_params(ctx)  # type: ignore[misc]
+        for param in params:
+            if param.name == "help":
+                param.metavar = ""
+            elif isinstance(param, TyperArgument):
+                vars(param)["display_type_rich"] = lambda ctx: None
+        return params
+
+
+class _Command(_PlainHelp, TyperCommand): ...
+
+
+class _Group(_PlainHelp, TyperGroup): ...
+
+
 app = typer.Typer(
+    cls=_Group,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -22,7 +44,7 @@ app = typer.Typer(
 )
 
 for _command in (demo, predict, measure, decompose, lumen, cutoff):
-    app.command()(_command)
+    app.command(cls=_Command)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -53,5 +75,6 @@ def _root(
       spdshift lumen lm80.csv --in-situ 70
       spdshift predict --help
 
-    Exit code: 0 on success, 1 if part of the input failed, 2 on bad input.
+    Exit code: 0 on success, 1 if part of the input failed, 2 on bad input, 3 unless every
+    requirement passes.
     """

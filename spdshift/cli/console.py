@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -23,14 +24,15 @@ from spdshift_kernels.notice import before_compiling
 
 EXIT_PARTLY_FAILED = 1
 EXIT_BAD_INPUT = 2
+EXIT_NOT_PASSED = 3
 EXIT_CLOSED_PIPE = 141  # as the shell reports a program that SIGPIPE ended
 
 SCREEN_LINES = 23  # A terminal of 24 lines keeps one for the prompt.
 
-# The heading and the format of the figures that both `predict` and `measure` show.
-
 _MOST_WARNINGS = 8
 _LEAST_NAME_WIDTH = 16
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:h|%|°C|mA|eV)(?!\w))")
+_GLUE = "\ue000"  # for private use, and one cell wide; Rich breaks lines at a no-break space
 _COMPILING = "Compiling the peak-fitting kernels. This is done once, and takes some seconds."
 
 
@@ -85,8 +87,10 @@ def screen_width() -> int:
 
 
 def paragraph(text: str) -> list[str]:
-    """The lines of `text` at the terminal's width."""
-    return _rendered(_literal(text))
+    """The lines of `text` at the terminal's width. A figure stays on the line of its unit."""
+    glued = _literal(text)
+    glued.plain = _BEFORE_UNIT.sub(_GLUE, glued.plain)
+    return [line.replace(_GLUE, " ") for line in _rendered(glued)]
 
 
 def table_lines(

@@ -5,18 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from spdshift.cli import lumen_options as shared
 from spdshift.cli import options as common
-from spdshift.cli.console import print_json, progress_bar, reporting, say
-from spdshift.cli.ending import exit_if_incomplete, save
+from spdshift.cli.console import print_json, print_lines, progress_bar, reporting, say
+from spdshift.cli.ending import end, save
+from spdshift.cli.options import option
 from spdshift.core.errors import InputError
 from spdshift.jobs.failures import failure_records
 from spdshift.jobs.output import require_writable
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from spdshift.jobs.reading import Hints, Subject
 
 _COLOR = "Color life"
 _COLOR_DEFAULTS: dict[str, Any] = {"threshold": 0.007, "trend": "auto", "baseline": None}
@@ -29,19 +30,21 @@ def cutoff(
     ] = False,
     percent: shared.Percent = 70,
     failed_percent: Annotated[
-        list[float] | None, typer.Option(help="The y of LxBy, 10 and 50 by default; repeatable.")
+        list[float] | None, option("The y of LxBy, 10 and 50 by default; repeatable.", "Y")
     ] = None,
-    order: Annotated[int, typer.Option(help="Of the moving-average error.")] = 5,
-    start: Annotated[
-        float | None, typer.Option(help="Judge the error from these hours on.")
-    ] = None,
-    tolerance: Annotated[
-        float | None, typer.Option(help="Say when the error fell below this, %.")
-    ] = None,
+    order: Annotated[int, option("Of the moving-average error.", "COUNT")] = 5,
+    start: Annotated[float | None, option("Judge the error from these hours on.", "HOURS")] = None,
+    tolerance: Annotated[float | None, option("Say when the error fell below this.", "%")] = None,
     as_json: common.AsJson = False,
     out: common.Out = None,
     temperature: common.Temperature = None,
     current: common.Current = None,
+    humidity: common.Humidity = None,
+    column: common.Columns = None,
+    group_by: common.GroupBy = None,
+    control: common.Control = None,
+    dry_run: common.DryRun = False,
+    pattern: common.Pattern = None,
     values: shared.Values = "auto",
     quantity: shared.Quantity = None,
     use_temperature: shared.UseTemperature = None,
@@ -60,9 +63,6 @@ def cutoff(
     baseline: Annotated[
         float | None, common.option("Measure the shift from this reading.", "HOURS", _COLOR)
     ] = None,
-    pattern: Annotated[
-        str | None, common.option("A folder's file names, as for predict.", "TEXT", _COLOR)
-    ] = None,
 ) -> None:
     """Give the Weibull life of an aging test, and say whether it has run long enough.
 
@@ -73,27 +73,32 @@ def cutoff(
       spdshift cutoff lamps_80C.csv lamps_95C.csv --use-temperature 25
       spdshift cutoff study.csv --color --order 2 --out report
     """
+    from spdshift.cli.runs import run_dry
+    from spdshift.cli.screen import spaced, verdict_blocks
+    from spdshift.lumen.accelerated import life_at_use
     from spdshift.lumen.cutoff import cutoff_time
-    from spdshift.readers.lumen import read_lives, read_lumens
     from spdshift.report import lumen_tables as text
-    from spdshift.report.lumen_json import cutoff_document
+    from spdshift.report.document import document_of
+    from spdshift.report.verdict import verdict_of
 
     with reporting():
         require_writable(out, tables)
         asked = {"threshold": threshold, "trend": trend and trend.value, "baseline": baseline}
         asked = {name: value for name, value in asked.items() if value is not None}
+        if color and (lives or len(tables) > 1):
+            raise InputError("--color takes one study, and not --lives.")
+        if asked and not color:
+            raise InputError("--threshold, --trend and --baseline need --color.")
+        stresses = {"temperature": temperature, "current": current, "humidity": humidity}
+        flux = {"values": values, "quantity": quantity}
+        hints = common.hints_of(column, group_by, control, pattern=pattern, **stresses, **flux)
+        if dry_run:
+            subject: Subject = "study" if color else "lives" if lives else "flux"
+            run_dry([tables], hints, subject, as_json=as_json)
         if color:
-            if lives or len(tables) > 1:
-                raise InputError("--color takes one study, and not --lives.")
-            table = _color_lives(tables[0], pattern, temperature, current, _COLOR_DEFAULTS | asked)
-        elif asked or pattern is not None:
-            raise InputError("--threshold, --trend, --baseline and --pattern need --color.")
-        elif lives:
-            table = read_lives(tables, temperature=temperature, current=current)
+            table = _color_lives(tables[0], hints, _COLOR_DEFAULTS | asked)
         else:
-            table = read_lumens(
-                tables, temperature=temperature, current=current, values=values, quantity=quantity
-            )
+            table = hints.read_lives(tables) if lives else hints.read_flux(tables)
         result = cutoff_time(
             table,
             lives=lives or color,
@@ -104,32 +109,31 @@ def cutoff(
             failed_percent=failed_percent or (10, 50),
         )
         result.attrs["settings"] |= {"color": _COLOR_DEFAULTS | asked if color else None}
-        result = shared.accelerated(result, use_temperature, activation_energy, use_current)
+        if use := shared.use_of(use_temperature, activation_energy, use_current):
+            result = life_at_use(result, **use)
         save(result, out)
     failed = table.attrs.get("failed", {})
     if as_json:
-        print_json(cutoff_document(result) | {"failed": failure_records(failed)})
+        print_json(document_of(result) | {"failed": failure_records(failed)})
     else:
         if color:
             say(result.attrs["title"])
+        verdict = verdict_of(result)
+        print_lines([*spaced(verdict_blocks(verdict)), ""])
         extrapolated = [text.acceleration_table(result)] if "use_life" in result else []
-        shared.print_tables([text.cutoff_table(result), *extrapolated], text.cutoff_notes(result))
-    exit_if_incomplete(failed)
+        if not verdict.withheld:
+            shared.print_tables(
+                [text.cutoff_table(result), *extrapolated], text.cutoff_notes(result)
+            )
+    end(result, failed)
 
 
-def _color_lives(
-    path: Path,
-    pattern: str | None,
-    temperature: float | None,
-    current: float | None,
-    settings: dict[str, Any],
-) -> xr.DataArray:
+def _color_lives(path: Path, hints: Hints, settings: dict[str, Any]) -> xr.DataArray:
     """The study's lives at each cut-off, with a title that says they are color lives."""
     from spdshift._predict import color_lives
-    from spdshift.jobs.study import Hints
 
     with progress_bar("Reading", keep=False) as advance:
-        study = Hints(pattern, temperature, current).read(path, advance)
+        study = hints.read(path, advance)
     return color_lives(study, **settings).assign_attrs(
         title=f"Color life to Δu'v' {settings['threshold']:g}: {study.attrs.get('title', path)}",
         failed=study.attrs.get("failed", {}),

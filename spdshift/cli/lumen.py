@@ -2,58 +2,64 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING, Annotated, Any
 
 from spdshift.cli import lumen_options as shared
 from spdshift.cli import options as common
-from spdshift.cli.console import print_json, reporting
-from spdshift.cli.ending import save
+from spdshift.cli.console import print_json, print_lines, progress_bar, reporting
+from spdshift.cli.ending import end, result_or_exit
+from spdshift.cli.options import METHOD, option
 from spdshift.jobs.output import require_writable
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_RULES = "Rules"
 _MORE = "More results"
 _CONDITIONS_PER_TABLE = 2
 
 
 def lumen(
     tables: shared.Tables,
-    percent: shared.Percent = 70,
-    in_situ: Annotated[float | None, typer.Option(help="Interpolate to this case °C.")] = None,
-    in_situ_current: Annotated[float | None, typer.Option(help="And to this mA.")] = None,
+    require: common.Require = None,
+    warranty: common.Warranty = None,
+    config: common.Config = None,
+    percent: common.Percents = None,
+    in_situ: common.InSitu = None,
+    in_situ_current: common.InSituCurrent = None,
+    in_situ_humidity: common.InSituHumidity = None,
     at: Annotated[
-        list[float] | None, typer.Option(help="Give the maintenance at these hours; repeatable.")
+        list[float] | None,
+        option("Give the maintenance at these hours; repeatable.", "HOURS", _MORE),
     ] = None,
     as_json: common.AsJson = False,
     out: common.Out = None,
-    standard: Annotated[
-        str, typer.Option(help="TM-21-11, TM-21-21 or TM-28.", rich_help_panel=_RULES)
-    ] = "TM-21-11",
+    standard: common.Standard = "TM-21-11",
+    correct_lumens: common.CorrectLumens = False,
     outside_standard: Annotated[
         bool,
         common.flag(
-            "--outside-standard", "Project a test that breaks the rules, and mark it.", _RULES
+            "--outside-standard", "Project a test that breaks the rules, and mark it.", METHOD
         ),
     ] = False,
     multiplier: Annotated[
-        float | None, typer.Option(help="Limit on Lp, in test durations.", rich_help_panel=_RULES)
+        float | None, option("Limit on Lp, in test durations.", "TIMES", METHOD)
     ] = None,
     package_watts: Annotated[
         float | None,
-        typer.Option(help="Rated power, for TM-21-21's limit on currents.", rich_help_panel=_RULES),
+        option("Rated power, for TM-21-21's limit on currents.", "W", METHOD),
     ] = None,
-    uncertainty: Annotated[
-        float, typer.Option(help="Of the measuring system, %.", rich_help_panel=_RULES)
-    ] = 0.4,
+    uncertainty: Annotated[float, option("Of the measuring system.", "%", METHOD)] = 0.4,
     temperature: common.Temperature = None,
     current: common.Current = None,
+    humidity: common.Humidity = None,
+    column: common.Columns = None,
+    group_by: common.GroupBy = None,
+    control: common.Control = None,
+    dry_run: common.DryRun = False,
+    pattern: common.Pattern = None,
     units: Annotated[
         int | None,
-        typer.Option(help="Units behind a table of means.", rich_help_panel=common.INPUT),
+        option("Units behind a table of means.", "COUNT", common.INPUT),
     ] = None,
     values: shared.Values = "auto",
     quantity: shared.Quantity = None,
@@ -63,16 +69,12 @@ def lumen(
         common.flag("--lm80", "The LM-80 table, also of a short test.", _MORE),
     ] = False,
     models: Annotated[bool, common.flag("--models", "Annex G's nine decay models.", _MORE)] = False,
-    model_noise: Annotated[
-        float, typer.Option(help="Noise of their Monte Carlo runs, %.", rich_help_panel=_MORE)
-    ] = 1.0,
+    model_noise: Annotated[float, option("Noise of their Monte Carlo runs.", "%", _MORE)] = 1.0,
     thermal_resistance: Annotated[
         float | None,
-        typer.Option(help="°C/W, for the junction temperature.", rich_help_panel=_MORE),
+        option("For the junction temperature.", "°C/W", _MORE),
     ] = None,
-    voltage: Annotated[
-        float | None, typer.Option(help="Forward voltage for that, V.", rich_help_panel=_MORE)
-    ] = None,
+    voltage: Annotated[float | None, option("Forward voltage for that.", "V", _MORE)] = None,
     use_temperature: shared.UseTemperature = None,
     activation_energy: shared.ActivationEnergy = None,
     use_current: shared.UseCurrent = None,
@@ -82,52 +84,71 @@ def lumen(
     \b
     Examples:
       spdshift lumen lm80.csv --in-situ 70 --tables --out report
-      spdshift lumen 55C.xlsx 85C.xlsx --percent 90 --at 25000 --json
+      spdshift lumen 55C.xlsx 85C.xlsx --percent 70 --percent 90 --json
+      spdshift lumen exports/ --require "L70>=50000" --warranty 25000
       spdshift lumen means.csv --units 25 --standard TM-21-21
       spdshift lumen oven.csv --use-temperature 45
     """
-    from spdshift.lumen.life import lumen_life
-    from spdshift.readers.lumen import read_lumens
-    from spdshift.report.lumen_json import lumen_document
+    from spdshift.cli.runs import run_dry
+    from spdshift.jobs.failures import failure_records
+    from spdshift.jobs.lumen import LumenJob
+    from spdshift.report.document import document_of
 
-    unruled = outside_standard or use_temperature is not None
+    settings: dict[str, Any] = {
+        "percent": percent or 70.0,
+        "standard": standard,
+        "in_situ": in_situ,
+        "in_situ_current": in_situ_current,
+        "in_situ_humidity": in_situ_humidity,
+        "correct_lumens": correct_lumens,
+        "at": at or (),
+        "multiplier": multiplier,
+        "package_watts": package_watts,
+        "uncertainty": uncertainty,
+        "thermal_resistance": thermal_resistance,
+        "voltage": voltage,
+        "decay_models": models,
+        "decay_noise": model_noise,
+    }
+    if outside_standard or use_temperature is not None:
+        settings["on_breach"] = "project"
+    elif lm80:
+        settings["on_breach"] = "skip"
     with reporting():
-        require_writable(out, tables)
-        flux = read_lumens(
+        stresses = {"temperature": temperature, "current": current, "humidity": humidity}
+        flux = {"units": units, "values": values, "quantity": quantity}
+        hints = common.hints_of(column, group_by, control, pattern=pattern, **stresses, **flux)
+        if dry_run:
+            run_dry([tables], hints, "flux", as_json=as_json)
+        job = LumenJob(
             tables,
-            temperature=temperature,
-            current=current,
-            units=units,
-            values=values,
-            quantity=quantity,
+            hints=hints,
+            settings=settings,
+            terms=common.terms_of(require, warranty, config),
+            use=shared.use_of(use_temperature, activation_energy, use_current),
+            out=out,
         )
-        result = lumen_life(
-            flux,
-            percent=percent,
-            standard=standard,
-            in_situ=in_situ,
-            in_situ_current=in_situ_current,
-            at=at or (),
-            on_breach="project" if unruled else "skip" if lm80 else "raise",
-            multiplier=multiplier,
-            package_watts=package_watts,
-            uncertainty=uncertainty,
-            thermal_resistance=thermal_resistance,
-            voltage=voltage,
-            decay_models=models,
-            decay_noise=model_noise,
-        )
-        result = shared.accelerated(result, use_temperature, activation_energy, use_current)
-        save(result, out)
+        require_writable(out, tables)
+        with progress_bar("Reading", keep=False) as advance:
+            job.read(advance)
+        result = result_or_exit(job.forecast().save())
     if as_json:
-        print_json(lumen_document(result))
+        print_json(document_of(result) | {"failed": failure_records(job.failed)})
     else:
         _print(result, report_tables=report_tables, lm80=lm80)
+    end(result, job.failed, out)
 
 
 def _print(result: xr.Dataset, *, report_tables: bool, lm80: bool) -> None:
+    from spdshift.cli.screen import spaced, verdict_blocks
     from spdshift.report import lumen_tables as text
+    from spdshift.report.verdict import verdict_of
 
+    verdict = verdict_of(result)
+    print_lines(spaced(verdict_blocks(verdict, conditions=len(result["percent"]) > 1)))
+    if verdict.withheld and not (report_tables or lm80):
+        return
+    print_lines([""])
     tables = [text.summary_table(result)]
     if report_tables:
         firsts = range(0, result.sizes["condition"], _CONDITIONS_PER_TABLE)

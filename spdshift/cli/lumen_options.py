@@ -6,52 +6,38 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from spdshift.cli.console import print_lines, say, table_lines
-from spdshift.cli.options import INPUT
+from spdshift.cli.options import INPUT, option, paths
 from spdshift.core.errors import InputError
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from spdshift.report.lumen_tables import TextTable
 
 ACCELERATED = "Accelerated tests (outside TM-21)"
 
-Tables = Annotated[list[Path], typer.Argument(help="Text tables or workbooks.", show_default=False)]
-Percent = Annotated[float, typer.Option(help="Maintenance that ends a life: 70 for L70.")]
+Tables = Annotated[list[Path], paths("Tables, workbooks or PDF reports; or a folder of spectra.")]
+Percent = Annotated[float, option("Maintenance that ends a life: 70 for L70.", "PERCENT")]
 Values = Annotated[
     str,
-    typer.Option(help="Readings after 0 h are 'percent' or 'absolute'.", rich_help_panel=INPUT),
+    option("Readings after 0 h are 'percent' or 'absolute'.", "KIND", INPUT),
 ]
-Quantity = Annotated[
-    str | None, typer.Option(help="'luminous', 'photon' or 'radiant' flux.", rich_help_panel=INPUT)
-]
+Quantity = Annotated[str | None, option("'luminous', 'photon' or 'radiant' flux.", "KIND", INPUT)]
 UseTemperature = Annotated[
-    float | None, typer.Option(help="Extrapolate to this, °C.", rich_help_panel=ACCELERATED)
+    float | None, option("Extrapolate to this temperature.", "°C", ACCELERATED)
 ]
-UseCurrent = Annotated[
-    float | None, typer.Option(help="From the tests at this, mA.", rich_help_panel=ACCELERATED)
-]
-ActivationEnergy = Annotated[
-    float | None, typer.Option(help="In eV; fitted if not given.", rich_help_panel=ACCELERATED)
-]
+UseCurrent = Annotated[float | None, option("From the tests at this current.", "mA", ACCELERATED)]
+ActivationEnergy = Annotated[float | None, option("Fitted if not given.", "eV", ACCELERATED)]
 
 
-def accelerated(
-    result: xr.Dataset, temperature: float | None, energy: float | None, current: float | None
-) -> xr.Dataset:
-    """`result` with the life at the use temperature, if one was given."""
-    from spdshift.lumen.accelerated import life_at_use
-
-    if temperature is not None:
-        return life_at_use(
-            result, temperature=temperature, activation_energy=energy, current=current
-        )
-    if energy is not None or current is not None:
+def use_of(
+    temperature: float | None, energy: float | None, current: float | None
+) -> dict[str, float]:
+    """The arguments of `life_at_use`; none unless a use temperature was given."""
+    stated = {"temperature": temperature, "activation_energy": energy, "current": current}
+    given = {name: value for name, value in stated.items() if value is not None}
+    if given and temperature is None:
         raise InputError("--activation-energy and --use-current need --use-temperature.")
-    return result
+    return given
 
 
 def print_tables(tables: Iterable[TextTable], notes: list[str]) -> None:

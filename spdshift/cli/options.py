@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from spdshift.core.errors import InputError
 
+if TYPE_CHECKING:
+    from spdshift.jobs.reading import Hints
+    from spdshift.jobs.terms import Terms
+
 INPUT = "What the input leaves out"
 OUTPUT = "Output"
 METHOD = "Method"
+WARRANTY = "Requirements and warranty"
+USE = "Use conditions"
 
 
 class Trend(StrEnum):
@@ -58,15 +64,75 @@ Pattern = Annotated[
     str | None,
     option("A folder's file names, such as '{temperature}C/{unit}_{hours}h.csv'.", "TEXT", INPUT),
 ]
+Humidity = Annotated[float | None, option("Relative humidity of the test.", "%", INPUT)]
+Columns = Annotated[
+    list[str] | None,
+    option("What a column holds, as in Durée=hours; repeatable.", "NAME=ROLE", INPUT),
+]
+GroupBy = Annotated[
+    list[str] | None,
+    option("Keep units apart by this too, such as a lot; repeatable.", "COLUMN", INPUT),
+]
+Control = Annotated[
+    str | None, option("Names of the units that were not aged, such as 'REF*'.", "PATTERN", INPUT)
+]
+DryRun = Annotated[bool, flag("--dry-run", "Show how the input is understood, and stop.", INPUT)]
 
+Require = Annotated[
+    list[str] | None,
+    option(
+        'Judge "B10>=25000" (color), "L70>=50000" or "shift@6000<=0.007"; repeatable. The exit '
+        "code is 3 unless all pass.",
+        "TEXT",
+        WARRANTY,
+    ),
+]
+Warranty = Annotated[
+    list[float] | None,
+    option("Give the share of units failed by then; repeatable.", "HOURS", WARRANTY),
+]
+Config = Annotated[
+    Path | None, option("A TOML file of these two, and of the report's fields.", "FILE", WARRANTY)
+]
+Percents = Annotated[
+    list[float] | None,
+    option(
+        "Light left at the end of life, by default 70 for L70; repeatable.", "PERCENT", WARRANTY
+    ),
+]
+InSitu = Annotated[float | None, option("Give the life at this temperature.", "°C", USE)]
+InSituCurrent = Annotated[float | None, option("And at this drive current.", "mA", USE)]
+InSituHumidity = Annotated[float | None, option("And at this relative humidity.", "%", USE)]
+
+Standard = Annotated[str, option("For lumen life: TM-21-11, TM-21-21 or TM-28.", "NAME", METHOD)]
+CorrectLumens = Annotated[
+    bool, flag("--correct-lumens", "Correct the flux for TM-21 by the control units.", METHOD)
+]
 TrendOption = Annotated[
-    Trend, option("auto (learned clocks) or exponential (the published method).", "NAME", METHOD)
+    Trend,
+    option("auto (weighs many aging laws) or exponential (the published one).", "NAME", METHOD),
 ]
 ShapeOption = Annotated[Shape, option("Of the peaks: auto, gaussian or asym2sig.", "NAME", METHOD)]
 Peaks = Annotated[str, option("How many peaks, or auto.", "COUNT", METHOD)]
 Baseline = Annotated[
     float | None, option("Measure the shift from this reading, not the first.", "HOURS", METHOD)
 ]
+
+
+def hints_of(
+    column: list[str] | None, group_by: list[str] | None, control: str | None, **stated: Any
+) -> Hints:
+    from spdshift.jobs.reading import Hints, column_roles
+
+    return Hints(
+        columns=column_roles(column or ()), group_by=group_by or (), control=control, **stated
+    )
+
+
+def terms_of(require: list[str] | None, warranty: list[float] | None, config: Path | None) -> Terms:
+    from spdshift.jobs.terms import Terms
+
+    return Terms(require or (), warranty or ()).after(config)
 
 
 def peak_count(text: str) -> int | Literal["auto"]:

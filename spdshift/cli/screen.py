@@ -1,24 +1,24 @@
-"""A result of `predict` on one screen: the verdict, the conditions, and more where it fits."""
+"""A verdict on the screen, and after that of `predict` as many of its tables as fit."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import xarray as xr
 
-from spdshift.cli.console import SCREEN_LINES, counted, paragraph, table_lines
+from spdshift.cli.console import SCREEN_LINES, paragraph, table_lines
 from spdshift.report import color_tables as full_tables
 from spdshift.report import life_tables as tables
-from spdshift.report.color_life import (
-    deciding_threshold,
-    each_test,
-    lives_of,
-)
-from spdshift.report.color_verdict import brief_verdict, cause_hints, color_verdict
+from spdshift.report.color_verdict import cause_hints
+from spdshift.report.heading import scope_of
 from spdshift.report.lumen_tables import TextTable
+from spdshift.report.verdict import Verdict, verdict_of
+from spdshift.warranty.color_life import each_test
 
 Lines = list[str]
+
+_MOST_DOUBTS = 4
 
 
 @dataclass(frozen=True)
@@ -30,33 +30,62 @@ class Wishes:
     details: bool = False
 
 
-def screen_lines(result: xr.Dataset, wishes: Wishes) -> Lines:
-    tests = each_test(result)
-    if wishes.details:
-        return _spaced(_all_details(result, tests, wishes))
-    worst = _shortest_lived(tests)
-    blocks = [
-        paragraph("\n".join(brief_verdict(result, worst))),
-        _compact(tables.lives(result, tests)) + paragraph(_legend(tests)),
-        _compact(tables.course(tests), left=(0, 1, 2)) + _hints(tests[worst:][:1]),
-        *map(_compact, tables.forecasts(result, tests) if result.attrs["settings"]["at"] else []),
+def verdict_blocks(
+    verdict: Verdict, *, whole: bool = False, conditions: bool = True
+) -> list[Lines]:
+    """The statement with its doubts, what was asked, the findings, and each condition."""
+    doubts = verdict.doubts if whole else verdict.doubts[:_MOST_DOUBTS]
+    if more := len(verdict.doubts) - len(doubts):
+        doubts = [*doubts, f"And {more:,} more, among the warnings above."]
+    lead = [*filter(None, [verdict.lead]), *(f"! {x}" for x in doubts)]
+    findings = [f"{x.topic}{':' * (not x.topic.endswith('?'))} {x.text}" for x in verdict.findings]
+    asked = [
+        _compact(table, left=(0, 1, 3) if table.header[3:] else (0,)) for table in verdict.asked
     ]
-    ending = paragraph(_scope(result))
-    optional = (
-        (wishes.thresholds, result.sizes["threshold"] > 1, tables.other_thresholds),
-        (wishes.units, result.sizes["unit"] > len(tests), _units),
+    return [
+        _paragraphs(lead),
+        *asked,
+        _paragraphs(findings),
+        *map(_compact, verdict.conditions * conditions),
+    ]
+
+
+def screen_lines(result: xr.Dataset, wishes: Wishes) -> Lines:
+    tests, verdict = each_test(result), verdict_of(result)
+    blocks = verdict_blocks(verdict, whole=wishes.details)
+    title = f"{result.attrs['title']}: " if result.attrs.get("title") else ""
+    scope = f"{title}{', '.join(scope_of(result))}."
+    if wishes.details:
+        return spaced([*blocks, *_all_details(result, tests, wishes), paragraph(scope)])
+    ending = paragraph(f"{scope} More: --details, --units.")
+    if verdict.withheld:
+        return spaced([*blocks, ending])
+    blocks += map(
+        _compact, tables.forecasts(result, tests) if result.attrs["settings"]["at"] else []
     )
-    for wished, telling, table_of in optional:
-        if wished or (telling and len(_spaced(blocks)) < SCREEN_LINES):
-            lines = _compact(table_of(result, tests))
-            if lines and (wished or len(_spaced([*blocks, lines]) + ending) <= SCREEN_LINES):
+    optional: tuple[tuple[bool, bool, Callable[[], Lines]], ...] = (
+        (wishes.units, result.sizes["unit"] > len(tests), lambda: _compact(_units(result, tests))),
+        (False, True, lambda: _compact(tables.course(tests), left=(0, 1, 2))),
+        (
+            wishes.thresholds,
+            result.sizes["threshold"] > 1,
+            lambda: _compact(tables.other_thresholds(result, tests)),
+        ),
+    )
+    for wished, telling, lines_of in optional:
+        if wished or (telling and len(spaced(blocks)) < SCREEN_LINES):
+            lines = lines_of()
+            if wished or len(spaced([*blocks, lines]) + ending) <= SCREEN_LINES:
                 blocks.append(lines)
-    spaced, packed = _spaced(blocks) + ending, [line for b in blocks for line in b] + ending
-    return packed if len(packed) <= SCREEN_LINES < len(spaced) else spaced
+    return spaced(blocks) + ending
 
 
-def _spaced(blocks: list[Lines]) -> Lines:
+def spaced(blocks: list[Lines]) -> Lines:
     return [line for block in blocks if block for line in ("", *block)][1:]
+
+
+def _paragraphs(texts: list[str]) -> Lines:
+    return [line for text in texts for line in paragraph(text)]
 
 
 def _compact(table: TextTable, left: tuple[int, ...] = (0,)) -> Lines:
@@ -64,31 +93,6 @@ def _compact(table: TextTable, left: tuple[int, ...] = (0,)) -> Lines:
         return []
     title = paragraph(table.title) if table.title else []
     return title + table_lines(table.header, table.rows, ruled=False, left=left)
-
-
-def _shortest_lived(tests: list[xr.Dataset]) -> int:
-    """By the median, then by how early its band starts. A life that cannot be told comes last."""
-
-    def rank(index: int) -> tuple[bool, float, float]:
-        life = lives_of(tests[index], "median_life")[deciding_threshold(tests[index])]
-        return (not life.known, life.hours, min(life.low, life.horizon))
-
-    return min(range(len(tests)), key=rank)
-
-
-def _legend(tests: list[xr.Dataset]) -> str:
-    def hours(name: str, otherwise: str) -> str:
-        found = {x for test in tests if not math.isnan(x := test[name].item())}
-        return f"{found.pop():,.6g} h" if len(found) == 1 else otherwise
-
-    legend = f"Lives in hours. Inside: at {hours('inside_hours', 'test end')}."
-    if any(test["backtest_until"].notnull() for test in tests):
-        legend += f" Backtest: last miss in u'v' from {hours('backtest_until', 'midway')}."
-    return legend
-
-
-def _hints(tests: list[xr.Dataset]) -> Lines:
-    return [line for hint in cause_hints(tests) for line in paragraph(hint)]
 
 
 def _units(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
@@ -102,26 +106,14 @@ def _units(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
     return TextTable("", table.header[1:], rows)
 
 
-def _scope(result: xr.Dataset) -> str:
-    title = f"{result.attrs['title']}: " if result.attrs.get("title") else ""
-    units = counted(result.sizes["unit"], "unit")
-    return f"{title}{units}. More: --details, --units."
-
-
 def _all_details(result: xr.Dataset, tests: list[xr.Dataset], wishes: Wishes) -> list[Lines]:
-    """The report's whole verdict and its tables."""
-    verdict = [
-        line
-        for finding in color_verdict(result)
-        for line in paragraph("\n  ".join([finding.topic, *finding.sentences]))
-    ]
+    """The report's tables."""
     return [
-        verdict,
         *map(_compact, tables.each_threshold(result, tests)),
-        _compact(tables.course(tests), left=(0, 1, 2)) + _hints(tests),
+        paragraph(tables.legend(result)),
+        _compact(tables.course(tests), left=(0, 1, 2)) + _paragraphs(cause_hints(tests)),
         _compact(full_tables.peak_share_table(result), left=(0, 1)),
         _compact(full_tables.backtest_table(result)),
         *map(_compact, tables.forecasts(result, tests)),
         _compact(_units(result, tests)) if wishes.units else [],
-        paragraph(result.attrs["title"]) if result.attrs.get("title") else [],
     ]

@@ -78,6 +78,7 @@ class Cluster:
         The study travels inside the task, and is not scattered, so that the scheduler can give it
         to another worker when one dies.
         """
+        step: Callable[[], Job]
         if self.shared_disk:
             out = job.out and job.out.absolute()
             step = replace(job, path=job.path.absolute(), out=out).run

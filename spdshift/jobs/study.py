@@ -1,69 +1,36 @@
-"""One study's way from its path to its report, in steps that may run on different machines."""
+"""An input's way from its path to its report, in steps that may run on different machines."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
 import xarray as xr
 
 from spdshift._predict import predict
-from spdshift.core.arrhenius import ZERO_CELSIUS_K
-from spdshift.core.errors import collected_warnings, warn
-from spdshift.core.results import require_between
+from spdshift.core.errors import collected_warnings
 from spdshift.jobs.failures import failure_records, reason_for
 from spdshift.jobs.output import write_spectra
-from spdshift.readers.chromaticity import read_aging
+from spdshift.jobs.reading import Hints, Progress, Study
+from spdshift.jobs.terms import Terms
 
-Study = xr.DataArray | xr.Dataset
-Progress = Callable[[int, int], None]
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the command line says about its input."""
-
-    pattern: str | None = None
-    temperature: float | None = None
-    current: float | None = None
-
-    def __post_init__(self) -> None:
-        require_between("temperature, in °C,", self.temperature, -ZERO_CELSIUS_K)
-        require_between("current, in mA,", self.current, 0)
-
-    def read(self, path: Path, progress: Progress | None = None) -> Study:
-        """The study at `path`, without the files that `attrs["failed"]` lists."""
-        study = read_aging(path, pattern=self.pattern, skip_bad=True, progress=progress)
-        with collected_warnings() as messages:
-            for name, given in (("temperature", self.temperature), ("current", self.current)):
-                if given is not None:
-                    study = _with_condition(study, name, given, path)
-        return study.assign_attrs(warnings=[*study.attrs.get("warnings", []), *messages])
+# Told the step's name, and how much of it is done out of how much; 0 of 0 where that is unknown.
+Steps = Callable[[str, int, int], None]
 
 
-def _with_condition(study: Study, name: str, given: float, path: Path) -> Study:
-    stated = study[name].values if name in study.coords else np.full(study.sizes["unit"], math.nan)
-    silent = np.isnan(stated)
-    if (stated[~silent] != given).any():
-        used = "only for the units that state none" if silent.any() else "for none of its units"
-        warn(f"{path} states another {name}, so --{name} {given:g} was used {used}.")
-    return study.assign_coords({name: ("unit", np.where(silent, given, stated))})
+@dataclass(kw_only=True)
+class BaseJob(ABC):
+    """What is asked of an input, and how far that has come. No step raises: see `error`."""
 
-
-@dataclass
-class Job:
-    """A study, what is asked of it, and how far it has come. No step raises: see `error`."""
-
-    path: Path
-    hints: Hints
-    settings: dict[str, Any] = field(default_factory=dict)  # the arguments of `predict`
+    hints: Hints = field(default_factory=Hints)
+    settings: dict[str, Any] = field(default_factory=dict)
+    terms: Terms = field(default_factory=Terms)
     out: Path | None = None
-    tm27: bool = False
 
     study: Study | None = None
     result: xr.Dataset | None = None
@@ -71,33 +38,49 @@ class Job:
     failed: dict[str, str] = field(default_factory=dict)  # files left out, with their reasons
     warnings: list[str] = field(default_factory=list)
 
-    def read(self, progress: Progress | None = None) -> Job:
+    @property
+    @abstractmethod
+    def inputs(self) -> Sequence[Path]: ...
+
+    @abstractmethod
+    def _read(self, progress: Progress | None) -> Study: ...
+
+    @abstractmethod
+    def _analyze(self, study: Any) -> xr.Dataset: ...
+
+    def _write(self, result: xr.Dataset, out: Path) -> None:
+        from spdshift.report.write import write_report
+
+        write_report(result, out)
+
+    def read(self, progress: Progress | None = None) -> Self:
         with self._step():
-            self.study = self.hints.read(self.path, progress)
+            self.study = self._read(progress)
             self.failed = dict(self.study.attrs.get("failed", {}))
         return self
 
-    def forecast(self) -> Job:
+    def forecast(self) -> Self:
         study, self.study = self.study, None
         if study is not None:
             with self._step():
-                self.result = predict(study, **self.settings)
+                self.result = self.terms.judged(self._analyze(study))
         return self
 
-    def save(self) -> Job:
+    def save(self) -> Self:
         if self.result is not None and self.out is not None:
-            from spdshift.report.write import write_report
-
             with self._step():
-                write_report(self.result, self.out)
-                if self.tm27:
-                    write_spectra(self.result, self.out)
+                self._write(self.result, self.out)
         return self
 
-    def run(self) -> Job:
-        return self.read().forecast().save()
+    def run(self, progress: Steps = lambda step, done, total: None) -> Self:
+        progress("Reading", 0, 0)
+        if not self.read(partial(progress, "Reading")).error:
+            progress("Forecasting", 0, 0)
+        if not self.forecast().error and self.out is not None:
+            progress("Writing", 0, 0)
+        return self.save()
 
-    def give_up(self, reason: str) -> Job:
+    def give_up(self, reason: str) -> Self:
         self.study, self.result, self.error = None, None, reason
         return self
 
@@ -111,8 +94,31 @@ class Job:
             try:
                 yield
             except Exception as error:  # One study must not end the batch, whatever it meets.
-                self.give_up(reason_for(error, self.path))
+                self.give_up(reason_for(error, self.inputs[0]))
         self.warnings = list(dict.fromkeys([*self.warnings, *messages]))
+
+
+@dataclass
+class Job(BaseJob):
+    """`predict` on one study. `settings` are its arguments."""
+
+    path: Path
+    tm27: bool = field(default=False, kw_only=True)
+
+    @property
+    def inputs(self) -> Sequence[Path]:
+        return [self.path]
+
+    def _read(self, progress: Progress | None) -> Study:
+        return self.hints.read(self.path, progress)
+
+    def _analyze(self, study: Study) -> xr.Dataset:
+        return predict(study, **self.terms.predict_settings(self.settings))
+
+    def _write(self, result: xr.Dataset, out: Path) -> None:
+        super()._write(result, out)
+        if self.tm27:
+            write_spectra(result, out)
 
 
 def outcome_of(job: Job) -> dict[str, object]:

@@ -6,17 +6,6 @@ import numpy as np
 import xarray as xr
 
 from spdshift.forecast.first_to_end import lumen_part
-from spdshift.report.color_life import (
-    Life,
-    deciding_threshold,
-    each_test,
-    has_forecast,
-    in_situ_condition,
-    in_situ_lives,
-    lives_of,
-    unit_lives,
-)
-from spdshift.report.color_verdict import color_verdict
 from spdshift.report.lumen_json import (
     Document,
     condition_keys,
@@ -26,10 +15,21 @@ from spdshift.report.lumen_json import (
     zipped,
 )
 from spdshift.report.strict import strict
+from spdshift.warranty.color_life import (
+    Life,
+    deciding_threshold,
+    each_test,
+    has_forecast,
+    in_situ_condition,
+    in_situ_lives,
+    lives_of,
+    unit_lives,
+)
+from spdshift.warranty.places import EDGES, Place, tested_places, use_place
 
 UNIT_FORECAST = (
     *("delta_uv", "delta_uv_low", "delta_uv_high", "exponential_delta_uv", "delta_u", "delta_v"),
-    *("u", "v", "cct", "duv", "flux_maintenance"),
+    *("u", "v", "cct", "duv", "flux_maintenance", "flux_maintenance_low", "flux_maintenance_high"),
 )
 GROUP_FORECAST = (
     *("mean_delta_uv", "mean_delta_uv_low", "mean_delta_uv_high"),
@@ -47,11 +47,11 @@ def color_document(result: xr.Dataset) -> Document:
     lumen = lumen_part(result)
     return {
         "threshold": result["threshold"].values[deciding_threshold(result)].item(),
-        "verdict": [
-            {"topic": finding.topic, "text": " ".join(finding.sentences)}
-            for finding in color_verdict(result)
+        "conditions": [
+            _test(test) | {"b_lives": _b_lives(place)}
+            for test, place in zip(each_test(shown), tested_places(result), strict=True)
         ],
-        "conditions": [_test(test) for test in each_test(shown)],
+        **picked(result, ("drift_basis", *(f"activation_energy{edge}" for edge in EDGES))),
         "in_situ": _in_situ(result),
         "lumen": None if lumen is None else _without_origin(lumen_document(lumen)),
         **{name: strict(result.attrs.get(name)) for name in ORIGIN},
@@ -67,9 +67,18 @@ def _life(life: Life) -> Document:
         "hours": json_value(life.hours),
         "low": json_value(life.low),
         "high": json_value(life.high),
+        "at_least": json_value(life.least),
         "beyond_horizon": life.beyond_horizon,
         "text": life.text,
     }
+
+
+def _b_lives(place: Place) -> list[Document]:
+    """To the largest threshold. B10 and B50 are always among them."""
+    return [
+        {"failed_percent": percent, **_life(place.color_life(percent))}
+        for percent in sorted({10.0, 50.0, *place.failed_percents})
+    ]
 
 
 def _count(value: float) -> int | None:
@@ -94,6 +103,7 @@ def _test(test: xr.Dataset) -> Document:
         **picked(test, ("stopping", "stopping_reason", "stopping_spread")),
         "behavior": value("likeliest_behavior"),
         **picked(test, ("behavior_strength", "direction", "cause_hint")),
+        **picked(test, ("cannot_tell", "shared_support")),
         "peak_shares": _peak_shares(test),
         "backtest": None if backtest["until"] is None else backtest,
         "lives": _group_lives(test),
@@ -127,7 +137,8 @@ def _group_lives(test: xr.Dataset) -> list[Document]:
 
 def _units(test: xr.Dataset) -> list[Document]:
     thresholds = test["threshold"].values.tolist()
-    curves = np.stack([test[name].values for name in UNIT_FORECAST], axis=1)
+    names = [name for name in UNIT_FORECAST if name in test]
+    curves = np.stack([test[name].values for name in names], axis=1)
     measured = test["life_measured"].values.tolist()
     return [
         {
@@ -137,7 +148,7 @@ def _units(test: xr.Dataset) -> list[Document]:
                 | {"measured": seen}
                 for limit, (life, other), seen in zip(thresholds, lives, crossed, strict=True)
             ],
-            "forecast": _forecast(test, list(UNIT_FORECAST), list(own)),
+            "forecast": _forecast(test, names, list(own)),
         }
         for unit, lives, crossed, own in zip(
             test["unit"].values.tolist(), unit_lives(test), measured, curves, strict=True
@@ -154,14 +165,17 @@ def _forecast(test: xr.Dataset, names: list[str], columns: list[np.ndarray]) -> 
 
 
 def _in_situ(result: xr.Dataset) -> Document | None:
-    if not (lives := in_situ_lives(result)):
+    if (use := use_place(result)) is None or not (lives := in_situ_lives(result)):
         return None
-    temperature, current = in_situ_condition(result)
+    temperature, current, humidity = in_situ_condition(result)
     columns = (result[name].values.tolist() for name in ("threshold", "in_situ_activation_energy"))
     return {
         "temperature": temperature,
         "current": json_value(current),
+        "humidity": json_value(humidity),
         "color_life": _life(lives[deciding_threshold(result)]),
+        "b_lives": _b_lives(use),
+        **picked(result, ("extrapolated", "first_to_end", "first_to_end_certain"), "in_situ_"),
         "lives": [
             {
                 "threshold": threshold,

@@ -7,12 +7,12 @@ import math
 import numpy as np
 import xarray as xr
 
-from spdshift.report.color_life import (
+from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
+from spdshift.warranty.color_life import (
     deciding_threshold,
     each_test,
     unit_lives,
 )
-from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
 
 _SHIFT = ".4f"
 

@@ -8,9 +8,13 @@ from collections.abc import Callable
 import xarray as xr
 
 from spdshift.report.color_json import ORIGIN, color_document
-from spdshift.report.lumen_json import Document, cutoff_document, lumen_document
+from spdshift.report.lumen_json import Document, cutoff_document, lumen_document, zipped
 from spdshift.report.strict import strict
-from spdshift.report.tidy import tidy_tables
+from spdshift.report.tidy import WARRANTY_DIMS, tidy_table, tidy_tables
+from spdshift.report.verdict import verdict_of
+from spdshift.warranty.judgment import JUDGED_KINDS
+
+_SHARE_KEYS = ("hours", "condition", "cause", "share", "high")
 
 
 def document_of(result: xr.Dataset) -> Document:
@@ -20,7 +24,28 @@ def document_of(result: xr.Dataset) -> Document:
         "cutoff": cutoff_document,
     }
     document = makers.get(result.attrs.get("kind", ""), _tables_document)(result)
+    if result.attrs.get("kind") in (*JUDGED_KINDS, "cutoff"):
+        document = _verdict_keys(result) | document
+        document |= {name: list(result.attrs.get(name, [])) for name in ("controls", "unused")}
     return document | {name: strict(result.attrs.get(name)) for name in ORIGIN}
+
+
+def _verdict_keys(result: xr.Dataset) -> Document:
+    verdict = verdict_of(result)
+    ruled = ("verdict", "margin", "value", "reason", "condition")
+    names = ["requirement", *(f"requirement_{name}" for name in ruled)]
+    columns = [result[name].values for name in names if name in result]
+    shares = tidy_table(result, WARRANTY_DIMS)
+    return {
+        "statement": verdict.lead or None,
+        "withheld": verdict.withheld,
+        "doubts": verdict.doubts,
+        "verdict": [{"topic": finding.topic, "text": finding.text} for finding in verdict.findings],
+        "may_stop": verdict.may_stop,
+        "requirements": zipped(("text", *ruled), columns),
+        "warranty": zipped(_SHARE_KEYS, list(shares.columns.values())) if shares else [],
+        "report": result.attrs.get("report", {}),
+    }
 
 
 def json_text(result: xr.Dataset) -> str:

@@ -15,6 +15,10 @@ class Finding:
     topic: str
     sentences: list[str]
 
+    @property
+    def text(self) -> str:
+        return " ".join(self.sentences)
+
 
 def by_condition(tests: list[xr.Dataset], answer: Callable[[xr.Dataset], str]) -> list[str]:
     """One sentence for each different answer, led by the conditions that share it."""
@@ -26,6 +30,11 @@ def by_condition(tests: list[xr.Dataset], answer: Callable[[xr.Dataset], str]) -
     if tests[0]["condition"].item() == "all units" and len(tests) == 1:
         return [f"{sentence_case(text)}." for text in labels]
     return [f"{sentence_case('; '.join(names))}: {text}." for text, names in labels.items()]
+
+
+def at(label: str) -> str:
+    """Such as " at 85 °C"; nothing where the study states no condition."""
+    return "" if label == "all units" else f" at {label}"
 
 
 def sentence_case(text: str) -> str:

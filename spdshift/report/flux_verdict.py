@@ -8,31 +8,53 @@ import xarray as xr
 
 from spdshift.report.findings import Finding, by_condition, sentence_case
 from spdshift.report.lumen_json import each_condition
-from spdshift.report.lumen_tables import hours_cell, in_situ_label, life_symbol
+from spdshift.report.lumen_tables import hours_cell, least_cell, life_symbol
+from spdshift.warranty.color_life import Life
+from spdshift.warranty.places import Place, main_percent, percents_of
 
 _SETTLED = 0.1  # Hao et al.'s own lamps moved by under half of this after their cut-off
 
 
-def lumen_verdict(result: xr.Dataset) -> list[Finding]:
-    """The reported life, and whether the test met the standard's rules."""
-    tests, standard = each_condition(result), result.attrs["settings"]["standard"]
+def lumen_findings(place: Place) -> list[Finding]:
+    """Each Lp as TM-21 reports it, and beside it the flux forecast's median."""
+    findings, percent = [], main_percent(place)
+    if place.has_color or place.lumen is not None:
+        percents = [percent] if place.lumen is None else percents_of(place.lumen)
+        lives = [_reported(place, level, named=len(percents) > 1) for level in percents]
+        findings.append(Finding("Lumen life", lives))
+    if place.has_flux_forecast and (life := place.light_life(percent, 50)).known:
+        findings.append(Finding(f"L{percent:g} forecast, not TM-21", [f"Median {banded(life)}."]))
+    return findings
+
+
+def _reported(place: Place, percent: float, *, named: bool) -> str:
+    life = place.lumen_life(percent)
+    if life.refusal:
+        return f"Not projected{f' to {percent:g} %' * named}: {life.refusal.rstrip('.')}."
+    failed = 0 if place.in_situ or place.lumen is None else place.lumen["failures"].item()
+    return f"{life.notation}, not counting {failed} failed." if failed else f"{life.notation}."
+
+
+def banded(life: Life) -> str:
+    return f"{life.figure} (90 % band: {band})" if (band := life.band(" h")) else life.figure
+
+
+def tm21_findings(lead: Place, tested: list[Place]) -> list[Finding]:
+    """Of a result of `lumen_life`: any accelerated life, and whether the tests met the rules."""
+    result = lead.data
 
     def rules(test: xr.Dataset) -> str:
         broken = test["breach"].item() or test["refusal"].item()
+        standard = result.attrs["settings"]["standard"]
         return f"not met: {broken}" if broken else f"the units and hours meet {standard}"
 
-    lives = by_condition(tests, reported_life)
-    if "in_situ_notation" in result:
-        label = sentence_case(in_situ_label(result))
-        lives.append(f"{label}: {reported_life(result, 'in_situ_')}.")
     return [
-        Finding("Lumen life", lives),
         *_at_use(result, life_symbol(result)),
-        Finding("Test rules", by_condition(tests, rules)),
+        Finding("Test rules", by_condition([place.data for place in tested], rules)),
     ]
 
 
-def cutoff_verdict(result: xr.Dataset) -> list[Finding]:
+def cutoff_findings(result: xr.Dataset) -> list[Finding]:
     """The Weibull median life at the last cut-off, and whether the test has run long enough."""
     tests, settings = each_condition(result), result.attrs["settings"]
     level = "" if settings["lives"] else f" (L{settings['percent']:g}B50)"
@@ -48,14 +70,6 @@ def cutoff_verdict(result: xr.Dataset) -> list[Finding]:
         *_at_use(result, "median life"),
         Finding("May the test stop?", by_condition(tests, _stopping)),
     ]
-
-
-def reported_life(data: xr.Dataset, prefix: str = "") -> str:
-    """The life in TM-21's notation, or why there is none."""
-    if not (notation := data[f"{prefix}notation"].item()):
-        return f"not projected: {data[f'{prefix}refusal'].item().rstrip('.')}"
-    failed = 0 if "in_situ" in prefix else data[f"{prefix}failures"].item()
-    return f"{notation}, not counting {failed} failed" if failed else str(notation)
 
 
 def _stopping(test: xr.Dataset) -> str:
@@ -82,5 +96,5 @@ def _at_use(result: xr.Dataset, life: str) -> list[Finding]:
 
 def _bounded(data: xr.Dataset, name: str) -> str:
     life, low, high = (data[name + edge].item() for edge in ("", "_low", "_high"))
-    bounds = f" (90 % bounds: {hours_cell(low)} to {hours_cell(high)} h)" if low < high else ""
+    bounds = f" (90 % bounds: {least_cell(low)} to {hours_cell(high)} h)" if low < high else ""
     return f"{hours_cell(life)} h{bounds}"

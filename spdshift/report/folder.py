@@ -15,7 +15,10 @@ from spdshift.report.audit import sha256_of
 
 CHECKSUMS = "results.sha256"
 
-_CHECKSUM_LINE = re.compile(r"^([0-9a-f]{64})  (report\.html|results\w*\.(?:json|nc|csv))$", re.M)
+_CHECKSUM_LINE = re.compile(
+    r"^([0-9a-f]{64})  (report\.html|results\w*\.(?:json|nc|csv|xlsx))$", re.M
+)
+_USERS_OWN = (".csv", ".xlsx")  # A user may well have a file of that name.
 
 
 @contextmanager
@@ -79,7 +82,7 @@ def _leaving(folder: Path, names: list[str], inputs: Iterable[str]) -> list[str]
         if not os.path.lexists(path):
             continue
         if name in names:
-            if name in read or path.is_dir() or (path.suffix == ".csv" and name not in listed):
+            if name in read or path.is_dir() or (path.suffix in _USERS_OWN and name not in listed):
                 raise InputError(
                     f"{path} is in the way: it is an input, or no earlier report wrote it. Move "
                     "it, or choose another folder."

@@ -7,33 +7,29 @@ import math
 import numpy as np
 import xarray as xr
 
-from spdshift.report.color_life import (
+from spdshift.report.color_tables import finite_mean, without_empty_columns
+from spdshift.report.columns import COLOR_COLUMNS
+from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
+from spdshift.report.warranty_tables import band_cell, figure_cell
+from spdshift.warranty.color_life import (
     Life,
-    deciding_threshold,
     has_forecast,
     in_situ_lives,
     lives_of,
 )
-from spdshift.report.color_tables import finite_mean, without_empty_columns
-from spdshift.report.columns import COLOR_COLUMNS
-from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
 
 _LIVES = ["Condition", "Median", "90 % band", "B10", "90 % band", "Exponential", "Inside"]
+_LEGEND = (
+    "Half the units reach the threshold by the median life, and a tenth by B10. “Exponential” is "
+    "the median life by the published method, C0·exp(C1·t). “Inside” counts the units that are "
+    "within the threshold at {}. A life after “>” lies past the horizon of the test."
+)
 _MOST_BANDED_THRESHOLDS = 2
 _FORECAST = {
-    "exponential_delta_uv": ("Expon.", ".4f"),
+    "exponential_delta_uv": ("Exponential", ".4f"),
     **COLOR_COLUMNS,
     "flux_maintenance": ("Flux", ".1%"),
 }
-
-
-def lives(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
-    """Each condition's color life at the largest threshold, beside its backtest."""
-    rows = [
-        [*row[:4], *row[5:], number_cell(test["backtest_last_miss"], ".5f")]
-        for test, row in zip(tests, _life_rows(tests, deciding_threshold(result)), strict=True)
-    ]
-    return TextTable("", [*_LIVES[:4], *_LIVES[5:], "Backtest"], rows)
 
 
 def each_threshold(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
@@ -42,18 +38,24 @@ def each_threshold(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTabl
     for index in result["threshold"].values.argsort()[::-1]:
         rows = _life_rows(tests, index)
         for life in in_situ_lives(result)[index : index + 1]:
-            rows.append(["in situ", _figure(life), _band(life), *[NOTHING] * 4])
+            rows.append(["in situ", figure_cell(life), band_cell(life), *[NOTHING] * 4])
         title = f"Hours to Δu'v' {result['threshold'].values[index]:g}"
         tables.append(TextTable(title, _LIVES, rows))
     return tables
+
+
+def legend(result: xr.Dataset) -> str:
+    """The meaning of the columns of `each_threshold`."""
+    hours = result.attrs["settings"]["inside_at"]
+    return _LEGEND.format("the end of the test" if hours is None else f"{hours:,.6g} h")
 
 
 def _life_rows(tests: list[xr.Dataset], index: int) -> list[list[str]]:
     rows = []
     for test in tests:
         median, b10, exponential = _group_lives(test, index)
-        banded = [text(life) for life in (median, b10) for text in (_figure, _band)]
-        rows.append([_label(test), *banded, _figure(exponential), _inside(test, index)])
+        banded = [text(life) for life in (median, b10) for text in (figure_cell, band_cell)]
+        rows.append([_label(test), *banded, figure_cell(exponential), _inside(test, index)])
     return rows
 
 
@@ -72,28 +74,18 @@ def other_thresholds(result: xr.Dataset, tests: list[xr.Dataset]) -> TextTable:
 
 
 def course(tests: list[xr.Dataset]) -> TextTable:
-    """How each condition shifts, its lumen life, and whether its test may stop."""
-    lumen, lights = _lumen_column(tests)
-    rows = []
-    for test, light in zip(tests, lights, strict=True):
-        behavior = f"{test['likeliest_behavior'].item()} ({test['behavior_strength'].item()})"
-        how = [behavior, test["direction"].item()] if has_forecast(test) else [NOTHING] * 2
-        first = test["first_to_end"].item().replace("cannot tell", NOTHING)
-        first += "?" * (first != NOTHING and not test["first_to_end_certain"].item())
-        rows.append([_label(test), *how, light, first, test["stopping"].item() or "keep testing"])
-    header = ["Condition", "Behavior (evidence)", "Toward", lumen, "First", "Test"]
-    return without_empty_columns(TextTable("", header, rows))
-
-
-def _lumen_column(tests: list[xr.Dataset]) -> tuple[str, list[str]]:
-    """TM-21's notation, with its "L70(6k)" in the heading where all conditions share it."""
-    notations = [test["lumen_notation"].item() for test in tests]
-    symbols = {notation.partition(" ")[0] for notation in notations if notation}
-    if len(symbols) == 1:
-        heading, notations = symbols.pop(), [each.partition(" ")[2] for each in notations]
-    else:
-        heading = "Lumen life"
-    return heading, [each.removeprefix("= ").removesuffix(" h") or NOTHING for each in notations]
+    """How the color of each condition shifts."""
+    rows = [
+        [
+            _label(test),
+            f"{test['likeliest_behavior'].item()} ({test['behavior_strength'].item()} evidence)",
+            test["direction"].item() or NOTHING,
+        ]
+        for test in filter(has_forecast, tests)
+    ]
+    return without_empty_columns(
+        TextTable("", ["Condition", "Course in time", "Moves toward"], rows)
+    )
 
 
 def forecasts(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTable]:
@@ -143,14 +135,6 @@ def _group_lives(test: xr.Dataset, index: int) -> list[Life]:
 
 def _label(test: xr.Dataset) -> str:
     return str(test["condition"].item())
-
-
-def _figure(life: Life) -> str:
-    return life.figure.removesuffix(" h") if life.known else NOTHING
-
-
-def _band(life: Life) -> str:
-    return life.band().replace(" to ", "–") or NOTHING
 
 
 def _inside(test: xr.Dataset, index: int) -> str:

@@ -43,7 +43,7 @@ def lumen_document(result: xr.Dataset) -> Document:
     """A result of `lumen_life`. `in_situ` and `accelerated` are None unless they were asked for."""
     in_situ = None
     if "in_situ_alpha" in result:
-        in_situ = picked(result, ("temperature", "current"), "in_situ_")
+        in_situ = picked(result, ("temperature", "current", "humidity"), "in_situ_")
         in_situ |= _projection(result, "in_situ_") | picked(result, _TABLE_2, "in_situ_")
     return {
         "standard": result.attrs["settings"]["standard"],
@@ -83,7 +83,15 @@ def _projection(data: xr.Dataset, prefix: str) -> Document:
     return picked(data, _PROJECTION, prefix) | {
         "outside_standard": bool(data[prefix + "breach"].item()),
         "maintenance": zipped(("hours", "maintenance", "low", "high"), curves),
+        "levels": _levels(data, f"{prefix}lp_"),
     }
+
+
+def _levels(data: xr.Dataset, prefix: str) -> list[Document]:
+    """Each Lp that was asked for. A result of an earlier release has none."""
+    names = [name for name in _PROJECTION if prefix + name in data]
+    columns = [data[prefix + name].values for name in names]
+    return zipped(("percent", *names), [data["percent"].values, *columns]) if names else []
 
 
 def _cutoff_condition(test: xr.Dataset) -> Document:
@@ -107,7 +115,7 @@ def _cutoff_condition(test: xr.Dataset) -> Document:
 def condition_keys(test: xr.Dataset) -> Document:
     return (
         picked(test, ["condition"])
-        | picked(test, ("temperature", "current"), "condition_")
+        | picked(test, ("temperature", "current", "humidity", "group"), "condition_")
         | picked(test, ["acceleration_factor"])
     )
 

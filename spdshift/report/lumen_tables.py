@@ -10,8 +10,9 @@ import xarray as xr
 
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.conditions import condition_label
-from spdshift.lumen.notation import SYMBOLS, hours_text
+from spdshift.lumen.notation import SYMBOLS, hours_text, rounded_down
 from spdshift.report.lumen_json import each_condition
+from spdshift.warranty.color_life import in_situ_condition
 
 NOTHING = "–"
 _ENDLESS_HOURS = 1e7
@@ -57,6 +58,7 @@ def table_1(result: xr.Dataset) -> TextTable:
         "Test duration (h)": lambda test: number_cell(test["duration"], ",.6g"),
         "Used for projection (h)": _window,
         "Case temperature (°C)": lambda test: number_cell(test["condition_temperature"], "g"),
+        "Humidity (% RH)": lambda test: number_cell(test["condition_humidity"], "g"),
         "Junction temperature (°C)": lambda test: number_cell(test["junction_temperature"], ".1f"),
         "α (1/h)": lambda test: (
             number_cell(test["alpha"], ".3e") + " (floor)" * test["floored"].item()
@@ -67,6 +69,8 @@ def table_1(result: xr.Dataset) -> TextTable:
     }
     if "junction_temperature" not in result:
         del entries["Junction temperature (°C)"]
+    if "condition_humidity" not in result.coords:
+        del entries["Humidity (% RH)"]
     tests = each_condition(result)
     rows = [[entry, *map(text_of, tests)] for entry, text_of in entries.items()]
     title = f"Table 1. {result.attrs.get('title', 'Projection at each test condition')}"
@@ -275,8 +279,7 @@ def _projections(result: xr.Dataset) -> list[tuple[str, xr.Dataset, str]]:
 
 
 def in_situ_label(result: xr.Dataset) -> str:
-    stated = (result[f"in_situ_{name}"].item() for name in ("temperature", "current"))
-    return f"in situ {condition_label(*stated)}"
+    return f"in situ {condition_label(*in_situ_condition(result))}"
 
 
 def life_symbol(result: xr.Dataset) -> str:
@@ -291,7 +294,7 @@ def _reported(data: xr.Dataset, prefix: str) -> str:
 def _lower_bound(data: xr.Dataset, prefix: str) -> str:
     """Annex D's bound, which may no more pass the cap than Lp itself."""
     bound, cap = (data[prefix + name].item() for name in ("lower_bound_hours", "cap_hours"))
-    return f"> {hours_cell(cap)}" if bound > cap else hours_cell(bound)
+    return f"> {least_cell(cap)}" if bound > cap else least_cell(bound)
 
 
 def _window(test: xr.Dataset) -> str:
@@ -302,7 +305,13 @@ def _window(test: xr.Dataset) -> str:
 
 def _ranged(estimate: Iterable[float], text_of: Callable[[float], str]) -> str:
     value, low, high = estimate
-    return text_of(value) + (f" ({text_of(low)} to {text_of(high)})" if low < high else "")
+    least = least_cell if text_of is hours_cell else text_of
+    return text_of(value) + (f" ({least(low)} to {text_of(high)})" if low < high else "")
+
+
+def least_cell(hours: float) -> str:
+    """A limit or a lower bound, which is never rounded upward."""
+    return hours_cell(rounded_down(hours))
 
 
 def hours_cell(value: float | xr.DataArray) -> str:

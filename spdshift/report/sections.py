@@ -22,15 +22,20 @@ from spdshift.report import color_tables as color_text
 from spdshift.report import life_tables
 from spdshift.report import lumen_tables as lumen_text
 from spdshift.report.blocks import Block, Picture, Section, picture, pictures
-from spdshift.report.color_life import each_test, has_forecast
 from spdshift.report.color_verdict import cause_hints
 from spdshift.report.findings import sentence_case
+from spdshift.report.flux_forecast import flux_forecast_table
 from spdshift.report.lumen_tables import TextTable
 from spdshift.report.plots import color as color_plots
 from spdshift.report.plots import flux as flux_plots
 from spdshift.report.plots import spectra as spectra_plots
-from spdshift.report.plots.panels import Plot
+from spdshift.report.plots.panels import Plot, condition_panels
 from spdshift.report.plots.subjects import spectral_unit
+from spdshift.report.readings import reading_blocks
+from spdshift.report.warranty_tables import warranty_tables
+from spdshift.warranty.color_life import each_test, has_forecast
+from spdshift.warranty.doubts import is_withheld
+from spdshift.warranty.places import tested_places
 
 _CONDITIONS_IN_A_TABLE = 3
 
@@ -38,26 +43,39 @@ _CONDITIONS_IN_A_TABLE = 3
 def color_sections(result: xr.Dataset) -> list[Section]:
     lumen = lumen_part(result)
     return [
+        Section("Warranty at each condition", _warranty(result)),
         Section("Color shift", _shift(result)),
         Section("Direction and cause", _direction(result)),
         Section("Spectra and peaks", _spectra_and_peaks(result)),
         Section("Backtest", _backtest(result)),
         Section("Color temperature and color rendering", _rendering(result)),
-        *([] if lumen is None else lumen_sections(lumen)),
+        *([] if lumen is None else _tm21_sections(lumen, result)),
         Section("Units", [color_text.unit_table(result)]),
+        Section("Readings", [*reading_blocks(result)]),
         Section("Method and limits", _color_method(result)),
     ]
 
 
+def _warranty(result: xr.Dataset) -> list[Block]:
+    if "warranty_share" not in result or is_withheld(result):
+        return []
+    tested = tested_places(result)
+    note = (
+        "Past the end of the test, sudden failures are taken to go on at the rate that it showed, "
+        "or at a rising one where the failures suggest that. A test without any still leaves a "
+        "wide bound. The bound on any cause is the sum of the others. A cause that is not listed "
+        "was not measured, and is not counted."
+    )
+    return [*warranty_tables(result, tested[0], everywhere=True), note]
+
+
 def _shift(result: xr.Dataset) -> list[Block]:
     caption = "Δu'v' from each unit's baseline reading, with the thresholds."
-    flux_note = "The flux here follows the color forecast's own trend. It is no TM-21 projection."
+    flux_note = "The flux here is a forecast like that of the color, and no TM-21 projection."
     return [
         *pictures(color_plots.plot_shift, result, caption),
         *life_tables.each_threshold(result, each_test(result)),
-        "Half the units reach the threshold by the median life, and a tenth by B10. "
-        "“Exponential” is the median life by the published method, C0·exp(C1·t). A life after "
-        "“>” lies past the horizon, where the test supports no figure.",
+        life_tables.legend(result),
         *life_tables.forecasts(result, each_test(result)),
         *[flux_note] * bool(result["flux_maintenance"].count()),
     ]
@@ -163,8 +181,27 @@ def _color_method(result: xr.Dataset) -> list[Block]:
 
 
 def lumen_sections(result: xr.Dataset) -> list[Section]:
-    caption = "Flux maintenance. No life is reported past the limit of projection."
-    blocks: list[Block] = [*pictures(flux_plots.plot_lumen, result, caption)]
+    return [
+        Section("Warranty at each condition", _warranty(result)),
+        *_tm21_sections(result, result),
+        Section("Readings", [*reading_blocks(result)]),
+    ]
+
+
+def flux_sections(result: xr.Dataset) -> list[Section]:
+    caption = "Flux maintenance, with the forecast and its band for the average unit."
+    drawn = pictures(flux_plots.plot_lumen, result, caption)
+    return [
+        Section("Warranty at each condition", _warranty(result)),
+        Section("Flux forecast", [*drawn, flux_forecast_table(result)]),
+        Section("Readings", [*reading_blocks(result)]),
+    ]
+
+
+def _tm21_sections(result: xr.Dataset, whole: xr.Dataset) -> list[Section]:
+    """Of `result`, which is `whole` or its TM-21 part."""
+    caption = "Flux maintenance. TM-21 reports no life past the limit of projection."
+    blocks: list[Block] = [*pictures(flux_plots.plot_lumen, whole, caption)]
     projected = bool((result["notation"] != "").any())
     blocks += [lumen_text.summary_table(result)] * projected + lumen_text.lumen_notes(result)
     if projected:
@@ -177,9 +214,22 @@ def lumen_sections(result: xr.Dataset) -> list[Section]:
         blocks.append(lumen_text.maintenance_table(result))
     if "use_life" in result:
         blocks.append(lumen_text.acceleration_table(result))
+    blocks.append(flux_forecast_table(whole))
+    electrical = [
+        found
+        for name in flux_plots.ELECTRICAL
+        if f"measured_{name}" in result
+        for found in picture(
+            name,
+            condition_panels(flux_plots.plot_electrical, result, name=name),
+            f"The {name} of each unit against time.",
+            height=0.7,
+        )
+    ]
     models = lumen_text.decay_model_tables(result) if "model" in result.dims else []
     return [
         Section("Lumen maintenance", blocks),
+        Section("Voltage and power", [*electrical]),
         Section("LM-80 maintenance tables", list(lumen_text.lm80_tables(result))),
         Section("Other decay models", list(models)),
     ]

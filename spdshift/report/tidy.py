@@ -14,11 +14,15 @@ from spdshift.forecast.first_to_end import PREFIX, lumen_part
 _Dims = tuple[Hashable, ...]
 
 # Not every unit or condition has a value at each place along these.
-_SPARSE = {"hours", "forecast_hours", "curve_hours", "point", "peak"}
+_SPARSE = {"hours", "forecast_hours", "curve_hours", "life_hours", "point", "peak"}
+WARRANTY_DIMS = ("warranty_hours", "warranty_condition", "cause")
+_ASKED: dict[str, _Dims] = {"requirements": ("requirement",), "warranty": WARRANTY_DIMS}
 _LAYOUTS: dict[str, dict[str, _Dims]] = {
     "predict": {
         "conditions": ("condition",),
         "lives": ("condition", "threshold"),
+        "b_lives": ("condition", "threshold", "failed_percent"),
+        "in_situ_b_lives": ("threshold", "failed_percent"),
         "in_situ_lives": ("threshold",),
         "unit_lives": ("unit", "threshold"),
         "readings": ("unit", "hours"),
@@ -29,11 +33,20 @@ _LAYOUTS: dict[str, dict[str, _Dims]] = {
     "lumen": {
         "lumen_conditions": ("condition",),
         "lumen_in_use": (),
+        "lumen_lives": ("condition", "percent"),
+        "lumen_in_situ_lives": ("percent",),
+        "unit_forecast": ("unit", "forecast_hours"),
         "lumen_readings": ("unit", "hours"),
         "lumen_lm80": ("condition", "point"),
         "lumen_curves": ("condition", "curve_hours"),
         "lumen_maintenance": ("condition", "at_hours"),
         "lumen_models": ("condition", "model"),
+    },
+    "flux": {
+        "conditions": ("condition",),
+        "readings": ("unit", "hours"),
+        "unit_forecast": ("unit", "forecast_hours"),
+        "flux_failed_shares": ("condition", "flux_percent", "life_hours"),
     },
     "cutoff": {
         "conditions": ("condition",),
@@ -63,20 +76,21 @@ def tidy_tables(result: xr.Dataset) -> dict[str, TidyTable]:
     """The tables that have rows, by name. Readings that were not made have no row."""
     kind = result.attrs.get("kind", "")
     if kind != "predict":
-        return _tables(result, _LAYOUTS.get(kind) or _spectra_layout(result))
+        return _tables(result, _ASKED | (_LAYOUTS.get(kind) or _spectra_layout(result)))
     lumen, kept = lumen_part(result), (f"{PREFIX}notation", f"{PREFIX}refusal")
     embedded = [n for n in result.data_vars if str(n).startswith(PREFIX) and n not in kept]
-    tables = _tables(result.drop_vars(embedded), _LAYOUTS[kind])
+    tables = _tables(result.drop_vars(embedded), _ASKED | _LAYOUTS[kind])
     # An infinite life means nothing without its horizon.
     horizons = dict(zip(result["condition"].values, result["horizon"].values, strict=True))
-    for name, key in (("lives", "condition"), ("unit_lives", "unit_condition")):
+    for name in {"lives", "b_lives", "unit_lives"} & set(tables):
         columns = tables[name].columns
+        key = "condition" if "condition" in columns else "unit_condition"
         columns["horizon"] = np.array([horizons[label] for label in columns[key]])
     return tables | ({} if lumen is None else tidy_tables(lumen))
 
 
 def _tables(result: xr.Dataset, layout: dict[str, _Dims]) -> dict[str, TidyTable]:
-    tables = {name: _table(result, dims) for name, dims in layout.items()}
+    tables = {name: tidy_table(result, dims) for name, dims in layout.items()}
     return {name: table for name, table in tables.items() if table is not None}
 
 
@@ -87,7 +101,7 @@ def _spectra_layout(result: xr.Dataset) -> dict[str, _Dims]:
     return {"spectra": each} | ({"peaks": (*each, "peak")} if "peak" in widest else {})
 
 
-def _table(result: xr.Dataset, dims: _Dims) -> TidyTable | None:
+def tidy_table(result: xr.Dataset, dims: _Dims) -> TidyTable | None:
     names = [name for name, x in result.data_vars.items() if set(x.dims) == set(dims)]
     if not names:
         return None

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -12,20 +14,31 @@ from spdshift.core.errors import InputError
 from spdshift.report.audit import sources_of
 from spdshift.report.csv import write_csv
 from spdshift.report.document import json_text
+from spdshift.report.fields import checked_fields
 from spdshift.report.folder import staged_folder
+from spdshift.report.heading import heading_of
 from spdshift.report.netcdf import save_result
 from spdshift.report.tidy import tidy_tables
+from spdshift.report.verdict import verdict_of
 
 
-def write_report(result: xr.Dataset, directory: str | os.PathLike[str]) -> Path:
-    """Write report.html, results.json, results.nc and tidy results_*.csv tables.
+def write_report(
+    result: xr.Dataset,
+    directory: str | os.PathLike[str],
+    *,
+    fields: Mapping[str, Any] | None = None,
+) -> Path:
+    """Write report.html, results.xlsx, results.json, results.nc and tidy results_*.csv tables.
 
     The files replace those of an earlier report together, once all are made. Other files in the
     folder are left alone. The input files are hashed as they are now.
 
     Args:
-        result: Of `predict`, `lumen_life`, `cutoff_time`, `life_at_use` or `decompose`.
+        result: Of `predict`, `lumen_life`, `forecast_flux`, `judge_warranty`, `cutoff_time`,
+            `life_at_use` or `decompose`.
         directory: Created if need be.
+        fields: Texts for the head of the report by name, such as "product", "lab", "instrument"
+            and "calibration"; and "signatures", a list such as ["Tested by", "Approved by"].
 
     Returns:
         The path of report.html.
@@ -41,18 +54,23 @@ def write_report(result: xr.Dataset, directory: str | os.PathLike[str]) -> Path:
         >>> spdshift.write_report(spdshift.lumen_life(flux), folder).name
         'report.html'
     """
-    # Matplotlib and Jinja2 load only for those who draw.
+    # Matplotlib, Jinja2 and XlsxWriter load only for those who write a report.
     from spdshift.report.page import page_of
+    from spdshift.report.workbook import write_workbook
 
     if not isinstance(result, xr.Dataset) or not result.data_vars:
         raise InputError("write_report takes a result, such as that of predict or lumen_life.")
     result = result.compute()
-    sources = sources_of(result)
+    if fields is not None:
+        result = result.assign_attrs(report=checked_fields(fields))
+    sources, verdict, tables = sources_of(result), verdict_of(result), tidy_tables(result)
     with staged_folder(directory, [source.path for source in sources]) as folder:
-        (folder / "report.html").write_bytes(page_of(result, sources).encode())
+        (folder / "report.html").write_bytes(page_of(result, sources, verdict).encode())
         (folder / "results.json").write_bytes(json_text(result).encode())
         save_result(result, folder / "results.nc")
-        for name, table in tidy_tables(result).items():
+        heading = heading_of(result, sources)
+        write_workbook(folder / "results.xlsx", result, heading, verdict, tables, sources)
+        for name, table in tables.items():
             write_csv(folder / f"results_{name}.csv", table.header, table.rows())
         if sources:
             header = ["file", "bytes", "sha256"]

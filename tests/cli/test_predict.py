@@ -8,7 +8,9 @@ import spdshift
 
 STUDY = Path(__file__).parents[2] / "reference_spectra" / "example_study.csv"
 KEYS = {"threshold", "verdict", "conditions", "in_situ", "lumen", "failed"}
-KEYS |= {"title", "settings", "sources", "warnings"}
+KEYS |= {"title", "settings", "sources", "warnings", "controls", "unused", "report"}
+KEYS |= {"statement", "withheld", "doubts", "may_stop", "requirements", "warranty", "drift_basis"}
+KEYS |= {"activation_energy", "activation_energy_low", "activation_energy_high"}
 
 
 def lives(found):
@@ -26,8 +28,12 @@ def test_the_demo_finds_its_planted_lives_and_is_called_simulated(run, document)
 def test_every_option_reaches_the_analysis(document):
     given = {"trend": "exponential", "until": 5000, "horizon": 40_000, "baseline": 1000}
     given |= {"inside_at": 4000, "backtest_until": 4000, "in_situ": 70, "in_situ_current": 350}
-    given |= {"shape": "gaussian", "peaks": 3}
+    given |= {"shape": "gaussian", "peaks": 3, "drift": 0.0002, "standard": "TM-21-21"}
+    given |= {"planned_hours": 5000}
     flags = [word for name, x in given.items() for word in (f"--{name.replace('_', '-')}", x)]
+    flags += ["--conditions-apart", "--failed-percent", 1, "--percent", 90, "--percent", 80]
+    given |= {"conditions_apart": True, "failed_percent": [10, 50, 1], "percent": [90, 80]}
+    given |= {"correct_lumens": False, "in_situ_humidity": None}
     found = document("predict", STUDY, *flags, "--threshold", 0.003, "--at", 8000, "--at", 9000)
     assert set(found) == KEYS
     assert found["settings"] == given | {"thresholds": [0.003], "at": [8000, 9000]}

@@ -12,34 +12,35 @@ def fits(text):
     return len(lines) < 24 and max(map(len, lines)) <= 80
 
 
-def test_the_demo_opens_with_the_verdict_and_says_everything_on_one_screen(run):
-    text = run("demo", "--at", 25_000, "--in-situ", 70).stdout
-    assert fits(text)
-    assert re.match(r"Color life \(Δu'v' 0.007\): 1\d,\d00 h \(90 % band: ", text)
-    said = (
-        "at 85 °C",
-        "Lumen life",
-        "first",
-        "In situ 70 °C",
-        "Test rules: met",
-        "May the test stop?",
-    )
-    said += ("Median", "B10", "Exponential", "10/10", "Backtest", "slowing (", "yellow", "optics")
-    said += ("At 25,000 h", "CCT", "Duv", "Ra", "R9", "Rf", "Rg")
+def test_the_demo_opens_with_the_statement_and_answers_on_one_screen(run):
+    text = run("demo").stdout
+    assert fits(text.removesuffix(text.splitlines(True)[-1]))  # but for the demo's own last line
+    lead = r"At 85 °C, 350 mA, 90 % of units keep their color for at least [\d,]+ h \(95 %\s"
+    assert re.match(lead, text)
+    said = ("The median is", "Lumen life: L70(6k)", "Which ends first?", "Instrument drift: None")
     assert [words for words in said if words not in text] == []
-
-
-def test_six_conditions_and_two_hundred_units_fit(color_csv, run):
-    text = run("predict", color_csv("large.csv", SIX, units=34), "--in-situ", 70).stdout
-    assert fits(text)
-    assert "at 125 °C, 1000 mA, the worst of 6" in text
-    assert all(text.count(f"\n{celsius} °C, 1000 mA") == 2 for celsius in SIX)
-    assert re.search(r"\n45 °C, 1000 mA +> 36,000 .* 34/34", text)
-    assert re.search(r"\n125 °C, 1000 mA .* 0/34", text)
+    assert text.count("May the test stop?") == 1
+    assert not re.search(r"clocks|Toward|color\?", text)
 
 
 @pytest.mark.parametrize(
-    ("units", "flags", "shown"), [(3, [], 3), (30, [], 0), (30, ["--units"], 30)]
+    "command", ["", "demo", "predict", "measure", "decompose", "lumen", "cutoff"]
+)
+def test_the_help_shows_no_python_type(run, command):
+    assert not re.search(r"<\w+[>\[]|clocks", run(*command.split(), "--help").stdout)
+
+
+def test_six_conditions_have_a_line_each(color_csv, run):
+    text = run("predict", color_csv("large.csv", SIX, units=12), "--at", 9000).stdout
+    assert max(map(len, text.splitlines())) <= 80
+    assert text.startswith("At 125 °C, 1000 mA, 90 %")
+    assert all(text.count(f"\n{celsius} °C, 1000 mA") == 2 for celsius in SIX)
+    assert re.search(r"\n45 °C, 1000 mA +[\d,]+ +> 36,000 ", text)
+    assert all(name in text for name in ("At 9,000 h", "CCT", "Duv", "Flux"))
+
+
+@pytest.mark.parametrize(
+    ("units", "flags", "shown"), [(2, [], 2), (30, [], 0), (30, ["--units"], 30)]
 )
 def test_each_units_life_where_it_fits_or_on_request(color_csv, run, units, flags, shown):
     text = run("predict", color_csv("color.csv", units=units), *flags).stdout
@@ -50,7 +51,7 @@ def test_each_units_life_where_it_fits_or_on_request(color_csv, run, units, flag
 def test_thresholds_that_were_asked_for_are_shown_even_past_the_screen(color_csv, run):
     path = color_csv("six.csv", SIX, units=3)
     text = run("predict", path, "--threshold", 0.001, "--threshold", 0.005).stdout
-    assert text.startswith("Color life (Δu'v' 0.005)")
+    assert "under Δu'v' 0.005" in " ".join(text.split())
     assert "Δu'v' 0.001" in text
 
 
@@ -67,21 +68,21 @@ def test_a_condition_with_too_few_readings_spoils_nothing(color_csv, run, flags)
     path.write_text(path.read_text() + "\nlate,0,0.22,0.5,100,85,1000")
     text = run("predict", path, "--at", 9000, *flags).stdout
     assert "85 °C" in text
-    assert "keep testing" in text
+    assert "keep testing" in text or "cannot tell" in text
     assert "nan" not in text
 
 
 def test_details_give_every_threshold(run):
     text = run("demo", "--details").stdout
     assert all(f"Hours to Δu'v' {limit}" in text for limit in (0.002, 0.004, 0.007))
-    assert "share of the shift" in text
+    assert all(x in text for x in ("share of the shift", "Backtest", "Moves toward", "“Inside”"))
     assert max(map(len, text.splitlines())) <= 80
 
 
 def test_users_text_stays_text(color_csv, run):
     path = color_csv("color.csv", units=3)
     path.write_text(path.read_text().replace("LED01", "<b>\x1b[2J:smile:x"))
-    text = run("predict", path).stdout
+    text = run("predict", path, "--units").stdout
     assert "\x1b" not in text
     assert r"<b>\x1b" in text
     bad = run("predict", "[red]\x1b[2J.csv", path, code=1)

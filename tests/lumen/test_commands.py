@@ -37,8 +37,9 @@ def test_lumen_json():
 
 def test_lumen_summary_fits_one_screen():
     lines = run("lumen", LUMENS, "--in-situ", 95).stdout.splitlines()
-    assert len(lines) < 12
-    assert lines[3].rstrip().endswith("L70(8k) > 48,000 h")
+    assert len(lines) < 24
+    assert lines[0].startswith("At 95 °C, 350 mA, the average unit keeps 70 % of its light for 30,")
+    assert any(line.endswith("L70(8k) > 48,000 h") for line in lines)
 
 
 def test_every_table_prints():

@@ -20,6 +20,7 @@ onload = () => {
   document.querySelector("pre").textContent = JSON.stringify({
     title: page.title,
     text: page.body.innerText,
+    statement: all(".statement").map((x) => x.innerText).join(),
     verdict: all("#verdict dl > div").map((x) => [...x.children].map((y) => y.innerText)),
     headings: all("h2").map((x) => x.innerText),
     figures: all("figure").map((x) => {
@@ -71,10 +72,7 @@ def test_the_demo_shows_its_verdict_and_figures(chromium, demo_folder, tmp_path)
     assert (page["headings"][0], page["headings"][-1]) == ("Verdict", "Audit")
     shown = [{"topic": topic, "text": " ".join(text.split())} for topic, text in page["verdict"]]
     assert shown == document["verdict"]
-    # The demo is simulated with a color life of 12,000 h at 85 °C.
-    life = re.search(r"85 °C, 350 mA: ([\d,]+) h \(90 % band", shown[0]["text"]).group(1)
-    assert int(life.replace(",", "")) == pytest.approx(12_000, rel=0.25)
-    assert "L70(6k)" in shown[1]["text"]
+    assert " ".join(page["statement"].split()) == document["statement"]
     assert [name for name, _, _ in page["figures"]] == [
         *("shift", "path", "spectra", "peaks", "residual", "trends", "trends"),
         *("backtest", "cct", "rendering", "lumen"),

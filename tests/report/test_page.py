@@ -8,8 +8,13 @@ import matplotlib.pyplot as plt
 import pytest
 
 from spdshift import __version__
+from spdshift.report import page as pages
 from spdshift.report.audit import sources_of
-from spdshift.report.page import page_of
+from spdshift.report.verdict import verdict_of
+
+
+def page_of(result, sources):
+    return pages.page_of(result, sources, verdict_of(result))
 
 
 def drawn(page):

@@ -6,18 +6,17 @@ from math import inf, nan
 import pytest
 
 from spdshift.report import color_tables, life_tables
-from spdshift.report.color_json import color_document
-from spdshift.report.color_life import Life, each_test
-from spdshift.report.color_verdict import color_verdict
-from spdshift.report.flux_verdict import cutoff_verdict, lumen_verdict
+from spdshift.report.document import document_of
+from spdshift.report.flux_verdict import cutoff_findings
+from spdshift.warranty.color_life import Life, each_test
 
 
 @pytest.mark.parametrize(
     ("life", "text"),
     [
-        (Life(18_461, 15_279, 21_590, 36_000), "18,500 h (15,300 to 21,600)"),
-        (Life(18_461, 15_279, inf, 36_000), "18,500 h (15,300 or more)"),
-        (Life(18_461, 15_279, inf, 18_461), "18,500 h (15,300 or more)"),
+        (Life(18_461, 15_279, 21_590, 36_000), "18,500 h (15,200 to 21,600)"),
+        (Life(18_461, 15_279, inf, 36_000), "18,500 h (15,200 or more)"),
+        (Life(18_461, 15_279, inf, 18_461), "18,500 h (15,200 or more)"),
         (Life(inf, 30_140, inf, 36_000), "> 36,000 h (30,100 or more)"),
         (Life(inf, inf, inf, 36_000), "> 36,000 h"),
         (Life(inf, 36_000, inf, 36_000), "> 36,000 h"),
@@ -34,7 +33,7 @@ def test_how_a_life_is_written(life, text):
 @pytest.mark.parametrize("name", ["demo", "color", "asked", "distance_only"])
 def test_the_document_is_strict_json_and_the_tables_are_text(name, request):
     result = request.getfixturevalue(name)
-    document = color_document(result)
+    document = document_of(result)
     assert json.loads(json.dumps(document, allow_nan=False)) == document
     tests = each_test(result)
     for table in (
@@ -50,7 +49,7 @@ def test_the_document_is_strict_json_and_the_tables_are_text(name, request):
 
 
 def test_the_document_keeps_its_keys(color):
-    document = color_document(color)
+    document = document_of(color)
     test = document["conditions"][0]
     promised = [
         (document, "threshold verdict conditions in_situ lumen title settings sources warnings"),
@@ -69,7 +68,7 @@ def test_the_document_keeps_its_keys(color):
 
 
 def test_the_document_gives_the_planted_lives(color):
-    document = color_document(color)
+    document = document_of(color)
     cool, warm, _ = document["conditions"]
     assert warm["color_life"]["hours"] == pytest.approx(14_000, rel=0.03)
     assert warm["color_life"]["low"] < 14_000 < warm["color_life"]["high"]
@@ -83,7 +82,7 @@ def test_the_document_gives_the_planted_lives(color):
 
 
 def test_the_forecast_comes_in_the_order_asked_and_flags_the_horizon(asked):
-    _, warm, short = color_document(asked)["conditions"]
+    _, warm, short = document_of(asked)["conditions"]
     far, near = warm["forecast"]
     assert (far["hours"], far["beyond_horizon"], near["beyond_horizon"]) == (50_000, True, False)
     assert near["mean_delta_uv"] == pytest.approx(0.005, rel=0.03)
@@ -95,65 +94,22 @@ def test_the_forecast_comes_in_the_order_asked_and_flags_the_horizon(asked):
     assert marks == [("At 10,000 h", False), ("At 50,000 h", True)]
 
 
-def test_the_verdict_answers_five_questions(color):
-    life, lumen, first, rules, stop = (x.sentences for x in color_verdict(color))
-    assert life[0].startswith("55 °C: > 36,000 h")
-    assert life[1].startswith("85 °C: 14,")
-    assert "90 % band" in life[1]
-    assert life[3].startswith("In situ 95 °C: ")
-    assert lumen[:2] == ["55 °C: L70(6k) > 33,000 h.", "85 °C: L70(6k) = 28,000 h."]
-    assert first[0].startswith("55 °C: cannot tell")
-    assert first[1:] == [
-        "85 °C: the color leaves its tolerance first.",
-        "105 °C: the light falls to 70 % first.",
-    ]
-    assert rules == ["At every condition: met."]
-    assert any("105 °C: yes" in sentence or "condition: yes" in sentence for sentence in stop)
-
-
-def test_the_verdict_says_why_it_cannot_answer(distance_only, asked):
-    _, lumen, first, rules, stop = (x.sentences[0] for x in color_verdict(distance_only))
-    assert lumen == "Not projected: the table holds no flux."
-    assert first == "Cannot tell without a lumen life."
-    assert rules.startswith("Not met: 3 h of test")
-    assert stop.startswith("No, keep testing")
-    assert "105 °C: cannot tell" in color_verdict(asked)[0].sentences[-1]
-
-
-def test_an_uncertain_order_is_called_probable(color):
-    doubtful = color.assign(first_to_end_certain=color["first_to_end_certain"] & False)
-    assert "probably the color" in color_verdict(doubtful)[2].sentences[1]
-
-
-def test_the_lumen_verdict_owns_up_to_failures_and_breaches(lumen):
-    assert lumen_verdict(lumen)[0].sentences[2] == "105 °C: L70(6k) = 8,000 h."
-    marred = lumen.assign(failures=("condition", [0, 0, 2]), breach=("condition", ["", "", "few"]))
-    life, rules = lumen_verdict(marred)
-    assert life.sentences[2].endswith("not counting 2 failed.")
-    assert rules.sentences[1] == "105 °C: not met: few."
-
-
 def test_the_cutoff_verdict_stops_only_below_the_tolerance(cutoff):
-    assert cutoff_verdict(cutoff)[1].sentences[0].startswith("Yes")
+    assert cutoff_findings(cutoff)[1].sentences[0].startswith("Yes")
     unsettled = cutoff.assign(stop_hours=cutoff["stop_hours"] * nan)
-    assert cutoff_verdict(unsettled)[1].sentences[0].startswith("No, keep testing")
+    assert cutoff_findings(unsettled)[1].sentences[0].startswith("No, keep testing")
 
 
 def test_only_drawing_loads_matplotlib_and_jinja():
     code = (
-        "import sys, spdshift.report.color_verdict, spdshift.report.write;"
-        "print(sorted({'matplotlib', 'jinja2', 'numba', 'colour'} & set(sys.modules)))"
+        "import sys, spdshift.report.verdict, spdshift.report.write;"
+        "print(sorted({'xlsxwriter', 'matplotlib', 'jinja2', 'numba', 'colour'}"
+        " & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
-
-
-def test_the_verdict_names_a_baseline_and_a_trend_that_are_not_the_default(color):
-    settings = color.attrs["settings"] | {"baseline": 1000.0, "trend": "exponential"}
-    topic = color_verdict(color.assign_attrs(settings=settings))[0].topic
-    assert "from the reading at 1,000 h, by the exponential trend" in topic
 
 
 def test_a_cutoff_that_later_readings_overturn_is_no_reason_to_stop(cutoff):
     moved = cutoff.assign(final_median_life=0.5 * cutoff["median_life"])
     moved.attrs["settings"] = cutoff.attrs["settings"] | {"tolerance": None}
-    assert "has since moved by 50%" in cutoff_verdict(moved)[-1].sentences[0]
+    assert "has since moved by 50%" in cutoff_findings(moved)[-1].sentences[0]

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from spdshift.color.cct import cct_duv
-from spdshift.report.color_life import deciding_threshold, lives_of
 from spdshift.report.plots import style
 from spdshift.report.plots.subjects import (
     Condition,
@@ -17,6 +16,7 @@ from spdshift.report.plots.subjects import (
     main_threshold,
     units_by_shift,
 )
+from spdshift.warranty.color_life import deciding_threshold, lives_of
 
 _SHIFT = "Δu'v'"
 _ANGLES = np.linspace(0, 2 * np.pi, 97)

@@ -9,21 +9,29 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from spdshift.core.arrays import Floats
+from spdshift.report.flux_forecast import mean_forecast
 from spdshift.report.lumen_tables import in_situ_label
 from spdshift.report.plots import style
-from spdshift.report.plots.subjects import Condition, NothingToPlotError, chosen_test, of_kind
+from spdshift.report.plots.subjects import (
+    Condition,
+    NothingToPlotError,
+    chosen_test,
+    far_apart,
+    of_kind,
+)
 
 IN_SITU = "in situ"
+ELECTRICAL = {"voltage": "Voltage (V)", "power": "Power (W)"}
 
 _FAILED_PERCENT = np.array([0.1, 1, 5, 10, 25, 50, 75, 90, 99])
 _CUTOFF = "Cut-off time (h)"
 
 
 def plot_lumen(result: xr.Dataset, ax: Axes | None = None, *, condition: Condition = None) -> Axes:
-    """Flux maintenance against time: readings, the projection and its band, and the limit on it.
+    """Flux maintenance against time: readings, the projection with its band, and any forecast.
 
     Args:
-        result: Of `lumen_life` or `predict`.
+        result: Of `lumen_life`, `forecast_flux` or `predict`.
         ax: The axes to draw on. By default new ones.
         condition: Its label or position, or "in situ". By default the hottest.
 
@@ -40,23 +48,54 @@ def plot_lumen(result: xr.Dataset, ax: Axes | None = None, *, condition: Conditi
         >>> result = spdshift.lumen_life(flux)
         >>> ax = plots.plot_lumen(result)
     """
-    lumen = of_kind(result, "lumen")
+    forecast_only = isinstance(result, xr.Dataset) and result.attrs.get("kind") == "flux"
+    lumen = result if forecast_only else of_kind(result, "lumen")
     if condition == IN_SITU:
         if "in_situ_curve" not in lumen or lumen["in_situ_curve"].isnull().all():
             raise NothingToPlotError("Nothing to plot: there is no in-situ projection.")
         ax, title = style.axes_for(ax), in_situ_label(lumen)
         _projection(ax, lumen, "in_situ_")
+    elif forecast_only:
+        test = chosen_test(result, condition, "measured_maintenance", "no flux was read")
+        ax, title = style.axes_for(ax), test["condition"].item()
+        style.measured(ax, test["hours"].values, 100 * test["measured_maintenance"].values)
+        _forecast(ax, result, title)
     else:
         test = chosen_test(lumen, condition, "maintenance", "no flux was read from 0 h on")
         ax, title = style.axes_for(ax), test["condition"].item()
         _flux_readings(ax, test)
         _projection(ax, test, "")
-    percent = lumen.attrs["settings"]["percent"]
+        _forecast(ax, result, title)
+    percent = np.ravel(lumen.attrs["settings"]["percent"])[0]
     style.limit(ax, percent, f"{percent:g} %")
     bottom, top = ax.get_ylim()
     ax.set_ylim(min(bottom, percent - 3), max(top, 102))
     style.hours_axis(ax)
     return style.finish(ax, title, "Hours", "Flux maintenance (%)")
+
+
+def _forecast(ax: Axes, result: xr.Dataset, label: str) -> None:
+    hours, (mean, low, high) = mean_forecast(result, label)
+    if not hours.size:
+        return
+    look: style.Look = {"color": style.GREEN, "linewidth": 1.3, "linestyle": "-."}
+    apart = far_apart(result)
+    style.predicted(ax, hours, 100 * mean, "Forecast, not TM-21", apart=apart, **look)
+    if apart:
+        ax.vlines(hours, 100 * low, 100 * high, color=style.GREEN, label="Its 90 % band")
+    else:
+        fill: style.Look = {"color": style.GREEN, "alpha": 0.13, "linewidth": 0}
+        ax.fill_between(hours, 100 * low, 100 * high, label="Its 90 % band", **fill)
+
+
+def plot_electrical(result: xr.Dataset, ax: Axes, *, condition: Condition, name: str) -> Axes:
+    """The voltage or the power of a result of `lumen_life` against time."""
+    test = chosen_test(result, condition, f"measured_{name}", f"no {name} was read")
+    hours, values = test["hours"].values, test[f"measured_{name}"].values
+    style.unit_curves(ax, hours, values, "Each unit")
+    style.measured(ax, test["lm80_hours"].values, test[f"lm80_{name}"].values, "Mean")
+    style.hours_axis(ax)
+    return style.finish(ax, test["condition"].item(), "Hours", ELECTRICAL[name])
 
 
 def _flux_readings(ax: Axes, test: xr.Dataset) -> None:

@@ -11,9 +11,9 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
 from spdshift.forecast.future_spectra import predicted_spectra
 from spdshift.peaks.reconstruction import PARAMETERS, peak_sum
-from spdshift.report.color_life import deciding_threshold
 from spdshift.report.plots import style
 from spdshift.report.plots.subjects import Condition, far_apart, spectral_unit, unit_title
+from spdshift.warranty.color_life import deciding_threshold
 
 _WAVELENGTH = "Wavelength (nm)"
 _POWER = "Relative power"

@@ -7,7 +7,7 @@ import xarray as xr
 
 from spdshift.core.errors import InputError
 from spdshift.forecast.first_to_end import lumen_part
-from spdshift.report.color_life import deciding_threshold, one_test
+from spdshift.warranty.color_life import deciding_threshold, one_test
 
 Condition = str | int | None
 
@@ -92,7 +92,7 @@ def unit_title(one: xr.Dataset) -> str:
 def far_apart(test: xr.Dataset) -> bool:
     """Whether the forecast is at a few hours that were asked for, and not along a curve."""
     asked = test.attrs["settings"]["at"]
-    return asked is not None and len(asked) < _FEWEST_FOR_A_LINE
+    return 0 < len(asked or ()) < _FEWEST_FOR_A_LINE
 
 
 def main_threshold(test: xr.Dataset) -> float:

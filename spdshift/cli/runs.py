@@ -1,16 +1,18 @@
-"""The three things that `predict` does: one study, a batch of them, or a dry run."""
+"""The three ways to run: one study, a batch of them, or a dry run."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 
 import typer
 
 from spdshift.cli import batch, dry_run
 from spdshift.cli.console import (
     EXIT_BAD_INPUT,
+    EXIT_NOT_PASSED,
     EXIT_PARTLY_FAILED,
     print_json,
     print_lines,
@@ -19,14 +21,16 @@ from spdshift.cli.console import (
     tell_warnings,
     write,
 )
-from spdshift.cli.ending import exit_if_incomplete
+from spdshift.cli.ending import end, result_or_exit
 from spdshift.cli.screen import Wishes, screen_lines
 from spdshift.jobs.cluster import Cluster
 from spdshift.jobs.failures import failure_records
 from spdshift.jobs.output import require_writable
+from spdshift.jobs.reading import FILE_COLUMNS, Hints, Subject, understanding
 from spdshift.jobs.study import Job
 from spdshift.report.csv import csv_text
 from spdshift.report.document import document_of
+from spdshift.warranty.rulings import PASS
 
 
 @dataclass(frozen=True)
@@ -47,21 +51,15 @@ def run_one(job: Job, cluster: Cluster | None, showing: Showing) -> None:
         with progress_bar("Reading", keep=False) as advance:
             job.read(advance)
         job.forecast().save()
-    for message in job.warnings:
-        tell(f"warning: {message}")
-    if job.result is None:
-        tell(f"error: {job.error}")
-        raise typer.Exit(EXIT_BAD_INPUT)
+    result = result_or_exit(job)
     if showing.as_json:
-        print_json(document_of(job.result) | {"failed": failure_records(job.failed)})
+        print_json(document_of(result) | {"failed": failure_records(job.failed)})
     elif showing.as_csv:
         document = batch.batch_document([batch.entry_of(job)])
         write(csv_text(batch.COLUMNS, batch.csv_rows(document)))
     else:
-        print_lines(screen_lines(job.result, showing.wishes))
-    if job.out:
-        tell(f"Wrote {job.out / 'report.html'} and the result files beside it.")
-    exit_if_incomplete(job.failed)
+        print_lines(screen_lines(result, showing.wishes))
+    end(result, job.failed, job.out)
 
 
 def run_batch(jobs: list[Job], out: Path | None, cluster: Cluster | None, showing: Showing) -> None:
@@ -84,18 +82,29 @@ def run_batch(jobs: list[Job], out: Path | None, cluster: Cluster | None, showin
             write(csv_text(batch.COLUMNS, batch.csv_rows(document)))
         else:
             print_lines(batch.summary_lines(document, show_all=showing.show_all))
+        # A study that could not be read has passed nothing.
+        if jobs[0].terms.require and any(
+            row["requirements"] != PASS for row in document["summary"]
+        ):
+            code = EXIT_NOT_PASSED
     raise typer.Exit(code)
 
 
-def run_dry(jobs: list[Job], showing: Showing) -> None:
-    entries = []
-    while jobs:  # A job holds its study, and is let go before the next is read.
-        entries.append(dry_run.understanding_of(jobs.pop(0)))
-    if showing.as_json:
+def run_dry(
+    inputs: Sequence[Sequence[Path]],
+    hints: Hints,
+    subject: Subject,
+    *,
+    as_json: bool,
+    as_csv: bool = False,
+) -> NoReturn:
+    """Of any command. Each of `inputs` holds the paths that are read together."""
+    entries = [understanding(paths, hints, subject) for paths in inputs]
+    if as_json:
         print_json({"studies": entries})
-    elif showing.as_csv:
+    elif as_csv:
         files = (file.values() for entry in entries for file in entry["files"])
-        write(csv_text(dry_run.FILE_COLUMNS, files))
+        write(csv_text(FILE_COLUMNS, files))
     else:
         for index, entry in enumerate(entries):
             print_lines([""] * bool(index) + dry_run.understanding_lines(entry))

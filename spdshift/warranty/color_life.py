@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from spdshift.core.conditions import condition_label
-from spdshift.lumen.notation import hours_text
+from spdshift.core.conditions import STRESSES
+from spdshift.lumen.notation import hours_text, least_text
 
 _ROUNDING = 1e-9
 
@@ -32,10 +32,15 @@ class Life:
         return self.hours == math.inf
 
     @property
+    def least(self) -> float:
+        """The lower bound that may be promised, which never lies past the horizon; or NaN."""
+        return float(np.minimum(self.low, self.horizon)) if self.known else math.nan
+
+    @property
     def figure(self) -> str:
         """Such as "18,500 h", "> 36,000 h" or "cannot tell"."""
         if self.beyond_horizon:
-            return f"> {horizon_text(self.horizon)} h"
+            return f"> {least_text(self.horizon)} h"
         return f"{hours_text(self.hours)} h" if self.known else "cannot tell"
 
     def band(self, unit: str = "") -> str:
@@ -44,19 +49,13 @@ class Life:
         if all_beyond or not (self.known and self.low < self.high):
             return ""
         if self.high == math.inf:
-            return f"{hours_text(self.low)}{unit} or more"
-        return f"{hours_text(self.low)} to {hours_text(self.high)}{unit}"
+            return f"{least_text(self.least)}{unit} or more"
+        return f"{least_text(self.low)} to {hours_text(self.high)}{unit}"
 
     @property
     def text(self) -> str:
         """Such as "18,500 h (15,300 to 21,600)"."""
         return f"{self.figure} ({band})" if (band := self.band()) else self.figure
-
-
-def horizon_text(hours: float) -> str:
-    """To 3 significant digits, and downward: a life is not known to exceed any more."""
-    step = 10.0 ** (math.floor(math.log10(hours)) - 2) if hours > 0 else 1.0
-    return hours_text(math.floor(hours / step + _ROUNDING) * step)
 
 
 def lives_of(data: xr.Dataset, name: str, horizon: str = "horizon") -> list[Life]:
@@ -85,18 +84,22 @@ def in_situ_lives(result: xr.Dataset) -> list[Life]:
     return lives_of(result, "in_situ_life", "in_situ_horizon") if "in_situ_life" in result else []
 
 
-def in_situ_condition(result: xr.Dataset) -> tuple[float, float]:
-    """Its temperature (°C) and current (mA), which is the test's only one unless it was chosen."""
-    settings = result.attrs["settings"]
-    current = settings["in_situ_current"]
-    if current is None:
-        stated = result["condition_temperature"].notnull() & result["horizon"].notnull()
-        current = result["condition_current"].values[stated.values][0].item()
-    return settings["in_situ"], current
+def in_situ_condition(result: xr.Dataset) -> tuple[float, float, float]:
+    """Its temperature (°C), current (mA) and humidity (% RH); NaN where not stated.
 
-
-def in_situ_label(result: xr.Dataset) -> str:
-    return f"in situ {condition_label(*in_situ_condition(result))}"
+    A stress that was not chosen is the one that all the tests share.
+    """
+    settings, stresses = result.attrs["settings"], []
+    for name in STRESSES:
+        stress = settings.get("in_situ" if name == "temperature" else f"in_situ_{name}")
+        if f"in_situ_{name}" in result:
+            stress = result[f"in_situ_{name}"].item()
+        elif stress is None:
+            tested = np.unique(result.coords.get(f"condition_{name}", math.nan))
+            stress = tested.item() if tested.size == 1 else math.nan
+        stresses.append(float(stress))
+    temperature, current, humidity = stresses
+    return temperature, current, humidity
 
 
 def deciding_threshold(result: xr.Dataset) -> int:

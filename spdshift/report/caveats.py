@@ -1,0 +1,109 @@
+"""What stands beside a verdict: the doubts about it, and what it takes for granted."""
+
+from __future__ import annotations
+
+import math
+
+import xarray as xr
+
+from spdshift.core.errors import Gravity
+from spdshift.report.findings import Finding, at
+from spdshift.report.statement import promised_hours
+from spdshift.warranty.color_life import deciding_threshold, lives_of
+from spdshift.warranty.doubts import is_earlier, warnings_of
+from spdshift.warranty.places import Place, main_percent
+from spdshift.warranty.sudden import sudden_failures
+
+_EARLIER = (
+    "An earlier release of spdshift made this result. It did not check for clipped peaks, and its "
+    "bounds do not allow for a drifting instrument or for units that break away. Run it again."
+)
+_EXTRAPOLATED = (
+    "The use conditions lie outside the tested ones, so this is an extrapolation. It takes the "
+    "units to age there as they did in the test."
+)
+_LIKELY = 0.5
+_MOST_NAMED = 5
+
+
+def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]:
+    """Whatever may change the statement, the gravest first."""
+    doubts = warnings_of(result, Gravity.WITHHOLDS)
+    doubts += [_EARLIER] * (lead.has_color and is_earlier(result))
+    if lead.has_color or lead.lumen is None:
+        doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
+    elif breach := lead.lumen_life(main_percent(lead)).breach:
+        doubts.append(f"The projection is outside the standard: {breach}.")
+    untold = [place.label for place in tested if math.isnan(promised_hours(place))]
+    if untold and not (lead.in_situ or lead.label in untold):
+        doubts.append(f"No life can be told at {_joined(untold)}, where it may be shorter.")
+    failures = {place.label: sudden_failures(place) for place in tested}
+    failed = [f"{x.found.size} of {x.units}{at(n)}" for n, x in failures.items() if x.found.size]
+    if failed:
+        doubts.append(
+            f"Units went dark or were no longer read: {_joined(failed)}. The lives do not count "
+            "sudden failures; --warranty does."
+        )
+    return doubts + warnings_of(result, Gravity.UNDERMINES)
+
+
+def _joined(labels: list[str]) -> str:
+    """Labels hold commas of their own."""
+    return "; ".join(labels[:_MOST_NAMED]) + " and more" * (len(labels) > _MOST_NAMED)
+
+
+def basis_findings(result: xr.Dataset, tested: list[Place]) -> list[Finding]:
+    """What the forecast rests on. A result that holds no such variables gets no such finding."""
+    return [
+        Finding("Across conditions", _shared_law(result, tested)),
+        Finding("Instrument drift", _drift(result)),
+    ]
+
+
+def _shared_law(result: xr.Dataset, tested: list[Place]) -> list[str]:
+    if "shared_support" not in result or len(tested) < 2:
+        return []
+    if result.attrs["settings"].get("conditions_apart"):
+        return ["Each was forecast on its own, as asked."]
+    support = {x.label: s for x in tested if not math.isnan(s := x.data["shared_support"].item())}
+    apart = [label for label, share in support.items() if share < _LIKELY]
+    if len(support) - len(apart) < 2:
+        return ["The readings support no common aging law, so each stands on its own."]
+    law = (
+        f"They share one aging law, but for {_joined(apart)}"
+        if apart
+        else "They share one aging law"
+    )
+    energy, low, high = (result[f"activation_energy{e}"].item() for e in ("", "_low", "_high"))
+    if math.isnan(energy):
+        return [f"{law}."]
+    return [f"{law}.", f"Activation energy {energy:.2f} eV (90 % band: {low:.2f} to {high:.2f})."]
+
+
+def _drift(result: xr.Dataset) -> list[str]:
+    if "drift_basis" not in result:
+        return []
+    basis, controls = result["drift_basis"].item(), len(result.attrs.get("controls", []))
+    if basis == "controls":
+        return [f"Measured on {controls} control unit{'s' * (controls != 1)}, and taken out."]
+    if basis == "stated":
+        return [f"Allowed for as stated: {result.attrs['settings']['drift']:g} in u'v'."]
+    stated = " and no --drift" * ("median_life" in result)
+    return [f"None is assumed, as there are no control units{stated}."]
+
+
+def exponential_note(test: Place) -> list[str]:
+    """Where the published method's median life at a tested condition lies outside the band."""
+    life = test.color_life(50)
+    other = lives_of(test.data, "exponential_median_life")[deciding_threshold(test.data)]
+    shorter, longer = other.hours < life.least, other.hours > life.high
+    if not (shorter or longer) or test.data.attrs["settings"]["trend"] == "exponential":
+        return []
+    bend, behavior = ("slow down", "slowing") if shorter else ("speed up", "accelerating")
+    side = "below" if shorter else "above"
+    seen = test.stated("likeliest_behavior") == behavior
+    why = f"the readings {bend}" if seen else f"the forecast allows the shift to {bend}"
+    return [
+        f"Its median of {other.figure}{at(test.label)} lies {side} the band: "
+        f"it carries fixed rates forward, while {why}."
+    ]

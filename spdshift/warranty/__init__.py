@@ -1,0 +1,1 @@
+"""What a result lets one promise: the lives that decide, requirements, and failed shares."""
