@@ -90,6 +90,8 @@ def _flat_top(values: Floats, ripple: float, points: int) -> slice | None:
 
 def _rounding_step(values: Floats, top: float) -> float:
     """The step that the values near `top` were rounded to, or 0 if none shows."""
+    if top <= 0:
+        return 0.0
     decade = 10 ** np.floor(np.log10(top * (1 + 1e-9))) * (1 - 1e-9)
     levels, factor = np.unique(values[values >= decade]), 1
     if len(levels) < 4:  # With a fixed count of digits, the decade below has finer steps.
@@ -138,7 +140,9 @@ def lone_spikes(
             unit = bend[row - row % times :][:times, at - 1]
             unexplained = _is_passing(unit, row % times) or not _is_line(wavelength, at)
             is_fault = unexplained and _has_continuum(own)
-        if is_fault:
+        if is_fault and abs(bend[row, at - 1]) > 2 * _rounding_step(
+            own, own[at - 1 : at + 2].max()
+        ):
             yield row, at
 
 
@@ -162,7 +166,7 @@ def _has_continuum(values: Floats) -> bool:
     smooth = np.median(np.lib.stride_tricks.sliding_window_view(values, 7), axis=1)
     rest = np.sort(np.abs(values[3:-3] - smooth))[:-_MOST_SPIKES]
     noise = max(8 * np.median(rest), 1e-4 * values.max())
-    return bool(np.ptp(smooth) > noise and rest.sum() < 0.3 * np.abs(smooth).sum())
+    return bool(np.ptp(smooth) > noise and rest.sum() < 0.3 * (smooth - smooth.min()).sum())
 
 
 def grid_gaps(wavelength: Floats, values: Floats) -> list[int]:

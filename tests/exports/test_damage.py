@@ -1,5 +1,6 @@
 """Seeded property tests: damaged input ends in a sound result or an InputError."""
 
+import json
 import random
 import warnings
 
@@ -8,7 +9,10 @@ import pytest
 
 from exports.planted import COOL, NM, labels, led, lines, ods, xls, xlsx
 from exports.test_instruments import CALIBRATED, RAW
+from exports.test_jcamp import FORMS, block, pairs, table
 from exports.test_layouts import LAYOUTS
+from exports.test_statements import BARE
+from exports.test_trees import SEVERAL, SHAPES, tm33_json, tm33_xml
 from spdshift import InputError
 from spdshift.core.errors import collected_warnings
 from spdshift.readers.cells.sheets import text_sheets
@@ -20,6 +24,13 @@ TABLE = [["nm", "value"], *np.c_[NM, COOL].tolist()]
 SEEDS = [
     *(text.encode() for text in (*LAYOUTS.values(), *RAW.values())),
     *(text.encode() for text, _, _ in CALIBRATED.values()),
+    *(block(body).encode() for body in (pairs(each=4), *map(table, FORMS))),
+    *(json.dumps(shape).encode() for shape in SHAPES.values()),
+    *(
+        text.encode()
+        for text in (*SEVERAL.values(), *BARE.values(), tm33_xml(COOL), tm33_json(COOL))
+    ),
+    b"eV,W/eV\n" + lines(1240 / NM, COOL).encode(),
     LAYOUTS["plain"].encode("utf-16"),
     *(workbook(a=TABLE) for workbook in (xlsx, xls, ods)),
 ]

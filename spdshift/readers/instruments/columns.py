@@ -179,11 +179,13 @@ def results_beside(sheet: Sheet, run: Run) -> str:
     """What stands beside the first values, as lines of a name, a tab and its value."""
     top = int(run.positions[0])
     rows = sheet.rows[max(top - 1, 0) : top + _MAX_RESULTS]
+    # Headings stand over numbers, and names of results do not.
+    headings = [at for at, cell in enumerate(rows[1][:_MAX_RESULTS]) if top and is_number(cell)]
     pairs = [
         pair
         for row in rows
-        for pair in pairwise(row[:_MAX_RESULTS])
-        if pair[0][:1].isalpha() and pair[1] and (row is not rows[0] or is_number(pair[1]))
+        for at, pair in enumerate(pairwise(row[:_MAX_RESULTS]))
+        if pair[0][:1].isalpha() and pair[1] and not (row is rows[0] and at in headings)
     ]
     if top:  # a name over a cell that the rows below leave empty, or repeat
         columns = zip(rows[0], rows[1][:_MAX_RESULTS], strict=False)

@@ -114,8 +114,10 @@ def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Bloc
         context = replace(context, axis=(key, _floats(lists.pop(key)[0], context)))
     series = {}
     for name, rows in lists.items():
+        if NO_SPECTRUM.fullmatch(_words(name)):
+            continue
         axis = context.axis or _stated_axis(context, len(rows[0]))
-        if axis and len(axis[1]) == len(rows[0]) and not NO_SPECTRUM.fullmatch(_words(name)):
+        if axis and len(axis[1]) == len(rows[0]):
             series[name], context = rows, replace(context, axis=axis)
         elif key and len(rows[0]) > 0.8 * len(axis[1] if axis else ()) and _is_numeric(rows[0]):
             warn(f"{context.place}: left out {name!r}, which does not fit the wavelengths.")
@@ -185,6 +187,8 @@ def _as_columns(node: Any, context: _Context) -> dict[str, dict[str, Any]]:
     if isinstance(node, list) and all(isinstance(item, dict) and len(item) == 1 for item in node):
         merged = {key: value for item in node for key, value in item.items()}
         node = merged if len(merged) == len(node) else node
+    if isinstance(node, dict) and (columns := _under_names(node)):
+        return {"": columns}
     if isinstance(node, dict):  # {"380": 0.1, ...}
         keyed = {key: nm for key in node if (nm := wavelength_in(key)) is not None}
         if len(keyed) < MIN_POINTS or as_nanometers(np.array([*keyed.values()]), []) is None:
@@ -207,6 +211,18 @@ def _as_columns(node: Any, context: _Context) -> dict[str, dict[str, Any]]:
         if numeric and _runs_one_way(first) and as_nanometers(np.array(first), []) is not None:
             return {"": {"nm": list(first), "": [list(other) for other in others]}}
     return {}
+
+
+def _under_names(node: dict[str, Any]) -> dict[str, Any]:
+    """Rows of `data` under the names in `columns`, as pandas can write them."""
+    names, rows = node.get("columns"), node.get("data")
+    if not (isinstance(names, list) and isinstance(rows, list)):
+        return {}
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return {}
+    columns = {_text(name): [row[at] for row in rows] for at, name in enumerate(names)}
+    rest = {key: value for key, value in node.items() if key not in ("columns", "data")}
+    return rest | columns if len(columns) == len(names) else {}
 
 
 def _runs_one_way(x: Any) -> bool:

@@ -38,7 +38,7 @@ class Quantity:
 UNKNOWN = Quantity("unknown")
 ENERGY = Quantity("energy")
 RELATIVE = Quantity("relative")
-RELATIVE_PHOTONS = Quantity("photons", cause="normalized")
+RELATIVE_PHOTONS = Quantity("photons", scale=1e-6, cause="normalized")
 COUNTS = Quantity("counts", "counts")
 
 _AVOGADRO = 6.02214076e23
