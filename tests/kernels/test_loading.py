@@ -45,9 +45,40 @@ def run(tmp_path):
 def test_a_compile_is_announced_once_and_then_cached(run, tmp_path):
     assert run() == ["compiling", "3.0"]
     assert run() == ["3.0"]
-    for index in (tmp_path / "__pycache__").glob("*.nbi"):
-        index.write_bytes(b"")
+    # Numba would trip over the first, and run the machine code in the second.
+    (index,), (code,) = (tmp_path.glob(f"*/{name}") for name in ("*double*.nbi", "*add_one*.nbc"))
+    index.write_bytes(b"")
+    whole = code.read_bytes()
+    start = max(whole.find(b"ELF"), 0) + 64
+    code.write_bytes(whole[:start] + bytes(200) + whole[start + 200 :])
     assert run() == ["compiling", "3.0"]
+    assert run() == ["3.0"]
+
+
+def test_kernels_are_compiled_even_where_numba_is_switched_off(run):
+    assert run(NUMBA_DISABLE_JIT="1") == ["compiling", "3.0"]
+
+
+CHANGES_IN_NUMBA = {
+    "loader": """
+from numba.core.caching import Cache
+load = Cache._load_overload
+Cache.load_overload = lambda self, sig, context: (context.refresh(), load(self, sig, context))[1]
+Cache._load_overload = lambda self, sig, context, another: None
+""",
+    "options": """
+from numba.core import cpu
+owner = next(kind for kind in cpu.CPUTargetOptions.__mro__ if "_nrt" in vars(kind))
+del owner._nrt, owner.no_cfunc_wrapper
+""",
+}
+
+
+@pytest.mark.parametrize("change", CHANGES_IN_NUMBA)
+def test_kernels_are_still_cached_when_numbas_private_parts_change(run, tmp_path, change):
+    (tmp_path / "program.py").write_text(CHANGES_IN_NUMBA[change] + PROGRAM)
+    assert run() == ["compiling", "3.0"]
+    assert run() == ["3.0"]
 
 
 def test_kernels_run_where_no_cache_can_be_written(run, tmp_path):
