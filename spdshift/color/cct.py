@@ -7,16 +7,12 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from spdshift.color.observer import colour_on_default_scale
+from spdshift.color.tables import LOCUS_MIREDS, tables
 from spdshift.core.arrays import Floats, Ints
 
 Complexes = NDArray[np.complex128]
 
-CCT_RANGE_K = (1000.0, 100_000.0)
 MAX_DUV = 0.05  # CIE 15: further from the Planckian locus, CCT should not be used.
-
-# Steps of 1 mired keep the interpolation error under 0.02 % in CCT and 1e-6 in Duv.
-_MIREDS = np.arange(1e6 / CCT_RANGE_K[1] - 1, 1e6 / CCT_RANGE_K[0] + 2)
 
 
 def cct_duv(uv: Floats) -> tuple[Floats, Floats]:
@@ -40,7 +36,7 @@ def cct_duv(uv: Floats) -> tuple[Floats, Floats]:
             low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
         share = offset(low) / (offset(low) - offset(high))
         nearest = locus[low] + share * (locus[high] - locus[low])
-        cct = 1e6 / (_MIREDS[low] + share)
+        cct = 1e6 / (LOCUS_MIREDS[low] + share)
         duv = np.copysign(np.abs(point - nearest), (point - nearest).imag)
     defined = (share >= 0) & (share <= 1) & (np.abs(duv) <= MAX_DUV)
     return np.where(defined, cct, np.nan), np.where(defined, duv, np.nan)
@@ -49,7 +45,6 @@ def cct_duv(uv: Floats) -> tuple[Floats, Floats]:
 @functools.cache
 def _locus() -> tuple[Complexes, Complexes]:
     """The Planckian locus as CIE 1960 u + iv, and its unit tangent toward lower temperatures."""
-    with colour_on_default_scale() as colour:
-        locus = colour.temperature.CCT_to_uv_Planck1900(1e6 / _MIREDS) @ np.array([1, 1j])
+    locus = tables().planckian_locus @ np.array([1, 1j])
     tangent = np.gradient(locus, edge_order=2)
     return locus, tangent / np.abs(tangent)

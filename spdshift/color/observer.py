@@ -3,41 +3,30 @@
 from __future__ import annotations
 
 import functools
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
+from spdshift.color.tables import OBSERVER_NM, tables
+from spdshift.color.tables import colour_science as colour_science
 from spdshift.core.arrays import Floats
 
 VISIBLE_NM = (380.0, 780.0)
 LUMENS_PER_WATT = 683.0
-OBSERVER = "CIE 1931 2 Degree Standard Observer"
 
-_colour_lock = threading.RLock()
-
-
-@functools.cache
-def colour_science() -> Any:
-    """The colour-science package, imported on first use and without its side effects."""
-    with _colour_lock, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        print_options = np.get_printoptions()
-        import colour
-
-        np.set_printoptions(**print_options)
-    return colour
-
-
-@contextmanager
-def colour_on_default_scale() -> Iterator[Any]:
-    """colour-science for one thread at a time, as it keeps its numeric scale in a global."""
-    colour = colour_science()
-    with _colour_lock, colour.domain_range_scale("reference"):
-        yield colour
+# Sprague's interpolation (CIE 167): from six neighbors, the coefficients of powers 0 to 5.
+_SPRAGUE = (
+    np.array(
+        [
+            [0, 0, 24, 0, 0, 0],
+            [2, -16, 0, 16, -2, 0],
+            [-1, 16, -30, 16, -1, 0],
+            [-9, 39, -70, 66, -33, 7],
+            [13, -64, 126, -124, 61, -12],
+            [-5, 25, -50, 50, -25, 5],
+        ]
+    )
+    / 24
+)
 
 
 def bin_widths(wavelength: Floats) -> Floats:
@@ -59,8 +48,10 @@ def _weights(grid: bytes) -> Floats:
     visible = (wavelength >= VISIBLE_NM[0]) & (wavelength <= VISIBLE_NM[1])
     weights = np.zeros((wavelength.size, 3))
     if visible.any():
-        with colour_on_default_scale() as colour:
-            weights[visible] = colour.MSDS_CMFS[OBSERVER][wavelength[visible]]
+        below, fraction = np.divmod(wavelength[visible] - OBSERVER_NM[0], 1)
+        neighbors = tables().observer[below.astype(int)[:, None] + np.arange(-2, 4)]
+        shares = fraction[:, None] ** np.arange(6) @ _SPRAGUE
+        weights[visible] = np.einsum("wn,wni->wi", shares, neighbors)
     return weights * bin_widths(wavelength)[:, None]
 
 

@@ -1,27 +1,27 @@
 """Color rendering: CIE 13.3 Ra and R9, and ANSI/IES TM-30 Rf and Rg.
 
-colour-science rates one spectrum at a time. Here its samples, observers, illuminants and color
-appearance model are applied to many spectra at once.
+colour-science rates one spectrum at a time. Here its tables are applied to many spectra at once.
 """
 
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from spdshift.color import illuminants
+from spdshift.color.appearance import cam02_ucs
 from spdshift.color.cct import cct_duv
 from spdshift.color.colorimetry import tristimulus
-from spdshift.color.observer import OBSERVER, VISIBLE_NM, colour_on_default_scale, uv_from_xyz
+from spdshift.color.observer import tristimulus_weights, uv_from_xyz
 from spdshift.color.per_spectrum import per_spectrum
 from spdshift.color.resampling import resample
+from spdshift.color.tables import RENDERING_NM, tables
 from spdshift.core.arrays import Floats
 
-_NM = np.arange(VISIBLE_NM[0], VISIBLE_NM[1] + 1)
 _LEAST_RANGE_NM = (401.0, 699.0)  # TM-30 asks for 400-700 nm; a pixel may fall just short.
-_DAYLIGHT_RANGE_K = (4000.0, 25_000.0)
 _HUE_BINS = 16
 
 
@@ -31,39 +31,32 @@ def rendering_indices(spd: xr.DataArray) -> xr.Dataset:
     return per_spectrum(spd, _indices, kind="color_rendering", units=units)
 
 
-@dataclass(frozen=True)
-class _Tables:
-    """On `_NM`. The samples are (wavelength, sample, XYZ) weights, with a perfect white first."""
+class _Samples(NamedTuple):
+    """Weights (wavelength, sample, XYZ), with a perfect white as the first sample."""
 
-    cri_samples: Floats
-    tm30_samples: Floats
-    daylight: Floats  # S0, S1, S2
+    cri: Floats
+    tm30: Floats
 
 
 @functools.cache
-def _tables() -> _Tables:
+def _samples() -> _Samples:
     def weights(reflectances: Floats, observer: Floats) -> Floats:
-        with_white = np.column_stack([np.ones(_NM.size), reflectances])
+        with_white = np.column_stack([np.ones(RENDERING_NM.size), reflectances])
         return np.asarray(with_white[:, :, None] * observer[:, None, :])
 
-    with colour_on_default_scale() as colour:
-        cri = [colour.quality.SDS_TCS["CIE 1995"][f"TCS{i:02}"][_NM] for i in range(1, 10)]
-        tm30 = colour.quality.cfi2017.load_TCS_CIE2017(colour.SpectralShape(*VISIBLE_NM, 1))
-        basis = colour.colorimetry.SDS_BASIS_FUNCTIONS_CIE_ILLUMINANT_D_SERIES
-        return _Tables(
-            weights(np.transpose(cri), colour.MSDS_CMFS[OBSERVER][_NM]),
-            weights(tm30.values, colour.MSDS_CMFS["CIE 1964 10 Degree Standard Observer"][_NM]),
-            np.array([np.interp(_NM, sd.wavelengths, sd.values) for sd in basis.values()]),
-        )
+    return _Samples(
+        weights(tables().cri_samples, tristimulus_weights(RENDERING_NM)),
+        weights(tables().tm30_samples, tables().observer_10),
+    )
 
 
 def _indices(spectra: Floats, wavelength: Floats) -> Floats:
     indices = np.full((len(spectra), 4), np.nan)
     if wavelength[0] > _LEAST_RANGE_NM[0] or wavelength[-1] < _LEAST_RANGE_NM[1]:
         return indices
-    spectra = resample(spectra, wavelength, _NM, outside=0.0)
-    cct, _ = cct_duv(uv_from_xyz(tristimulus(spectra, _NM)))
-    rated = cct <= _DAYLIGHT_RANGE_K[1]
+    spectra = resample(spectra, wavelength, RENDERING_NM, outside=0.0)
+    cct, _ = cct_duv(uv_from_xyz(tristimulus(spectra, RENDERING_NM)))
+    rated = cct <= illuminants.DAYLIGHT_RANGE_K[1]
     if rated.any():
         test, cct = spectra[rated], cct[rated]
         planckian, daylight = _references(cct)
@@ -75,15 +68,9 @@ def _indices(spectra: Floats, wavelength: Floats) -> Floats:
 
 def _references(cct: Floats) -> tuple[Floats, Floats]:
     """The Planckian radiator and CIE daylight (CIE 15) at each CCT, at equal luminance."""
-    with colour_on_default_scale() as colour:
-        planckian = colour.colorimetry.planck_law(_NM * 1e-9, cct).reshape(_NM.size, -1).T
-        x, y = colour.temperature.CCT_to_xy_CIE_D(cct.clip(*_DAYLIGHT_RANGE_K)).T
-    m = 0.0241 + 0.2562 * x - 0.7341 * y
-    m1 = (-1.3515 - 1.7703 * x + 5.9114 * y) / m
-    m2 = (0.0300 - 31.4424 * x + 30.0717 * y) / m
-    daylight = np.column_stack([np.ones_like(m), m1, m2]).round(3) @ _tables().daylight
-    luminance = _tables().cri_samples[:, 0, 1:2]
-    return planckian / (planckian @ luminance), daylight / (daylight @ luminance)
+    luminance = _samples().cri[:, 0, 1:2]
+    glow, sky = illuminants.planckian(cct), illuminants.daylight(cct)
+    return glow / (glow @ luminance), sky / (sky @ luminance)
 
 
 def _lit(samples: Floats, light: Floats) -> Floats:
@@ -94,7 +81,7 @@ def _lit(samples: Floats, light: Floats) -> Floats:
 
 def _cri(test: Floats, reference: Floats) -> Floats:
     """Ra and R9, by CIE 13.3-1995: von Kries adaptation, then distances in CIE 1964 U*V*W*."""
-    xyz = np.stack([_lit(_tables().cri_samples, light) for light in (test, reference)])
+    xyz = np.stack([_lit(_samples().cri, light) for light in (test, reference)])
     u, v = np.moveaxis(uv_from_xyz(xyz) * (1, 2 / 3), -1, 0)  # CIE 1960
     c, d = (4 - u - 10 * v) / v, (1.708 * v + 0.404 - 1.481 * u) / v
     c, d = (term[0] * term[1, :, :1] / term[0, :, :1] for term in (c, d))
@@ -108,15 +95,12 @@ def _cri(test: Floats, reference: Floats) -> Floats:
 
 def _tm30(test: Floats, reference: Floats) -> Floats:
     """Rf and Rg, by ANSI/IES TM-30-18: 99 samples in CAM02-UCS, and their gamut in 16 hue bins."""
-    xyz = np.stack([_lit(_tables().tm30_samples, light) for light in (test, reference)])
-    with colour_on_default_scale() as colour:
-        seen = colour.XYZ_to_CIECAM02(
-            xyz[:, :, 1:], xyz[:, :, :1], L_A=100, Y_b=20, discount_illuminant=True, compute_H=False
-        )
-        jab = colour.JMh_CIECAM02_to_CAM02UCS(np.stack([seen.J, seen.M, seen.h], axis=-1))
+    xyz = np.stack([_lit(_samples().tm30, light) for light in (test, reference)])
+    jab = cam02_ucs(xyz)[:, :, 1:]
     error = np.linalg.norm(jab[0] - jab[1], axis=-1).mean(axis=1)
     fidelity = 10 * np.logaddexp(0, (100 - 6.73 * error) / 10)
-    in_bin = (seen.h[1] // (360 / _HUE_BINS))[:, None, :] == np.arange(_HUE_BINS)[:, None]
+    hue = np.degrees(np.arctan2(jab[1, ..., 2], jab[1, ..., 1])) % 360
+    in_bin = (hue // (360 / _HUE_BINS))[:, None, :] == np.arange(_HUE_BINS)[:, None]
     with np.errstate(invalid="ignore"):  # Near 1000 K a hue bin is empty, and Rg undefined.
         a, b = np.moveaxis((in_bin / in_bin.sum(axis=-1, keepdims=True)) @ jab[..., 1:], -1, 0)
     area = (a * np.roll(b, -1, axis=-1) - b * np.roll(a, -1, axis=-1)).sum(axis=-1)

@@ -66,8 +66,33 @@ def _area_under_lines(values: Floats, wavelength: Floats, ends: Floats) -> Float
 
 
 def _area_under_cubic(values: Floats, wavelength: Floats, ends: Floats) -> Floats:
-    from scipy.interpolate import PchipInterpolator
+    step = np.diff(wavelength)
+    secants = np.diff(values) / step
+    slopes = _monotone_slopes(secants, step)
+    bulge = (slopes[..., :-1] - slopes[..., 1:]) * (step**2 / 12)
+    strips = (values[..., 1:] + values[..., :-1]) * (step / 2) + bulge
+    strip = (np.searchsorted(wavelength, ends, side="right") - 1).clip(0, step.size - 1)
+    into = ends - wavelength[strip]
+    t, secant = into / step[strip], secants[..., strip]
+    left, right = slopes[..., strip], slopes[..., strip + 1]
+    curved = t * ((3 * secant - 2 * left - right) / 3 + t * (left + right - 2 * secant) / 4)
+    before = strips.cumsum(axis=-1)[..., strip] - strips[..., strip]
+    return np.asarray(before + into * (values[..., strip] + into * (left / 2 + curved)))
 
-    # Slopes near the smallest float overflow in SciPy's harmonic mean, which then is rightly 0.
-    with np.errstate(over="ignore"):
-        return np.asarray(PchipInterpolator(wavelength, values, axis=-1).antiderivative()(ends))
+
+def _monotone_slopes(secants: Floats, step: Floats) -> Floats:
+    """The slopes of SciPy's PchipInterpolator, whose import would take a quarter of a second."""
+    if step.size == 1:
+        return secants.repeat(2, axis=-1)
+    before, after = secants[..., :-1], secants[..., 1:]
+    first, second = 2 * step[1:] + step[:-1], step[1:] + 2 * step[:-1]
+    with np.errstate(all="ignore"):
+        harmonic = (first + second) / (first / before + second / after)
+    inner = np.where(np.sign(before) * np.sign(after) > 0, harmonic, 0.0)
+
+    def end(outer: int, next_in: int) -> Floats:
+        near, far = secants[..., [outer]], secants[..., [next_in]]
+        slope = near + (near - far) * step[outer] / (step[outer] + step[next_in])
+        return np.asarray(slope.clip(np.minimum(3 * near, 0), np.maximum(3 * near, 0)))
+
+    return np.concatenate([end(0, 1), inner, end(-1, -2)], axis=-1)
