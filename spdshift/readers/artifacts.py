@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,7 @@ _HUGE = 1e30
 _MARKER_RATIO = 5.0  # to the furthest of the other values on its side of zero
 
 _RIPPLE = 0.01  # of the peak; subtracting a dark spectrum roughens a clipped top
+_DEPTHS = (1e-9, _RIPPLE, 4 * _RIPPLE)
 _LEAST_LOSS = 0.01  # of the peak
 _ROUNDING_LOSS = 6.0  # steps; a parabola that is rounded flat seems to lose up to 4.5
 
@@ -60,17 +62,22 @@ def _is_abrupt(values: Floats, listed: Bools) -> bool:
 
 def clipped_tops(values: Floats, peaks: Floats) -> Iterator[tuple[int, slice]]:
     """Each row whose top is flat between steep flanks, and where."""
-    near = (values >= (1 - _RIPPLE) * peaks).sum(axis=1)
-    if near.max() < 3:
-        return
-    level = (values >= (1 - 1e-9) * peaks).sum(axis=1)
-    wider = (values >= (1 - 4 * _RIPPLE) * peaks).sum(axis=1)
-    # A round top is twice as wide at four times the depth.
-    suspects = ((level >= 3) & (near < 2 * level)) | ((near >= 5) & (wider < 1.45 * near))
-    for row in suspects.nonzero()[0].tolist():
-        own = values[row]
-        if peaks[row, 0] > 0 and (run := _flat_top(own, 1e-9, 3) or _flat_top(own, _RIPPLE, 5)):
-            yield row, run
+    level, near, wider = (_counts(values >= (1 - depth) * peaks) for depth in _DEPTHS)
+    for row, counts in enumerate(zip(level, near, wider, strict=True)):
+        if _may_be_flat(*counts) and peaks[row, 0] > 0:
+            own = values[row]
+            if run := _flat_top(own, _DEPTHS[0], 3) or _flat_top(own, _RIPPLE, 5):
+                yield row, run
+
+
+def _counts(found: Bools) -> list[int]:
+    """In each row. NumPy counts a whole array several times more quickly than along an axis."""
+    return [int(np.count_nonzero(found))] if len(found) == 1 else list(found.sum(axis=1).tolist())
+
+
+def _may_be_flat(level: int, near: int, wider: int) -> bool:
+    """By the widths at `_DEPTHS`. A round top is twice as wide at four times the depth."""
+    return (level >= 3 and near < 2 * level) or (near >= 5 and wider < 1.45 * near)
 
 
 def _flat_top(values: Floats, ripple: float, points: int) -> slice | None:
@@ -118,7 +125,7 @@ def lone_spikes(
     bend = values[:, 1:-1] - 0.5 * (values[:, :-2] + values[:, 2:])
     # A spike bends the curve by its height, and by half of that the other way on either side.
     turns = bend[:, 1:] * bend[:, :-1] < -0.3 * (_LEAST_SPIKE * peaks) ** 2
-    if not turns.any():
+    if not np.count_nonzero(turns):
         return
     height = np.abs(bend[:, 2:-2])
     beyond = np.maximum(np.abs(bend[:, :-4]), np.abs(bend[:, 4:]))
@@ -171,16 +178,21 @@ def _has_continuum(values: Floats) -> bool:
 
 def grid_gaps(wavelength: Floats, values: Floats) -> list[int]:
     """The points after which an otherwise even grid skips rows, where there is light."""
-    steps = wavelength[1:] - wavelength[:-1]
-    if len(steps) < 7 or steps.max() < 1.75 * steps.min():
-        return []
-    padded = np.pad(steps, 2, mode="reflect")
-    usual = np.maximum(np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[3:-1], padded[4:]))
-    skips = steps > 1.75 * usual
-    even = np.abs(steps - usual) < 0.3 * usual
-    if even.mean() < 0.8:
+    skips = _skips(wavelength.tobytes())
+    if skips is None:
         return []
     light = np.nan_to_num(np.fmax.reduce(values, axis=0))
     lit = np.maximum(light[:-1], light[1:]) > 0.01 * light.max()
     seen = (wavelength[1:] > VISIBLE_NM[0]) & (wavelength[:-1] < VISIBLE_NM[1])
     return np.flatnonzero(skips & lit & seen).tolist()
+
+
+@functools.lru_cache(maxsize=4)
+def _skips(grid: bytes) -> Bools | None:
+    """Cached, since the files of a folder share their grid."""
+    steps = np.diff(np.frombuffer(grid))
+    if len(steps) < 7 or steps.max() < 1.75 * steps.min():
+        return None
+    padded = np.pad(steps, 2, mode="reflect")
+    usual = np.maximum(np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[3:-1], padded[4:]))
+    return steps > 1.75 * usual if np.mean(np.abs(steps - usual) < 0.3 * usual) >= 0.8 else None

@@ -11,6 +11,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import collected_warnings, warn
 from spdshift.readers.cells.decode import decode, read_bytes
 from spdshift.readers.cells.markup import has_table
+from spdshift.readers.cells.pdf.report import is_pdf, pdf_sheet
 from spdshift.readers.cells.sheets import text_sheets, workbook_sheets
 from spdshift.readers.cells.workbook import is_workbook
 from spdshift.readers.doubtful import check_spectra
@@ -106,6 +107,8 @@ def read_export(path: str | os.PathLike[str], *, screen: bool = True) -> Export:
 
 
 def _content(data: bytes, source: str) -> Content:
+    if is_pdf(data):
+        return table_content([pdf_sheet(data, source)], source)
     if is_workbook(data):
         return table_content(workbook_sheets(data, source), source)
     text = decode(data, source)
@@ -133,7 +136,11 @@ def export_of(content: Content, source: str) -> Export:
     wavelength, values = common_grid(series, source)
     names = _unique([each.name.strip() or str(at + 1) for at, each in enumerate(series)])
     quantities = [each.quantity for each in series]
-    if quantities == [UNKNOWN] and (total := printed_total(content, wavelength, values[0])):
+    if (
+        len(series) == 1
+        and quantities[0] is UNKNOWN
+        and (total := printed_total(content, wavelength, values[0]))
+    ):
         warn(f"{source}: its normalized spectrum was scaled to the printed {total.words}.")
         values, quantities = values * total.quantity.scale, [total.quantity]
     compare_with_printed(source, wavelength, values, names, content.printed_xy)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.instruments.axis import MAX_STEP_NM, MIN_POINTS
 from spdshift.readers.instruments.select import Series
 from spdshift.readers.limits import MAX_POINTS
@@ -29,7 +29,7 @@ def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
     grid = curves[0][0]
     if all(nm is grid or np.array_equal(nm, grid) for nm, _ in curves):
         values = np.array([values for _, values in curves])
-        if not np.isnan(values).any():
+        if not np.count_nonzero(np.isnan(values)):
             _check_coverage(grid, values, source)
             return grid, values
     else:
@@ -47,7 +47,7 @@ def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
 def _refuse_cut_number(series: Series) -> None:
     """A file that ends within "1.2E-05" has a last value that outshines all the others."""
     last, others = series.values[-1], series.values[:-1]
-    if last > _SPIKE * np.fmax.reduce(np.abs(others)) > 0:
+    if not last <= _SPIKE * abs(others[-1]) and last > _SPIKE * np.fmax.reduce(np.abs(others)) > 0:
         raise InputError(
             f"{series.place}: the last value ({last:g}) is far above all the others, as if the "
             "file were cut short within a number. Export it again, or remove that value."
@@ -56,7 +56,7 @@ def _refuse_cut_number(series: Series) -> None:
 
 def _ascending(series: Series) -> tuple[Floats, Floats]:
     nm, values = series.wavelength, series.values
-    if (nm[1:] > nm[:-1]).all():
+    if not np.count_nonzero(nm[1:] <= nm[:-1]):
         return nm, values
     if (nm[1:] < nm[:-1]).all():
         return nm[::-1].copy(), values[::-1]
@@ -113,11 +113,15 @@ def _check_coverage(grid: Floats, values: Floats, source: str) -> None:
     steps = grid[1:] - grid[:-1]
     at = int(steps.argmax())
     if steps[at] > MAX_STEP_NM and grid[at] < SEEN_NM[1] and grid[at + 1] > SEEN_NM[0]:
-        warn(f"{source} has no wavelengths between {grid[at]:g} and {grid[at + 1]:g} nm.")
+        warn(
+            f"{source} has no wavelengths between {grid[at]:g} and {grid[at + 1]:g} nm.",
+            Gravity.UNDERMINES,
+        )
     for end in (0, -1):
         inside = _CUT_OFF_NM[0] < grid[end] < _CUT_OFF_NM[1]
         if inside and (values[:, end] > _CUT_OFF_LEVEL * values.max(axis=1)).any():
             warn(
                 f"{source} stops at {grid[end]:g} nm, where there is still light, so its color "
-                "and flux are incomplete. Check whether the file is cut short."
+                "and flux are incomplete. Check whether the file is cut short.",
+                Gravity.UNDERMINES,
             )

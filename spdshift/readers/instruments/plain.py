@@ -6,6 +6,7 @@ reader, and the header goes through the same code, so the two cannot disagree.
 
 from __future__ import annotations
 
+import functools
 import re
 
 import numpy as np
@@ -43,28 +44,36 @@ def plain_content(text: str, source: str) -> Content | None:
     around = head + tail
     if '"' in around or "sep=" in around[:5].lower() or _COULD_BE_DATA.search(around):
         return None
-    table = _numbers(body, delimiter, labelled)
-    if table is None or len(table) < max(3 * around.count("\n"), 4 * MIN_POINTS):
+    columns = _columns(body, delimiter, labelled)
+    if columns is None or len(columns[1]) < max(3 * around.count("\n"), 4 * MIN_POINTS):
         return None
     rows = _cells(head, delimiter)
     footer = _cells(tail + "\n", delimiter)
     if any(len(row) > 2 for row in (*rows, *footer)):
         return None
-    wavelength, values = np.ascontiguousarray(table.T)
+    wavelength, values = columns
     heading = heading_before([row[0] if row else "" for row in rows], len(rows))
     headings = find_headings(rows, 0, 2, labelled=labelled)
-    steps = wavelength[1:] - wavelength[:-1]
-    nm = as_nanometers(wavelength, heading)
+    nm = _even_grid(wavelength, tuple(heading))
     if (
-        not 0 < steps.max() < 3 * steps.min()
-        or nm is None
+        nm is None
         or any(map(NO_SPECTRUM.fullmatch, [*heading[:1], headings.text(1)]))
         or headings.end_in_values(0, [1])
         or _could_be_wavelengths(values)
     ):
         return None
-    block = column_block(Sheet(source, []).place(len(rows)), nm, {1: values}, headings)
+    block = column_block(Sheet(source, []).place(len(rows)), nm.copy(), {1: values}, headings)
     return Content([block], printed_xy(as_text([*rows, *footer])), as_text(footer))
+
+
+@functools.lru_cache(maxsize=4)
+def _even_grid(column: str, heading: tuple[str, ...]) -> Floats | None:
+    """The column in nm, if it rises evenly. Cached, since the files of a folder share it."""
+    wavelength = _finite(column.split("\n"))
+    if wavelength is None or not wavelength.max() < 1e9 or wavelength.min() < 0:
+        return None
+    steps = np.diff(wavelength)
+    return as_nanometers(wavelength, heading) if 0 < steps.max() < 3 * steps.min() else None
 
 
 def _end_of_numbers(text: str) -> int:
@@ -78,8 +87,8 @@ def _end_of_numbers(text: str) -> int:
     return end
 
 
-def _numbers(body: str, delimiter: str, labelled: bool) -> Floats | None:
-    """The two columns of `body`, if every cell is a finite number whose reading is certain."""
+def _columns(body: str, delimiter: str, labelled: bool) -> tuple[str, Floats] | None:
+    """The first column as text and the second as numbers, if the reading of each is certain."""
     if labelled:
         if body.count(f"nm{delimiter}") != body.count("\n") + 1:
             return None
@@ -89,14 +98,25 @@ def _numbers(body: str, delimiter: str, labelled: bool) -> Floats | None:
         return None
     if delimiter != "," and not _shows_decimal_mark(body, delimiter):
         return None
-    lines = (body.replace(",", ".") if comma else body).split("\n")
-    if lines[0].endswith(delimiter):
-        lines = [line.removesuffix(delimiter) for line in lines]
+    if "_" in body or not body.isascii():
+        return None
+    body = body.replace(",", ".") if comma else body
+    if body.endswith(delimiter):
+        body = body[:-1].replace(delimiter + "\n", "\n")
+    cells = body.replace("\n", delimiter + "\n").split(delimiter)
+    first = "".join(cells[::2])
+    # Each line has two cells if every line feed is in the first column.
+    if not len(cells) / 2 - 1 == first.count("\n") == body.count("\n"):
+        return None
+    return None if (values := _finite(cells[1::2])) is None else (first, values)
+
+
+def _finite(cells: list[str]) -> Floats | None:
     try:
-        table = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+        values = np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
         return None
-    return table if table.shape[1] == 2 and np.isfinite(table).all() else None
+    return values if np.count_nonzero(np.isfinite(values)) == len(values) else None
 
 
 def _shows_decimal_mark(body: str, delimiter: str) -> bool:

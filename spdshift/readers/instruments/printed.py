@@ -65,9 +65,9 @@ class Total(NamedTuple):
 
 def printed_total(content: Content, wavelength: Floats, values: Floats) -> Total | None:
     """The one photometric result beside a spectrum whose peak was set to 1 or 100, if any."""
-    if min(abs(values.max() - 1), abs(values.max() / 100 - 1)) > 1e-4:
-        return None
     text = f"{content.blocks[0].preamble}\n{content.footer}"
+    if text == "\n" or not 0.9999 < (peak := values.max()) / (100 if peak > 2 else 1) < 1.0001:
+        return None
     found = {
         (unit, _fraction(match[1]))
         for unit, words in _TOTALS.items()

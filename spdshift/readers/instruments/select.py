@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,7 +64,7 @@ def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
         block.values if len(columns) == len(block.values) else block.values[columns],
         lambda row: spectrum_name(source, block.names[columns[row]], len(columns)),
     )
-    if (np.abs(values) > _LARGEST).any():
+    if np.count_nonzero(np.abs(values) > _LARGEST):
         raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     quantities = _quantities([block.headings[at] for at in columns], stated)
     return [
@@ -139,7 +140,7 @@ def _quantities(headings: list[str], stated: Quantity) -> list[Quantity]:
 
 
 def _without_empty(series: list[Series], source: str) -> list[Series]:
-    empty = [bool(np.isnan(each.values).all()) for each in series]
+    empty = [math.isnan(each.values[0]) and np.isnan(each.values).all() for each in series]
     if all(empty):
         raise InputError(f"{source} has wavelengths but no values. Export it again.")
     if any(empty):

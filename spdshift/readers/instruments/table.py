@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
-from spdshift.core.errors import InputError
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.core.text import listed
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheets import Sheet
 from spdshift.readers.instruments.axis import (
@@ -38,12 +39,21 @@ class NoWavelengthsError(InputError):
 
 def table_content(sheets: list[Sheet], source: str) -> Content:
     """The blocks of every sheet that has any. With several, names start with the sheet's."""
+    hidden = [sheet.source for sheet in sheets if sheet.hidden and _sheet_content(sheet).blocks]
+    if hidden:
+        warn(
+            f"Left out hidden spectra: {listed(hidden)}. Unhide them if they count.",
+            Gravity.UNDERMINES,
+        )
+    sheets = [sheet for sheet in sheets if not sheet.hidden]
     found = [(sheet, content) for sheet in sheets if (content := _sheet_content(sheet)).blocks]
     found = found or [(s, content) for s in sheets if (content := _reciprocal_content(s)).blocks]
     if not found:
         raise _no_spectrum(sheets, source)
     blocks = []
     for sheet, content in found:
+        for doubt in sheet.doubts:
+            warn(doubt, Gravity.UNDERMINES)
         for block in (own := [_unwrapped(each) for each in _unfolded(content.blocks)]):
             if len(found) > 1:
                 alone = len(own) == len(block.names) == 1
@@ -167,4 +177,5 @@ def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
         f"{source} holds no spectrum. It needs a column or row of {MIN_POINTS} or more wavelengths "
         f"(nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most {MAX_STEP_NM:.0f} nm "
         "apart), with values beside them."
+        + "".join(f" {doubt}" for sheet in sheets for doubt in sheet.doubts)
     )
