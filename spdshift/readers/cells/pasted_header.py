@@ -68,7 +68,7 @@ def header_rows(lines: list[str], at: int, width: int) -> list[list[str]] | None
     if not name and before and (spare == 0 or len(before) == spare + 1):
         name = " ".join(before) if spare == 0 else before[0]
         before = [] if spare == 0 else before[1:]
-    initial = _leading(upper) if len(upper) > 1 else []
+    initial = _leading(upper)
     over = " ".join(upper[len(initial) :])
     if len(lower) == width and width % len(hours) == 0 and not before:
         spread = [each for each in hours for _ in range(width // len(hours))]
@@ -99,7 +99,9 @@ def _may_head(line: str) -> bool:
 
 
 def _leading(words: list[str]) -> list[str]:
-    count = next((at for at, word in enumerate(words) if not _INITIAL.fullmatch(word)), len(words))
+    """The headings of initial values. The last of `words`, at least, heads the hours."""
+    others = (at for at, word in enumerate(words) if not _INITIAL.fullmatch(word))
+    count = next(others, max(len(words) - 1, 0))
     # In "Flux maintenance (%)", the first word is no heading of its own.
     return (
         words[: count - 1] if 0 < count < len(words) and words[count].islower() else words[:count]

@@ -4,40 +4,21 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+from spdshift.readers.cells.pdf.labels import fill_labels
 from spdshift.readers.cells.pdf.page import (
     CONDITION,
+    Column,
     Line,
     Phrase,
+    is_labeled,
     is_placeholder,
     shape,
     whole_number,
 )
-
-
-@dataclass(eq=False)
-class Column:
-    left: float
-    right: float
-    cells: dict[int, list[Phrase]] = field(default_factory=dict)  # by row
-
-    @property
-    def middle(self) -> float:
-        return (self.left + self.right) / 2
-
-    @property
-    def walls(self) -> tuple[float, float]:
-        """The rules to the left and right of most of its cells."""
-        found = Counter(cell[0].walls for cell in self.cells.values())
-        return found.most_common(1)[0][0] if found else (-math.inf, math.inf)
-
-    def text(self, row: int) -> str:
-        cell = sorted(self.cells.get(row, ()), key=lambda phrase: (round(phrase.y), phrase.left))
-        return " ".join(phrase.text for phrase in cell)
 
 
 @dataclass
@@ -68,6 +49,8 @@ def is_data(line: Line) -> bool:
     blanks = sum(is_placeholder(phrase.text) for phrase in line.phrases)
     if len(line.phrases) == 2:
         return line.phrases[1].is_value
+    if is_labeled(line) and not blanks and not any(map(str.isdigit, line.phrases[0].text)):
+        return False
     return values + blanks >= min(3, max(2, 0.4 * len(line.phrases))) and not _is_heading(line)
 
 
@@ -97,21 +80,30 @@ def find_bodies(lines: list[Line]) -> list[Body]:
         if not data[at]:
             at += 1
             continue
-        body = _grow(lines, data, at)
-        if len(body.rows) >= 4 or len(body.columns) > 2 or body.rows[0].phrases[0].is_value:
+        body = _grow(lines, data, at, bodies[-1].end if bodies else 0)
+        name = body.rows[0].phrases[0].text
+        if len(body.rows) >= 4 or len(body.columns) > 2 or name[-1].isdigit():
             bodies.append(body)
         at = body.end
     return bodies
 
 
-def _grow(lines: list[Line], data: list[bool], start: int) -> Body:
-    """The body that starts at line `start`, as far as its columns hold."""
+def _grow(lines: list[Line], data: list[bool], start: int, free: int) -> Body:
+    """The body that starts at line `start`, as far as its columns hold.
+
+    The lines before `free` belong to another.
+    """
     body = Body(start, start, [], [])
     strays: list[Line] = []
+    if start > free and _is_interleaved(lines[start - 1], lines[start]):
+        body.start -= 1
+        strays.append(lines[start - 1])
     names: set[str] = set()
     for at in range(start, len(lines)):
         line = lines[at]
-        if data[at] and not (body.rows and _ends_above(body, line)):
+        if body.rows and any(_is_interleaved(line, other) for other in lines[at - 1 : at + 2 : 2]):
+            strays.append(line)
+        elif data[at] and not (body.rows and _ends_above(body, line)):
             if not _add_values(body.columns, line, len(body.rows)):
                 break
             body.rows.append(line)
@@ -128,8 +120,14 @@ def _grow(lines: list[Line], data: list[bool], start: int) -> Body:
     body.end = max(body.end, start + 1)
     _add_words(body, strays)
     _merge_halves(body.columns)
-    _fill_merged_cells(body)
+    fill_labels(body.columns, body.rows)
     return body
+
+
+def _is_interleaved(line: Line, row: Line) -> bool:
+    """Whether `line` is half of a wrapped cell, set above or below the middle of `row`."""
+    close = abs(line.y - row.y) < 0.85 * line.size
+    return close and 2 * len(line.phrases) < len(row.phrases) and is_data(row)
 
 
 def _ends_above(body: Body, line: Line) -> bool:
@@ -174,6 +172,13 @@ def _is_wrapped(line: Line, body: Body, following: Line | None) -> bool:
     if any(len(overlapping(body.columns, each.left, each.right)) > 1 for each in line.phrases):
         return False
     above = body.rows[-1]
+    if (
+        len(body.rows) > 1
+        and line.phrases[-1].right
+        < min(row.phrases[0].left for row in (body.rows[0], following or body.rows[0]))
+        and line.y - above.y < body.pitch
+    ):
+        return True  # a label beside the rows
     if line.y - above.y < 0.85 * line.size or (
         following and following.y - line.y < 0.85 * line.size
     ):
@@ -209,6 +214,8 @@ def _add_words(body: Body, strays: list[Line]) -> None:
         if phrase in placed:
             continue
         span = overlapping(body.columns, phrase.left, phrase.right)
+        if span and span.start and math.isfinite(phrase.walls[1] - phrase.walls[0]):
+            span = overlapping(body.columns, *phrase.walls) or span
         if not span:
             body.columns.insert(span.start, Column(phrase.left, phrase.right))
         free = (at for at in span if row not in body.columns[at].cells)
@@ -249,21 +256,3 @@ def _are_halves(left: Column, right: Column) -> bool:
     phrases = [[cell[0] for cell in column.cells.values()] for column in (left, right)]
     worded = any(not any(phrase.is_value for phrase in half) for half in phrases)
     return right.left - left.right < phrases[0][0].size * (8 if worded else 0.5)
-
-
-def _fill_merged_cells(body: Body) -> None:
-    """Repeat a label in each row between its rules, such as a temperature beside ten units."""
-    heights = [line.y - 0.3 * line.size for line in body.rows]
-    for column in body.columns[:4]:
-        cells = list(column.cells.values())
-        if any(cell[0].is_value and "." in cell[0].text for cell in cells):
-            return  # the readings start here, and a reading is never repeated
-        if 2 * len(cells) > len(heights) or len({cell[0].floor for cell in cells}) < len(cells):
-            continue
-        for cell in cells:
-            ceiling, floor = cell[0].ceiling, cell[0].floor
-            if math.isfinite(floor - ceiling) and (
-                not cell[0].is_value or column.walls[1] < math.inf
-            ):
-                rows = range(bisect_left(heights, ceiling), bisect_left(heights, floor))
-                column.cells.update(dict.fromkeys(rows, cell))

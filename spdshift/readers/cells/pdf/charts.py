@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.cells.pdf.page import Box, Line, Phrase
+from spdshift.readers.cells.pdf.page import CONDITION, Box, Line, Phrase
 
 _FEWEST_TICKS = 3
 
@@ -36,9 +36,23 @@ def without_charts(lines: list[Line]) -> tuple[list[Line], bool]:
             continue
         table_beside = len(inside) - len(plotted) > len(scale)
         dropped.update(scale, (each for each in plotted if each.middle < right or not table_beside))
+        dropped.update(_title(lines, (left, top, right, bottom)))
     for line in lines if dropped else ():
         line.phrases = [phrase for phrase in line.phrases if phrase not in dropped]
     return [line for line in lines if line.phrases], bool(dropped)
+
+
+def _title(lines: list[Line], frame: Box) -> list[Phrase]:
+    """The text centered just above a chart. One with a condition may also head the next table."""
+    left, top, right, _ = frame
+    return [
+        phrase
+        for line in lines
+        for phrase in line.phrases
+        if 0 <= top - phrase.y < 2.5 * phrase.size
+        and abs(phrase.middle - (left + right) / 2) < 0.12 * (right - left)
+        and not (phrase.is_value or CONDITION.search(phrase.text) or len(line.phrases) > 8)
+    ]
 
 
 def _scales(lines: list[Line]) -> list[list[Phrase]]:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
-from dataclasses import dataclass, field
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
-from spdshift.readers.cells.pdf.body import Body, Column, find_bodies, overlapping
+from spdshift.readers.cells.pdf.body import Body, find_bodies, overlapping
 from spdshift.readers.cells.pdf.header import header_lines, header_rows
-from spdshift.readers.cells.pdf.page import Line
+from spdshift.readers.cells.pdf.page import CONDITION, Column, Line
 
 _CONTINUED = re.compile(
     r"\W*(?:\bcont(?:inued|'d|’d|d|\b)(?: (?:on|from) \w+ page)?"
@@ -22,6 +26,7 @@ class _Table:
     columns: list[Column]
     titles: set[str]  # the text above it, and at the top of its pages
     page: int
+    label: str = ""  # beside the rows that were added last
     names: set[str] = field(default_factory=set)
 
 
@@ -32,7 +37,7 @@ class Flow:
     rows: list[list[str]] = field(default_factory=list)
     pages: list[int] = field(default_factory=list)
     table_rows: dict[int, int] = field(default_factory=dict)  # of the longest table on each page
-    unplaced: list[Line] = field(default_factory=list)  # rows that fit under no header
+    unplaced: list[Line] = field(default_factory=list)  # rows that fit under no header or label
     _table: _Table | None = None
     _text: list[Line] = field(default_factory=list)  # since the last table
     _heads: list[Line] = field(default_factory=list)  # held back while a table runs on
@@ -40,53 +45,98 @@ class Flow:
 
     def add_page(self, lines: list[Line]) -> None:
         self._top = {_title(line) for line in lines if line.running}
-        done = 0
-        for body in find_bodies(lines):
-            self._text += lines[done : body.start]
-            self._add_body(body)
-            done = body.end
-        self._text += lines[done:]
+        self._add_lines(lines)
 
     def finish(self) -> None:
         self._end_table()
         self._add_text(self._text)
 
-    def _add_body(self, body: Body) -> None:
-        page, table = body.rows[0].page, self._table
-        heading = header_lines(self._text, body)
-        text = self._text[: len(self._text) - len(heading)]
+    def _add_lines(self, lines: list[Line]) -> None:
+        done = 0
+        for body in find_bodies(lines):
+            self._text += lines[done : body.start]
+            done = body.end
+            heading = header_lines(self._text, body)
+            del self._text[len(self._text) - len(heading) :]
+            if cuts := _cuts(heading, body):
+                self._add_side_by_side([*heading, *lines[body.start : body.end]], cuts)
+            else:
+                self._add_body(heading, body)
+        self._text += lines[done:]
+
+    def _add_side_by_side(self, lines: list[Line], cuts: list[float]) -> None:
+        """Stack tables that stand beside each other, each under its own titles."""
+        while self._text and self._text[-1].page == lines[0].page:
+            sides = {bisect(cuts, phrase.middle) for phrase in self._text[-1].phrases}
+            if len(sides) <= len(cuts) or lines[0].y - self._text[-1].y > 3 * lines[0].size:
+                break
+            lines.insert(0, self._text.pop())
+        for left, right in pairwise([-math.inf, *cuts, math.inf]):
+            parts = [
+                replace(line, phrases=phrases)
+                for line in lines
+                if (phrases := [each for each in line.phrases if left <= each.middle < right])
+            ]
+            self._add_lines(parts)
+
+    def _add_body(self, heading: list[Line], body: Body) -> None:
+        page, text, self._text = body.rows[0].page, self._text, []
+        table = self._table if self._table and page - self._table.page <= 1 else None
         header = header_rows(heading, body)
-        self._text = []
-        columns: list[Column | None] = list(body.columns)
-        news = [line for line in text if not table or _title(line) not in {"", *table.titles}]
-        if table and not header and page - table.page <= 1:
+        labels = _take_labels(header, body)
+        columns: Sequence[Column | None] = body.columns
+        news = [line for line in text if not table or _is_news(line, table)]
+        if table and not header:
             if matched := _matched(body.columns, table.columns):
                 columns, header = matched, table.header
             elif not news and table.header and len(body.columns) > 2:
                 self.unplaced += body.rows
                 return
         rows = [[each.text(at) if each else "" for each in columns] for at in range(len(body.rows))]
-        runs_on = table is not None and header == table.header and page - table.page <= 1
-        fresh = table is not None and page != table.page and rows[0][0] not in table.names
-        if table and runs_on and not news and (fresh or not heading):
-            heads = [line for line in text if line.page == page and line.running]
-            self._heads = heads if page != table.page else self._heads
-        elif table and runs_on and not heading:
-            self._add_text(text)
+        if not table or header != table.header:
+            table = self._start_table(text, header, body.columns, page)
+        elif not news and (not heading or (page != table.page and rows[0][0] not in table.names)):
+            if page != table.page:
+                self._heads = [line for line in text if line.page == page and line.running]
+        elif heading or any(CONDITION.search(line.text) for line in news):
+            table = self._start_table(
+                text, header, body.columns if heading else table.columns, page
+            )
         else:
-            self._end_table()
-            self._add_text([line for line in self._heads if line.page == page] + text)
-            self._heads = []
-            for row in header:
-                self._add(row, heading[-1].page)
-            own = {_title(line) for line in text if line.page == page or line in text[-3:]}
-            table = self._table = _Table(header, body.columns, own | self._top, page)
+            self._add_text(news)
         table.page = page
-        table.names.update(row[0] for row in rows)
-        for row in rows:
+        for row, label, line in zip(rows, labels, body.rows, strict=True):
+            if label and label != table.label:
+                self._label(table, label, page)
+            if label is None:
+                self.unplaced.append(line)
+            else:
+                table.names.add(row[0])
+                self._add(row, page)
+        self.table_rows[page] = max(self.table_rows.get(page, 0), len(rows))
+
+    def _start_table(
+        self, text: list[Line], header: list[list[str]], columns: list[Column], page: int
+    ) -> _Table:
+        self._end_table()
+        self._add_text([line for line in self._heads if line.page == page] + text)
+        self._heads = []
+        for row in header:
             self._add(row, page)
-        if len(body.columns) > 1:
-            self.table_rows[page] = max(self.table_rows.get(page, 0), len(rows))
+        own = {_title(line) for line in text if line.page == page or line in text[-3:]}
+        self._table = _Table(header, columns, own | self._top, page)
+        return self._table
+
+    def _label(self, table: _Table, label: str, page: int) -> None:
+        """Make a title of the label beside a group of rows."""
+        if table.names:
+            self._end_table()
+        else:
+            start = len(self.rows) - len(table.header)
+            del self.rows[start:], self.pages[start:]
+        for row in ([label], *table.header):
+            self._add(row, page)
+        table.label, table.names = label, set()
 
     def _end_table(self) -> None:
         if self._table:
@@ -106,6 +156,53 @@ def _title(line: Line) -> str:
     return _CONTINUED.sub("", line.text).replace(" ", "")
 
 
+def _is_news(line: Line, table: _Table) -> bool:
+    """Whether `line` says more than the titles of `table` do, or than that it goes on."""
+    title = _title(line)
+    shortened = title != line.text.replace(" ", "") and any(title in each for each in table.titles)
+    return bool(title) and title not in table.titles and not shortened
+
+
+def _cuts(heading: list[Line], body: Body) -> list[float]:
+    """Where further tables start, going by a repeat of the first column's heading."""
+    for line in reversed(heading):
+        first = line.phrases[0]
+        if len(body.columns) > 3 and first.right < body.columns[1].left:
+            again = [each for each in line.phrases[1:] if each.text == first.text]
+            spans = [overlapping(body.columns, each.left, each.right) for each in again]
+            if again and all(len(span) == 1 and span.start > 1 for span in spans):
+                return [
+                    (
+                        body.columns[span.start - 1].right
+                        + min(each.left, body.columns[span.start].left)
+                    )
+                    / 2
+                    for each, span in zip(again, spans, strict=True)
+                ]
+    return []
+
+
+def _take_labels(header: list[list[str]], body: Body) -> Sequence[str | None]:
+    """Remove a first column that has no heading and states conditions, and give its cells.
+
+    None stands for a row that cannot be told to belong to any of its labels.
+    """
+    labels = [body.columns[0].text(at) for at in range(len(body.rows))]
+    stated = any(map(CONDITION.search, labels)) and 2 * len(set(labels)) <= len(labels) + 2
+    if not stated or len(body.columns) < 4 or len(labels) < 3 or any(row[0] for row in header):
+        return [""] * len(labels)
+    filled = [at for at, label in enumerate(labels) if label]
+    if len(set(labels) - {""}) == len(filled):
+        return [""] * len(labels) if len(filled) == len(labels) else [None] * len(labels)
+    del body.columns[0]
+    for row in header:
+        del row[0]
+    # Rows above the first label run on from the page before.
+    return [
+        label or ("" if at < filled[0] and not header else None) for at, label in enumerate(labels)
+    ]
+
+
 def _matched(columns: list[Column], earlier: list[Column]) -> list[Column | None]:
     """`columns` in the places of the `earlier` ones that they continue; none if they do not."""
     if len(columns) == len(earlier):
@@ -121,7 +218,7 @@ def _matched(columns: list[Column], earlier: list[Column]) -> list[Column | None
 def _text_cells(line: Line) -> list[str]:
     """A line outside the tables, cut only at rules and at gaps too wide for justified text."""
     cells = [line.phrases[0].text]
-    for before, phrase in zip(line.phrases, line.phrases[1:], strict=False):
+    for before, phrase in pairwise(line.phrases):
         if phrase.left - before.right > 1.2 * phrase.size or phrase.walls != before.walls:
             cells.append(phrase.text)
         else:

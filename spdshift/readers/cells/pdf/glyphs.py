@@ -141,7 +141,8 @@ class _Recorder(PDFDevice):
 
     def render_image(self, name: str, stream: Any) -> None:
         a, b, c, d, _, _ = self.ctm or (0,) * 6
-        self.drawing.picture_area += abs(a * d - b * c)
+        pictures, number = self.drawing.pictures, stream.objid or 0
+        pictures[number] = pictures.get(number, 0) + abs(a * d - b * c)
 
     def render_string(self, textstate: Any, seq: Any, ncs: Any, graphicstate: Any) -> None:
         """Place the glyphs by the rules of ISO 32000-1, 9.4.4."""

@@ -8,8 +8,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from spdshift.readers.cells.pdf.body import Body, Column, overlapping
-from spdshift.readers.cells.pdf.page import CONDITION, Line, Phrase, shape, whole_number
+from spdshift.readers.cells.pdf.body import Body, overlapping
+from spdshift.readers.cells.pdf.page import (
+    CONDITION,
+    Column,
+    Line,
+    Phrase,
+    is_labeled,
+    shape,
+    whole_number,
+)
 
 _MOST_LINES = 8
 _UNIT = re.compile(r"[(\[].*[)\]]|h|hrs?\.?|hours?|%|lm|No\.?|#", re.IGNORECASE)
@@ -55,11 +63,8 @@ def _may_head(line: Line, body: Body, *, found: bool, gap: float) -> bool:
     if not found and len(line.phrases) >= len(body.columns):
         return True
     texts = [phrase.text for phrase in line.phrases]
-    labeled = first.left < second.left and all(
-        not label[0].isdigit() and value.lstrip("<>~≥≤+-")[:1].isdigit()
-        for label, value in zip(texts[::2], texts[1::2], strict=False)
-    )
-    if (labeled and len(texts) % 2 == 0) or any(re.search(r":(?: |$)", text) for text in texts):
+    labeled = first.left < second.left and is_labeled(line)
+    if labeled or any(re.search(r":(?: |$)", text) for text in texts):
         return sum(bool(CONDITION.search(text)) for text in texts) > 1 and _are_alike(texts)
     return first.left > stub.right or len(overlapping(body.columns, first.left, first.right)) < 3
 
@@ -90,11 +95,13 @@ def header_rows(lines: list[Line], body: Body) -> list[list[str]]:
         for phrase in sorted(phrases, key=lambda phrase: phrase.walls[1] - phrase.walls[0]):
             headings.append(_Heading(phrase, _between_walls(phrase, body.columns)))
     else:
-        headings = _lowest_headings(fullest, body.columns)
+        level = [line for line in lines if abs(line.y - fullest.y) < 0.9 * line.size]
+        beside = [phrase for line in level if line is not fullest for phrase in line.phrases]
+        headings = _lowest_headings(fullest, beside, body.columns)
         groups = _groups(headings)
         for line in lines:
             if line is not fullest:
-                headings += _spanning_headings(line, body.columns, groups)
+                headings += _upper_headings(line, body.columns, None if line in level else groups)
     order = {phrase: at for at, line in enumerate(lines) for phrase in line.phrases}
     headings.sort(key=lambda heading: (order[heading.phrase], heading.phrase.left))
     return _stacked(_unwrapped(headings, ruled, body.pitch), body.columns)
@@ -118,8 +125,11 @@ def _pitch(columns: list[Column]) -> float:
     return median(steps) if steps else math.inf
 
 
-def _lowest_headings(line: Line, columns: list[Column]) -> list[_Heading]:
-    """Place the line that names single columns, and widen those columns to their headings."""
+def _lowest_headings(line: Line, beside: list[Phrase], columns: list[Column]) -> list[_Heading]:
+    """Place the line that names single columns, and widen those columns to their headings.
+
+    The phrases `beside` it are wrapped headings of other columns.
+    """
     spans = [overlapping(columns, phrase.left, phrase.right) for phrase in line.phrases]
     if len(spans) > 0.6 * len(columns) and 2 * sum(not span for span in spans) > len(spans):
         spans = _set_off(line.phrases, spans, columns)
@@ -141,7 +151,7 @@ def _lowest_headings(line: Line, columns: list[Column]) -> list[_Heading]:
         headings.append(_Heading(phrase, [columns[at] for at in span or free]))
     for heading in headings:
         heading.columns = heading.columns or [_new_column(heading.phrase, columns)]
-    _widen(headings, columns, [])
+    _widen([*headings, *_upper_headings(Line(beside, 0, 0), columns, None)], columns, [])
     for heading in headings:
         phrase, column = heading.phrase, heading.columns[0]
         touched = overlapping(
@@ -191,9 +201,10 @@ def _groups(lowest: list[_Heading]) -> list[list[Column]]:
     return [group for group in groups if len(group) > 1]
 
 
-def _spanning_headings(
-    line: Line, columns: list[Column], groups: list[list[Column]]
+def _upper_headings(
+    line: Line, columns: list[Column], groups: list[list[Column]] | None
 ) -> list[_Heading]:
+    """Place the phrases of another line. Without `groups`, none is spread."""
     headings = []
     for phrase in line.phrases:
         span = overlapping(columns, phrase.left, phrase.right)
@@ -202,7 +213,8 @@ def _spanning_headings(
             gaps = [abs(column.middle - phrase.middle) for column in sides]
             under = [each for each, gap in zip(sides, gaps, strict=True) if gap <= 2 * min(gaps)]
         headings.append(_Heading(phrase, columns[span.start : span.stop] or under))
-    _widen(headings, columns, groups)
+    if groups is not None:
+        _widen(headings, columns, groups)
     return headings
 
 

@@ -100,7 +100,7 @@ def _words(glyphs: list[Glyph], angle: int) -> list[Phrase]:
         x, y = _turned(across, down, angle)
         last = words[-1] if words else Phrase("", math.inf, math.inf, y, size)
         gap, rise = (x - last.right) / last.size, (last.y - y) / last.size
-        small = size < 0.88 * last.size and -0.4 < rise < 0.7 and -0.3 < gap < _WITHIN_PHRASE
+        small = size < 0.88 * last.size and -0.55 < rise < 0.7 and -0.3 < gap < _WITHIN_PHRASE
         if small and rise > 0.15:
             last.text += "°" if text in "oO°º" else text.translate(_RAISED)
             last.right = x + width
@@ -175,11 +175,15 @@ def _first_rule(beams: Floats, x: float, default: float) -> float:
 def phrases_of(words: list[Phrase]) -> list[Phrase]:
     """Join the words of a line that are a blank apart, unless they are neighboring numbers."""
     phrases = words[:1]
-    for before, word in pairwise(words):
+    for at, (before, word) in enumerate(pairwise(words)):
         last = phrases[-1]
         gap = (word.left - last.right) / max(word.size, before.size)
         numbers = is_value(before.text) and word.is_value
-        if last.walls != word.walls or gap < -0.5:
+        listed = numbers and any(
+            after.is_value and after.left - word.right < _WITHIN_PHRASE * word.size
+            for after in words[at + 2 : at + 3]
+        )
+        if last.walls != word.walls or gap < -0.5 or (listed and word.spaced):
             joint = None
         elif gap < (0.08 if numbers else _WITHIN_WORD) and not word.spaced:
             joint = None if numbers and "." in before.text and "." in word.text else ""

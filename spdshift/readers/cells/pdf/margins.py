@@ -16,6 +16,8 @@ _PAGE_OF = re.compile(
     re.IGNORECASE,
 )
 _BARE_PAGE = re.compile(r"[-–—(\[ ]*(\d{1,4})(?:\s*(?:of|/)\s*\d+)?[-–—)\] ]*")
+_STRESS = re.compile(r"(\d+)\s*(°C|℃|mA|%\s*RH)")
+_STATES = re.compile(rf"{CONDITION.pattern}|°C|℃|\bmA\b")
 _ABOUT_READINGS = re.compile(
     r"flux|lum[ei]n|maint|chroma|colou?r|shift|volt|\bCCT|[uv]['’′]|temp|current|humid|hours"
     r"|data ?set|licht|光|色|[电電温溫]|광|색|온도",
@@ -30,31 +32,50 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
     """
     edges = [_edges(lines) for lines in pages]
     numbered = _remove_page_numbers(edges)
-    aside = [*numbered.values()][:1]
     where: dict[str, list[Line]] = defaultdict(list)
-    for head, foot in edges:
-        for line in (*head, *foot):
-            where[shape(line.text)].append(line)
-    result = []
+    for line in (line for head, foot in edges for line in (*head, *foot)):
+        where[shape(line.text)].append(line)
+    varied = _varied_stresses(edges)
+    dropped: dict[Line, None] = {}
+    moved: set[Line] = set()
     for lines, (head, foot) in zip(pages, edges, strict=True):
-        moved, dropped = [], set()
-        for line in (*head, *foot):
-            alike = [each for each in where[shape(line.text)] if abs(each.y - line.y) < 2]
-            same = sum(each.text == line.text for each in alike)
-            if CONDITION.search(line.text) or (line in head and _ABOUT_READINGS.search(line.text)):
+        for edge in (head, foot[::-1]):
+            outermost = True
+            for line in filter(lambda line: line.phrases, edge):
+                alike = [each for each in where[shape(line.text)] if abs(each.y - line.y) < 2]
+                same = sum(each.text == line.text for each in alike)
                 line.running = len(alike) >= max(2, 0.5 * len(pages))
-                if line in foot and (line.running or line in numbered):
-                    moved.append(line)
-            elif line.phrases and same >= max(2, 0.3 * len(pages)):
-                dropped.add(line)
-                aside.append(line.text)
-        rest = [
-            line for line in lines if line.phrases and line not in dropped and line not in moved
-        ]
-        for line in moved:
-            line.y = -1e6  # far from any table, so that it is never a header
-        result.append(moved + rest)
-    return result, list(dict.fromkeys(aside))
+                stated = {unit[0].lower() for _, unit in _STRESS.findall(line.text)}
+                # What stays the same while the titles change is a rating, and no test condition.
+                rating = stated and stated <= varied and same >= max(2, len(pages) - 1)
+                title = not rating and edge is head and _is_title(line, head, lines)
+                if not rating and _STATES.search(line.text):
+                    if edge is not head and (line.running or line in numbered):
+                        moved.add(line)
+                elif outermost and not title and same >= max(2, 0.3 * len(pages)):
+                    dropped[line] = None
+                outermost = outermost and same > 1 and (line in dropped or edge is not head)
+    for line in moved:
+        line.y = -1e6  # far from any table, so that it is never a header
+    kept = [[line for line in lines if line.phrases and line not in dropped] for lines in pages]
+    aside = [*[*numbered.values()][:1], *(line.text for line in dropped)]
+    return [sorted(lines, key=lambda line: line.y) for lines in kept], [*dict.fromkeys(aside)]
+
+
+def _is_title(line: Line, head: list[Line], lines: list[Line]) -> bool:
+    """Whether a line that recurs at the top names a quantity, or sits right on its table."""
+    following = lines[lines.index(line) + 1 :][:1]
+    close = line is head[-1] and any(each.y - line.y < 2.6 * line.size for each in following)
+    return close or _ABOUT_READINGS.search(line.text) is not None
+
+
+def _varied_stresses(edges: list[tuple[list[Line], list[Line]]]) -> set[str]:
+    """The first letters of the units in which titles of one form give different values."""
+    values: dict[tuple[str, int, str], set[str]] = defaultdict(set)
+    for line in (line for head, _ in edges for line in head):
+        for at, (number, unit) in enumerate(_STRESS.findall(line.text)):
+            values[shape(line.text), at, unit[0].lower()].add(number)
+    return {unit for (_, _, unit), numbers in values.items() if len(numbers) > 1}
 
 
 def _edges(lines: list[Line]) -> tuple[list[Line], list[Line]]:

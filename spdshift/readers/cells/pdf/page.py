@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class Drawing:
     height: float
     glyphs: list[Glyph] = field(default_factory=list)
     rules: list[Box] = field(default_factory=list)
-    picture_area: float = 0.0
+    pictures: dict[int, float] = field(default_factory=dict)  # the area of each, by its number
     curves: int = 0
     invisible: int = 0  # glyphs
 
@@ -81,9 +82,41 @@ class Line:
         return " ".join(phrase.text for phrase in self.phrases)
 
 
+@dataclass(eq=False)
+class Column:
+    """The phrases that stand under each other in a table."""
+
+    left: float
+    right: float
+    cells: dict[int, list[Phrase]] = field(default_factory=dict)  # by row
+
+    @property
+    def middle(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def walls(self) -> tuple[float, float]:
+        """The rules to the left and right of most of its cells."""
+        found = Counter(cell[0].walls for cell in self.cells.values())
+        return found.most_common(1)[0][0] if found else (-math.inf, math.inf)
+
+    def text(self, row: int) -> str:
+        cell = sorted(self.cells.get(row, ()), key=lambda phrase: (round(phrase.y), phrase.left))
+        return " ".join(phrase.text for phrase in cell)
+
+
 def is_value(text: str) -> bool:
     """Whether `text` is a number as a table's body prints it, such as "99.5" or "99.5 %"."""
     return _VALUE.fullmatch(text) is not None
+
+
+def is_labeled(line: Line) -> bool:
+    """Whether `line` is of labels and their values, as "Sample size  25  Failures  0" is."""
+    texts = [phrase.text for phrase in line.phrases]
+    return len(texts) % 2 == 0 and all(
+        not label[0].isdigit() and value.lstrip("<>~≥≤+-")[:1].isdigit()
+        for label, value in zip(texts[::2], texts[1::2], strict=True)
+    )
 
 
 def is_placeholder(text: str) -> bool:

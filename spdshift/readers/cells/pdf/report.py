@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import decimal_mark
+from spdshift.readers.cells.pasted import realigned
+from spdshift.readers.cells.pdf.body import is_data
 from spdshift.readers.cells.pdf.charts import without_charts
 from spdshift.readers.cells.pdf.flow import Flow
 from spdshift.readers.cells.pdf.lines import page_lines
@@ -18,14 +21,15 @@ from spdshift.readers.cells.sheet import Sheet, listed
 _CURE = "Ask the lab for the original PDF or a workbook, or type the readings into a CSV file."
 _PICTURE_SHARE = 0.12  # of a page; a logo or a stamp is smaller
 _OUTLINED_CURVES = 2000  # on a page whose letters are drawn as shapes
-_ROWS_OF_READINGS = 5  # a summary has fewer
+_ROWS_OF_READINGS = 5  # most summaries have fewer
+_FEWEST_UNITS = 10  # that TM-21 projects from
 
 
 @dataclass
 class _Findings:
     """The pages on which each thing was met."""
 
-    pictures: dict[int, float] = field(default_factory=dict)  # with the share that they cover
+    pictures: dict[int, dict[int, float]] = field(default_factory=dict)  # with each one's share
     unmapped: list[int] = field(default_factory=list)
     recognized: list[int] = field(default_factory=list)
     charts: list[int] = field(default_factory=list)
@@ -48,14 +52,19 @@ def pdf_sheet(data: bytes, source: str) -> Sheet:
     for lines in pages:
         flow.add_page(lines)
     flow.finish()
-    pictures = {at: share for at, share in found.pictures.items() if at not in flow.table_rows}
-    _refuse_unreadable(source, flow, found, list(pictures))
-    # A photograph or a chart has a caption; a scanned table has at most its title.
+    pictures = _picture_pages(found, flow)
+    # A photograph or a chart has text around it; a scanned table has at most its title.
     scans = [
         page
         for page, share in pictures.items()
         if page > 1 and (share > 0.5 or _may_be_table(pages[page - 1]))
     ]
+    _refuse_unreadable(source, flow, found, list(pictures), scans)
+    lines = [line for page in pages for line in page]
+    if _is_typed(lines):
+        rows, numbers = [[line.text] for line in lines], tuple(line.page for line in lines)
+        sheet = realigned(Sheet(source, rows, pages=numbers), "\n".join(row[0] for row in rows))
+        flow.rows, flow.pages, flow.unplaced = sheet.rows, list(numbers), []
     return Sheet(
         source,
         flow.rows,
@@ -66,12 +75,34 @@ def pdf_sheet(data: bytes, source: str) -> Sheet:
     )
 
 
+def _is_typed(lines: list[Line]) -> bool:
+    """Whether the tables are words at single blanks, as in text that was pasted and printed."""
+    rows = [line for line in lines if len(line.phrases) > 3 and is_data(line)]
+    gaps = [
+        (after.left - before.right) / after.size if after.spaced else 1
+        for line in rows
+        for before, after in pairwise(line.phrases)
+    ]
+    return bool(gaps) and max(gaps) < 0.68 and max(gaps) - min(gaps) < 0.15
+
+
+def _picture_pages(found: _Findings, flow: Flow) -> dict[int, float]:
+    """The pages with a picture in place of a table, and the share that it covers."""
+    tabled = [page for page, rows in flow.table_rows.items() if rows >= _ROWS_OF_READINGS]
+    letterhead = {number for page in tabled for number in found.pictures[page] if number > 0}
+    shares = {
+        page: sum(share for number, share in pictures.items() if number not in letterhead)
+        for page, pictures in found.pictures.items()
+        if page not in tabled
+    }
+    return {page: share for page, share in shares.items() if share > _PICTURE_SHARE}
+
+
 def _lines(drawing: Drawing, page: int, found: _Findings) -> list[Line]:
-    share = drawing.picture_area / (drawing.width * drawing.height or 1)
+    area = drawing.width * drawing.height or 1
+    found.pictures[page] = {number: size / area for number, size in drawing.pictures.items()}
     if drawing.curves > _OUTLINED_CURVES and len(drawing.glyphs) < 200:
-        share = 1
-    if share > _PICTURE_SHARE:
-        found.pictures[page] = share
+        found.pictures[page][0] = 1
     if 2 * drawing.invisible > len(drawing.glyphs):
         found.recognized.append(page)
         return []
@@ -113,8 +144,14 @@ def _pages(numbers: Iterable[int]) -> str:
     return listed("page", sorted(numbers))
 
 
-def _refuse_unreadable(source: str, flow: Flow, found: _Findings, pictures: list[int]) -> None:
-    if max(flow.table_rows.values(), default=0) >= _ROWS_OF_READINGS:
+def _refuse_unreadable(
+    source: str, flow: Flow, found: _Findings, pictures: list[int], scans: list[int]
+) -> None:
+    """Refuse a report that shows no readings, or only a summary before unreadable pages."""
+    longest = max(flow.table_rows.values(), default=0)
+    first_unread = min((*scans, *found.unmapped, *found.recognized), default=0)
+    summary_only = longest < _FEWEST_UNITS and max(flow.table_rows, default=0) < first_unread
+    if longest >= _ROWS_OF_READINGS and not summary_only:
         return
     if found.unmapped:
         raise InputError(
@@ -126,7 +163,7 @@ def _refuse_unreadable(source: str, flow: Flow, found: _Findings, pictures: list
             f"{source}, {_pages(found.recognized)}: this PDF is scanned, and its text comes from "
             f"character recognition (OCR), which can get digits wrong. {_CURE}"
         )
-    if pictures and (pictures != [1] or not flow.table_rows):
+    if scans or (pictures and not flow.table_rows):
         raise InputError(
             f"{source}, {_pages(pictures)}: this PDF is scanned, or has pictures in place of its "
             f"tables, so the readings have no text layer. {_CURE}"
@@ -171,6 +208,6 @@ def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iter
     if flow.unplaced:
         yield (
             f"{source}, {_pages({line.page for line in flow.unplaced})}: the rows from "
-            f"{flow.unplaced[0].text[:40]!r} on have no header and do not line up with the table "
-            f"before them, so they are left out. {_CURE}"
+            f"{flow.unplaced[0].text[:40]!r} on do not line up with a header or with the label "
+            f"of a condition, so they are left out. {_CURE}"
         )

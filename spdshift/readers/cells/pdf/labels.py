@@ -1,0 +1,74 @@
+"""Labels in the first columns that each stand for many rows, such as "85 °C" beside ten units."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+
+from spdshift.readers.cells.pdf.page import Column, Line, Phrase
+
+_LABEL_COLUMNS = 4
+
+
+def fill_labels(columns: list[Column], rows: list[Line]) -> None:
+    """Repeat each label in the rows that it stands for, and join its lines."""
+    heights = [_height(line) for line in rows]
+    for column in columns[:_LABEL_COLUMNS]:
+        phrases = [phrase for cell in column.cells.values() for phrase in cell]
+        if any(phrase.is_value and "." in phrase.text for phrase in phrases):
+            return  # the readings start here, and a reading is never repeated
+        if not phrases or len(column.cells) == len(rows):
+            continue
+        phrases.sort(key=lambda phrase: phrase.y)
+        blocks = _blocks(phrases)
+        bands = _between_rules(blocks, heights) or _around(blocks, heights, column is columns[0])
+        if bands:
+            pairs = zip(blocks, bands, strict=True)
+            column.cells = {row: block for block, band in pairs for row in band}
+
+
+def _height(item: Line | Phrase) -> float:
+    return item.y - 0.3 * item.size
+
+
+def _blocks(phrases: list[Phrase]) -> list[list[Phrase]]:
+    """Lines of words that follow each other closely are one label."""
+    blocks = [phrases[:1]]
+    for phrase in phrases[1:]:
+        last = blocks[-1][-1]
+        close = phrase.y - last.y < 1.7 * phrase.size and last.floor > phrase.y
+        if close and not (phrase.is_value and last.is_value) and len(blocks[-1]) < 8:
+            blocks[-1].append(phrase)
+        else:
+            blocks.append([phrase])
+    return blocks
+
+
+def _between_rules(blocks: list[list[Phrase]], heights: list[float]) -> list[range]:
+    """The rows of each label, if rules part the labels."""
+    limits = [(block[0].ceiling, block[0].floor) for block in blocks]
+    if len(set(limits)) < len(limits) or any(
+        math.isinf(top) and math.isinf(end) for top, end in limits
+    ):
+        return []
+    bands = [range(bisect_left(heights, top), bisect_left(heights, end)) for top, end in limits]
+    return bands if all(bands) and max(map(len, bands)) > 1 else []
+
+
+def _around(blocks: list[list[Phrase]], heights: list[float], is_first: bool) -> list[range]:
+    """The rows of each label, if each is set halfway down its rows or at their top."""
+    if 2 * len(blocks) > len(heights) or (not is_first and blocks[0][0].is_value):
+        return []
+    slack = 0.6 * (heights[1] - heights[0])
+    if abs(_height(blocks[0][0]) - heights[0]) < slack / 2:
+        starts = [bisect_left(heights, _height(block[0]) - slack) for block in blocks]
+        ends = [*starts[1:], len(heights)]
+        return [range(*band) for band in zip(starts, ends, strict=True)] if is_first else []
+    bands = [range(0)]
+    for block in blocks:
+        start = bands[-1].stop
+        if start == len(heights):
+            return []
+        last = _height(block[0]) + _height(block[-1]) - heights[start]
+        bands.append(range(start, bisect_left(heights, last + slack)))
+    return bands[1:] if all(bands[1:]) and bands[-1].stop == len(heights) else []
