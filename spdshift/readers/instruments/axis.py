@@ -19,6 +19,7 @@ RANGE_NM = (100.0, 3000.0)
 _FAR_INFRARED_NM = 1e6
 _MIN_SPAN_NM = 20.0
 _MAX_DISORDER = 0.03  # share of steps that may stand still or go back, as where detectors meet
+_CELLS_AT_ONCE = 128
 _HEADING_CELLS = 4
 
 _NUMBER = r"(\d{1,9}(?:[.,]\d*)?)"
@@ -64,9 +65,11 @@ NO_AXIS = Axis([], np.array([], dtype=np.intp))
 
 def loose_numbers(sheet: Sheet, cells: Sequence[str]) -> Floats:
     """`Sheet.numbers` for searching: an ambiguous "1,234" counts as a decimal, for now."""
-    if sheet.decimal:
-        return sheet.numbers(cells)
-    return replace(sheet, decimal=",").numbers([cell.replace(".", ",") for cell in cells])
+    if not sheet.decimal:
+        sheet, cells = replace(sheet, decimal=","), [cell.replace(".", ",") for cell in cells]
+    # A heading among the cells sends them all down the slow path, so they go in parts.
+    starts = range(0, max(len(cells), 1), _CELLS_AT_ONCE)
+    return np.concatenate([sheet.numbers(cells[at : at + _CELLS_AT_ONCE]) for at in starts])
 
 
 def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:

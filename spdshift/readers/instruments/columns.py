@@ -87,7 +87,9 @@ def _axis_blocks(sheet: Sheet, column: int, axis: Axis, span: range) -> list[Blo
         end = int(run.positions[-1]) + 1
         _refuse_misaligned(sheet, run, rows, headings)
         stop = min(span.stop, max(map(len, [*rows, *headings.rows])))
-        cells = {at: [cell_at(row, at) for row in rows] for at in range(span.start, stop)}
+        cells = {
+            at: [row[at] if at < len(row) else "" for row in rows] for at in range(span.start, stop)
+        }
         del cells[column]
         keys = _key_columns(cells, column, headings, long=long)
         labels = [cells.pop(at)[0] for at in keys]
