@@ -180,3 +180,15 @@ def test_marks_of_opendocument(read):
     (sheet,) = read(zipped(parts))
     assert sheet.rows == [["98.5%", "98.5%"], ["#REF!"]]
     assert (sheet.hidden_rows, sheet.hidden_columns, sheet.uncomputed) == ({1}, {1}, ((1, 1),))
+
+
+def test_a_damaged_address_in_excel_97_is_refused_before_memory_is_taken(read):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("85C")
+    sheet.write(0, 0, 0.123456789)
+    sheet.write(7, 7, 0.123456789)
+    book.save(saved := io.BytesIO())
+    number_at = b"\x03\x02\x0e\x00"
+    data = saved.getvalue().replace(number_at + b"\x07\x00\x07\x00", number_at + b"\xff" * 4)
+    with pytest.raises(InputError, match=r"limit of .* cells"):
+        read(data)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.marks import Marks, Worksheet
 from spdshift.readers.cells.ods import ods_marks, repeated_extent
-from spdshift.readers.cells.xls import xls_marks
+from spdshift.readers.cells.xls import xls_extent, xls_marks
 from spdshift.readers.cells.xlsx import extent, without_prefix, xlsx_marks
 from spdshift.readers.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 
@@ -31,6 +31,8 @@ def read_workbook(data: bytes, source: str) -> dict[str, Worksheet]:
     try:
         if data.startswith(_ZIP):
             _check_archive(data, source)
+        else:
+            _check_cells(xls_extent(data), source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         marks = _marks(data, book.sheet_names)
         sheets: dict[str, Worksheet] = {}

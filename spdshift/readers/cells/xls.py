@@ -9,13 +9,36 @@ from spdshift.readers.cells.marks import Marks, is_percent_format
 
 _BOF, _EOF, _SHEET, _FORMAT, _XF, _ROW, _COLUMNS = 0x809, 0xA, 0x85, 0x41E, 0xE0, 0x208, 0x7D
 _FORMULA, _BOOL_OR_ERROR, _NUMBER, _RK, _MANY_RK = 0x6, 0x205, 0x203, 0x27E, 0xBD
+_DIMENSIONS, _TEXTS = 0x200, (0xFD, 0x204, 0xD6)
+_CELLS = {_FORMULA, _BOOL_OR_ERROR, _NUMBER, _RK, _MANY_RK, *_TEXTS}
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _SMALL_STREAM = 4096  # bytes; one below this is stored in sectors of 64
 
 
+def xls_extent(data: bytes) -> int:
+    """The most cells that any sheet claims. One damaged address can ask for 100 GB."""
+    stream, most = _workbook_stream(data, ("workbook", "book")), 0
+    for start in {
+        unpack_from("<I", body)[0] for kind, body in _records(stream, 0) if kind == _SHEET
+    }:
+        height = width = 0
+        for kind, body in _records(stream, start):
+            if kind in _CELLS:
+                row, column = unpack_from("<2H", body)
+                more = len(body) // 6 - 2 if kind == _MANY_RK else 0
+                height, width = max(height, row + 1), max(width, column + more + 1)
+            elif kind == _DIMENSIONS:
+                top, bottom, left, right = unpack_from("<2I2H" if len(body) > 10 else "<4H", body)
+                if top > bottom or left > right:
+                    raise ValueError("a sheet ends before it starts")
+                most = max(most, (bottom - top) * (right - left))
+        most = max(most, height * width)
+    return most
+
+
 def xls_marks(data: bytes) -> list[Marks]:
     """The marks of each sheet, in the workbook's order; none for versions before Excel 97."""
-    stream = _workbook_stream(data)
+    stream = _workbook_stream(data, ("workbook",))
     starts, codes, formats = [], {}, []
     for kind, body in _records(stream, 0):
         if kind == _SHEET:
@@ -65,7 +88,7 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         at += 4 + size
 
 
-def _workbook_stream(data: bytes) -> bytes:
+def _workbook_stream(data: bytes, names: tuple[str, ...]) -> bytes:
     size = 1 << min(unpack_from("<H", data, 30)[0], 12)
     directory, _, _, small_table, _, more, more_count = unpack_from("<7I", data, 48)
     sectors = data[size:]
@@ -73,10 +96,12 @@ def _workbook_stream(data: bytes) -> bytes:
     for _ in range(min(more_count, len(data) // size // 100)):
         *listed, more = _numbers(sectors[more * size : (more + 1) * size])
         listing += listed
-    table = _numbers(b"".join(sectors[at * size : (at + 1) * size] for at in listing))
+    table = _numbers(
+        b"".join(sectors[at * size : (at + 1) * size] for at in dict.fromkeys(listing))
+    )
     entries = list(iter_unpack("<64s52x2I4x", _chain(sectors, size, table, directory)))
     for name, start, length in entries:
-        if name.decode("utf-16-le", "replace").lower().startswith("workbook\0"):
+        if name.decode("utf-16-le", "replace").lower().partition("\0")[0] in names:
             if length >= _SMALL_STREAM:
                 return _chain(sectors, size, table, start)[:length]
             small = _chain(sectors, size, table, entries[0][1])
