@@ -15,13 +15,15 @@ import xarray as xr
 
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.conditions import STRESSES, conditions_of, is_control
-from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.errors import InputError, collected_warnings
 from spdshift.core.results import require_between
 from spdshift.jobs.failures import failure_records, reason_for
 from spdshift.readers.chromaticity import read_aging
 from spdshift.readers.folder import PlannedFile
-from spdshift.readers.lumen import read_lives, read_lumens
+from spdshift.readers.lumen import flux_in, read_lives
 from spdshift.readers.study import plan_study
+from spdshift.readers.tables.account import ROLES as ROLES
+from spdshift.readers.tables.account import Account
 from spdshift.report.strict import strict
 
 Study = xr.DataArray | xr.Dataset
@@ -31,11 +33,6 @@ Subject = Literal["study", "flux", "lives"]
 _Data = TypeVar("_Data", xr.DataArray, xr.Dataset, Study)
 
 FILE_COLUMNS = ("file", "kind", "unit", "hours", "temperature", "current", "note")
-ROLES = (
-    *("unit", "hours", "temperature", "current", "humidity", "group", "control", "wavelength"),
-    *("spectrum", "u", "v", "x", "y", "delta_u", "delta_v", "delta_uv"),
-    *("flux", "maintenance", "voltage", "power", "life", "ignore"),
-)
 
 
 @dataclass(frozen=True)
@@ -63,35 +60,42 @@ class Hints:
             require_between("current, in mA,", stated.get("current"), 0)
             if (humidity := stated.get("humidity")) is not None and not 0 <= humidity <= 100:
                 raise InputError(f"The humidity is in % RH, and cannot be {humidity:g}.")
+        self._account()  # It refuses an unknown role.
         if unknown := {name for each in self.stresses.values() for name in each} - set(STRESSES):
             raise InputError(f"{min(unknown)!r} is no stress; choose {', '.join(STRESSES)}.")
 
     def read(self, path: Path, progress: Progress | None = None) -> Study:
         """The study at `path`, without the files that `attrs["failed"]` lists."""
-        study = read_aging(path, pattern=self.pattern, skip_bad=True, progress=progress)
-        with collected_warnings() as messages:
-            for name in STRESSES:
-                if (given := getattr(self, name)) is not None:
-                    study = _with_stress(study, name, given, path)
-        study = study.assign_attrs(warnings=[*study.attrs.get("warnings", []), *messages])
+        study = read_aging(
+            path, pattern=self.pattern, skip_bad=True, progress=progress, account=self._account()
+        )
         return self._corrected(study)
 
     def read_flux(self, paths: Sequence[Path], progress: Progress | None = None) -> xr.DataArray:
         """Flux from tables of it, or from the spectra in a table or a folder."""
-        flux = read_lumens(
+        flux = flux_in(
             paths,
-            temperature=self.temperature,
-            current=self.current,
+            self._account(),
             units=self.units,
             values=self.values,
             quantity=self.quantity,
+            pattern=self.pattern,
+            skip_bad=True,
+            progress=progress,
         )
         return self._corrected(flux)
 
     def read_lives(self, paths: Sequence[Path]) -> xr.DataArray:
         """Each unit's life at each cut-off time."""
-        lives = read_lives(paths, temperature=self.temperature, current=self.current)
+        stresses = {name: getattr(self, name) for name in STRESSES}
+        lives = read_lives(
+            paths, columns=self.columns, group_by=self.group_by, control=self.control, **stresses
+        )
         return self._corrected(lives)
+
+    def _account(self) -> Account:
+        stresses = self.temperature, self.current, self.humidity
+        return Account(self.columns, self.group_by, self.control, stresses)
 
     def _corrected(self, data: _Data) -> _Data:
         if not self.stresses:
@@ -124,15 +128,6 @@ def _stated(data: Study, name: str) -> np.ndarray[Any, Any]:
     return np.array(np.broadcast_to(stated, data.sizes["unit"]), dtype=float)
 
 
-def _with_stress(study: Study, name: str, given: float, path: Path) -> Study:
-    stated = _stated(study, name)
-    silent = np.isnan(stated)
-    if (stated[~silent] != given).any():
-        used = "only for the units that state none" if silent.any() else "for none of its units"
-        warn(f"{path} states another {name}, so --{name} {given:g} was used {used}.")
-    return study.assign_coords({name: ("unit", np.where(silent, given, stated))})
-
-
 def understanding(
     paths: Sequence[Path], hints: Hints, subject: Subject | None = "study"
 ) -> Document:
@@ -148,7 +143,7 @@ def understanding(
             return found if flux["error"] else flux
         return found
     data: Study | None = None
-    error = None
+    error, roles = None, []
     with collected_warnings(quiet=True) as messages:
         try:
             if subject == "study":
@@ -156,7 +151,7 @@ def understanding(
             else:
                 data = hints.read_flux(paths) if subject == "flux" else hints.read_lives(paths)
         except Exception as raised:  # One input must not end the batch, whatever it meets.
-            error = reason_for(raised, paths[0])
+            error, roles = reason_for(raised, paths[0]), vars(raised).get("roles", [])
     attrs = {} if data is None else data.attrs
     failed = dict(attrs.get("failed", {}))
     plan: list[PlannedFile] = []
@@ -174,7 +169,7 @@ def understanding(
         "holds": None if data is None else _holds(data),
         "conditions": [] if data is None else _conditions(data),
         "controls": [] if data is None else data["unit"].values[is_control(data)].tolist(),
-        "roles": attrs.get("roles", []),
+        "roles": attrs.get("roles", roles),
         "unused": attrs.get("unused", []),
     }
 

@@ -2,42 +2,41 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
 
-from spdshift.core.errors import InputError, collected_warnings, warn
-from spdshift.readers.cells.sheets import Sheet, read_sheets
-from spdshift.readers.folder import PlannedFile, conditions_around, plan_folder
-from spdshift.readers.study import (
-    Progress,
-    default_unit,
-    settle_failures,
-    sheets_unless_folder,
-    spectral_study,
-    warn_of_ignored,
-)
-from spdshift.readers.study_files import spectra_in_export, table_context
-from spdshift.readers.tables.chromaticity import chromaticity_of, holds_color
-from spdshift.readers.tables.facts import Facts, Reading, facts_in
-from spdshift.readers.tables.readings import readings_of
-from spdshift.readers.tables.titles import title_of
-
-_FILES_PROBED = 3
+from spdshift.readers.cells.sheets import Sheet
+from spdshift.readers.study import Progress, default_unit, opened, spectral_study
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.chromaticity import CHROMATICITY, chromaticity_of, holds_color
+from spdshift.readers.value_files import ValueFiles, holds_exports, table_source
 
 
-def read_chromaticity(path: str | os.PathLike[str]) -> xr.Dataset:
-    r"""Read chromaticity by unit and time from a table, or from a folder of tables.
+def read_chromaticity(
+    path: str | os.PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    group_by: Sequence[str] = (),
+    control: str | None = None,
+    humidity: float | None = None,
+) -> xr.Dataset:
+    r"""Read chromaticity by unit and time from a table, a PDF report or a folder of tables.
 
     Args:
-        path: A table, or a folder of tables.
+        path: A table, a report, or a folder of them.
+        columns: Roles for headers that are not understood, as {"Durée": "hours", "Old": "ignore"}.
+        group_by: Headers of columns, such as "Lot", whose values are kept apart as conditions.
+        control: The names of units that were not aged, such as "REF*"; several with commas.
+        humidity: In % RH, for the units that state none.
 
     Returns:
         A Dataset on (unit, hours) with `u` and `v` (CIE 1976 u', v', also from x, y), or `delta_u`
         and `delta_v`, or `delta_uv` alone, and `flux` where the table has it. Shifts start with
-        zero at 0 h. `temperature` (°C) and `current` (mA) are on `unit` where they are stated.
+        zero at 0 h. The stresses, `group` and `control` are coordinates on `unit`, and `voltage`
+        and `power` on both dimensions, where stated. `attrs` has `roles` and `unused`.
 
     Raises:
         InputError: If a file cannot be read or is ambiguous. It names the place and the cure.
@@ -50,10 +49,11 @@ def read_chromaticity(path: str | os.PathLike[str]) -> xr.Dataset:
         >>> spdshift.read_chromaticity(folder / "a.csv").v.values.tolist()
         [[0.5, 0.51]]
     """
-    with collected_warnings() as messages:
+    with Account(columns or {}, group_by, control, (None, None, humidity)).kept() as account:
         path = Path(path)
-        data = _chromaticity(path, sheets_unless_folder(path, None), None, skip_bad=False)
-    return data.assign_attrs(warnings=messages)
+        files = _color_files(path, opened(path, None), None, account, skip_bad=False)
+        data = _chromaticity(path, files)
+    return data.assign_attrs(account.attrs)
 
 
 def read_aging(
@@ -62,86 +62,40 @@ def read_aging(
     pattern: str | None = None,
     skip_bad: bool = False,
     progress: Progress | None = None,
+    account: Account | None = None,
 ) -> xr.DataArray | xr.Dataset:
     """What `read_study` gives where `path` holds spectra, else what `read_chromaticity` does."""
-    with collected_warnings() as messages:
+    with (account or Account()).kept() as account:
         path = Path(path)
-        sheets = sheets_unless_folder(path, pattern)
+        sheets = opened(path, pattern)
         data: xr.DataArray | xr.Dataset | None = None
-        if sheets or not _is_folder_of_chromaticity(path, pattern):
-            data = spectral_study(path, sheets, pattern, skip_bad=skip_bad, progress=progress)
+        if sheets or holds_exports(path, pattern):
+            data = spectral_study(
+                path, sheets, pattern, account, skip_bad=skip_bad, progress=progress
+            )
         if data is None:
-            if sheets and not holds_color(_readings(sheets, path, conditions_around(path))):
-                raise InputError(
+            files = _color_files(path, sheets, pattern, account, skip_bad=skip_bad)
+            if not holds_color(files.values):
+                raise account.refusal(
                     f"{path} shows neither spectra nor chromaticity over time. It needs times (a "
                     "column 'hours', or headers like '1000 h'), and either wavelengths or columns "
-                    "such as u' and v', x and y, or Δu'v'."
+                    "such as u' and v', x and y, or Δu'v'; --column names them."
                 )
-            data = _chromaticity(path, sheets, pattern, skip_bad=skip_bad)
-    return data.assign_attrs(warnings=messages)
+            data = _chromaticity(path, files)
+    return data.assign_attrs(account.attrs)
 
 
-def _chromaticity(
-    path: Path, sheets: list[Sheet], pattern: str | None, *, skip_bad: bool
-) -> xr.Dataset:
-    source = os.fspath(path)
+def _color_files(
+    path: Path, sheets: Sequence[Sheet], pattern: str | None, account: Account, *, skip_bad: bool
+) -> ValueFiles:
+    files = ValueFiles(CHROMATICITY, "chromaticity", account)
     if sheets:
-        readings = _readings(sheets, path, conditions_around(path))
-        title = title_of(sheets)
-        attrs: dict[str, object] = {"sources": [source], **({"title": title} if title else {})}
+        files.add(table_source(os.fspath(path), account, sheets=sheets))
     else:
-        readings, sources, failed = _folder_readings(plan_folder(path, pattern))
-        settle_failures(path, failed, skip_bad=skip_bad and bool(readings))
-        attrs = {"sources": sources, **({"failed": failed} if skip_bad else {})}
-    return chromaticity_of(readings, default_unit(path), source).assign_attrs(attrs)
+        files.add_folder(path, pattern, skip_bad=skip_bad)
+    return files
 
 
-def _readings(sheets: list[Sheet], path: Path, context: Facts) -> list[Reading]:
-    """A table's numbers. Its file's name may say what they are, as in "du'v' 85C.csv"."""
-    quantity = facts_in(path.stem, color=True).quantity
-    context = context._replace(
-        group=facts_in(context.group, color=True).unit,
-        quantity="" if quantity in ("other", "several") else quantity,
-    )
-    return readings_of(sheets, context, color=True)
-
-
-def _file_readings(file: PlannedFile) -> list[Reading]:
-    return _readings(read_sheets(file.path), Path(file.path), table_context(file.facts))
-
-
-def _folder_readings(plan: list[PlannedFile]) -> tuple[list[Reading], list[str], dict[str, str]]:
-    """The readings, the files that they came from, and the reason for each file that failed."""
-    readings: list[Reading] = []
-    sources, failed = [], {}
-    for file in plan:
-        if file.kind == "unplaced":
-            failed[file.path] = f"{file.path}: {file.note}. Rename or remove it."
-        if file.kind not in ("reading", "table"):
-            continue
-        try:
-            found = _file_readings(file)
-        except InputError as error:
-            failed[file.path] = str(error)
-            continue
-        if any(each.facts.quantity for each in found) or holds_color(found):
-            readings += found
-            sources.append(file.path)
-        else:
-            warn(f"{file.path} was left out, as it shows no chromaticity by unit and time.")
-    warn_of_ignored(plan)
-    return readings, sources, failed
-
-
-def _is_folder_of_chromaticity(folder: Path, pattern: str | None) -> bool:
-    """Whether a folder's first data files hold chromaticity, and none of them a spectrum."""
-    with collected_warnings(quiet=True):
-        files = [f for f in plan_folder(folder, pattern) if f.kind in ("reading", "table")]
-        probed = files[:: len(files) // _FILES_PROBED + 1]
-        if any(spectra_in_export(file.path) for file in probed):
-            return False
-        for file in probed:
-            with contextlib.suppress(InputError):
-                if holds_color(_file_readings(file)):
-                    return True
-    return False
+def _chromaticity(path: Path, files: ValueFiles) -> xr.Dataset:
+    data = chromaticity_of(files.values, default_unit(path), os.fspath(path), files.account)
+    return data.assign_attrs(files.attrs)

@@ -23,7 +23,7 @@ _MANIFEST_BYTES = 5 * 2**20
 _SYSTEM = re.compile(r"\..*|~\$.*|__macosx|__pycache__|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _NO_DATA = re.compile(
     r"\.(?:pdf|png|jpe?g|gif|bmp|tiff?|svg|docx?|pptx?|rtf|md|py|ipynb|m|r|bat|sh|exe|lnk|zip|7z"
-    r"|ini|cfg|toml|ya?ml|json|nc|bak|tmp)",
+    r"|ini|cfg|toml|ya?ml|nc|bak|tmp)",
     re.IGNORECASE,
 )
 _NOTES = re.compile(r"(?:read ?me|notes?|licen[cs]e|changelog|info)(?![a-z])", re.IGNORECASE)
@@ -53,6 +53,7 @@ def plan_folder(folder: Path, pattern: str | None) -> list[PlannedFile]:
     root = os.fspath(folder)
     plan = {n: PlannedFile(os.path.join(root, n), "ignored", note="no data") for n in names}  # noqa: PTH118
     data = [name for name in names if not is_document(name)]
+    data = data or [name for name in names if name.lower().endswith(".pdf")]
     if not data:
         raise InputError(f"{folder} holds no data files. Name the folder of the exports.")
     around = conditions_around(folder)
@@ -105,7 +106,7 @@ def conditions_around(path: Path) -> Facts:
     """The temperature and current in the name of a study's file or folder, or the one above."""
     path = Path(os.path.abspath(path))  # noqa: PTH100 (a link's own name counts)
     facts = facts_in(_EXTENSION.sub("", path.name)).over(facts_in(path.parent.name))
-    return Facts(temperature=facts.temperature, current=facts.current)
+    return Facts(temperature=facts.temperature, current=facts.current, humidity=facts.humidity)
 
 
 def _lacks_hours(facts: Facts | str) -> bool:

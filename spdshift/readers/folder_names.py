@@ -16,6 +16,7 @@ from spdshift.readers.tables.quantities import (
     Mention,
     current_mentions,
     hour_mentions,
+    humidity_mentions,
     temperature_in,
     temperature_mentions,
 )
@@ -26,6 +27,7 @@ _FINDERS: dict[str, Callable[[str], list[Mention]]] = {
     "hours": hour_mentions,
     "temperature": temperature_mentions,
     "current": current_mentions,
+    "humidity": humidity_mentions,
 }
 _CLOCK = r"[012]\d[-_.:h]?[0-5]\d(?:[-_.:m]?[0-5]\ds?(?:[-.]\d{3})?)?"
 _DATE = re.compile(
@@ -82,6 +84,7 @@ def facts_from_names(paths: Sequence[Sequence[str]]) -> list[Facts | str]:
             hours=name.found.get("hours"),
             temperature=name.found.get("temperature"),
             current=name.found.get("current"),
+            humidity=name.found.get("humidity"),
         )
         for name, unit in zip(names, units, strict=True)
     ]

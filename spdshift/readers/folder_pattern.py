@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from spdshift.core.errors import InputError
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.quantities import current_in, hours_in, temperature_in
+from spdshift.readers.tables.quantities import current_in, hours_in, humidity_in, temperature_in
 
 _NUMBER = r"\d{1,9}(?:[.,p]\d{1,9})?"
 _FIELDS = {
@@ -15,6 +15,7 @@ _FIELDS = {
     "hours": rf"{_NUMBER}(?: ?[a-z]{{1,7}})??|initial",
     "temperature": rf"-?{_NUMBER}(?: ?(?:°|deg)?[cf])??",
     "current": rf"{_NUMBER}(?: ?m?a)??",
+    "humidity": rf"{_NUMBER}(?: ?%)??",
     "repeat": r"[^/]*?",
 }
 _MAX_WILDCARDS = 5  # Each multiplies the time that a failing match takes.
@@ -37,6 +38,7 @@ def pattern_reader(pattern: str) -> Callable[[str], Facts | None]:
             hours=_amount(match, "hours", hours_in, "h"),
             temperature=_amount(match, "temperature", temperature_in, "°C"),
             current=_amount(match, "current", current_in, "mA"),
+            humidity=_amount(match, "humidity", humidity_in, "RH"),
         )
         folders = facts_in(fields["above"] or "")
         return facts.over(folders._replace(unit="", group=folders.unit)).over(_conditions(path))
@@ -45,7 +47,9 @@ def pattern_reader(pattern: str) -> Callable[[str], Facts | None]:
 
 
 def _conditions(path: str) -> Facts:
-    return Facts(temperature=temperature_in(path), current=current_in(path))
+    return Facts(
+        temperature=temperature_in(path), current=current_in(path), humidity=humidity_in(path)
+    )
 
 
 def _regex(pattern: str) -> str:

@@ -12,14 +12,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift.color.observer import colour_science
-from spdshift.core.errors import InputError, collected_warnings
+from spdshift.core.errors import InputError
+from spdshift.readers.doubtful import screened_input
 from spdshift.readers.labels import labeled_spectra, labeled_study
-from spdshift.readers.tables.chromaticity import chromaticity_of, holds_color
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.chromaticity import CHROMATICITY, chromaticity_of, holds_color
 from spdshift.readers.tables.energy import energy_spectra
 from spdshift.readers.tables.facts import Facts
-from spdshift.readers.tables.frames import SOURCE, frame_readings
+from spdshift.readers.tables.frames import SOURCE, frame_source
 from spdshift.readers.tables.spectrum import Spectrum, on_one_grid, refuse
 from spdshift.readers.tables.study import study_of
+from spdshift.readers.tables.summaries import without_printed_means
 
 
 @runtime_checkable
@@ -74,6 +77,8 @@ def as_study(
     unit: Sequence[object] | None = None,
     temperature: ArrayLike | None = None,
     current: ArrayLike | None = None,
+    humidity: ArrayLike | None = None,
+    control: ArrayLike | None = None,
 ) -> xr.DataArray:
     """`data` as a study: a DataArray (unit, hours, wavelength).
 
@@ -88,6 +93,8 @@ def as_study(
         unit: The units' names.
         temperature: Case temperature (°C): one number, or one for each unit.
         current: Drive current (mA), likewise.
+        humidity: In % RH, likewise.
+        control: The units that were not aged: True or False for each, or names like "REF*".
 
     Returns:
         A DataArray (unit, hours, wavelength), with the stresses as coordinates on `unit`.
@@ -109,18 +116,20 @@ def as_study(
     if named and hours is None and "hours" not in spd.coords and spd.chunks is None:
         wide = pd.DataFrame(spd.values.T, spd["wavelength"].values, spd["spectrum"].values)
         spd = _from_frame(wide.rename_axis("wavelength"), study=True).assign_attrs(spd.attrs)
-    return labeled_study(spd, hours=hours, unit=unit, temperature=temperature, current=current)
+    stresses = {"temperature": temperature, "current": current, "humidity": humidity}
+    return labeled_study(spd, hours=hours, unit=unit, stresses=stresses, control=control)
 
 
 def as_aging(data: Spectral | xr.Dataset) -> xr.DataArray | xr.Dataset:
     """A study of spectra, or of chromaticity where `data` is a Dataset or a frame of that."""
     if isinstance(data, xr.Dataset) and "wavelength" not in data.dims:
         return data
-    if isinstance(data, pd.DataFrame) and not frame_readings(data.head(1000), color=False):
-        with collected_warnings() as messages:
-            if holds_color(readings := frame_readings(data, color=True)):
-                return chromaticity_of(readings, "1", SOURCE).assign_attrs(warnings=messages)
-    return as_study(data)
+    if isinstance(data, pd.DataFrame) and not frame_source(data.head(1000), Account()).spectra():
+        with Account().kept() as account:
+            values = frame_source(data, account).values(CHROMATICITY, "chromaticity")
+            if holds_color(values := without_printed_means(values, account)):
+                return chromaticity_of(values, "1", SOURCE, account).assign_attrs(account.attrs)
+    return screened_input(as_study(data))
 
 
 def to_colour(spd: Spectral) -> Any:
@@ -220,19 +229,19 @@ def _from_distributions(distributions: Sequence[Any]) -> xr.DataArray:
 
 
 def _from_frame(frame: pd.DataFrame, *, study: bool) -> xr.DataArray:
-    with collected_warnings() as messages:
-        spectra = energy_spectra(frame_readings(frame, color=False), SOURCE)
+    with Account().kept() as account:
+        spectra = energy_spectra(frame_source(frame, account).spectra(), SOURCE)
         if not any(each.values.size for each in spectra):
             raise InputError(
                 f"{SOURCE} shows no spectra. It needs wavelengths in its index, in its header or "
                 "in a column 'wavelength', and numbers beside them."
             )
         if study or all(each.facts.hours is not None for each in spectra):
-            spd = study_of(spectra, "1")
+            spd = study_of(spectra, "1", account)
         else:
             names = [s.facts.unit or s.facts.header or str(at) for at, s in enumerate(spectra)]
             spd = _stacked(spectra, names)
-    return spd.assign_attrs(warnings=messages)
+    return spd.assign_attrs(warnings=account.warnings, unused=account.unused)
 
 
 def _stacked(spectra: Sequence[Spectrum], names: list[str]) -> xr.DataArray:

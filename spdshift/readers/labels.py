@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift.core.arrays import Floats
+from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
 from spdshift.core.study import checked_study
 from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
-from spdshift.readers.tables.roster import unit_labels
+from spdshift.readers.tables.roster import named_like, unit_labels
 
-_STATED = ("temperature", "current")
 _STUDY_DIMS = ("unit", "hours", "wavelength")
 
 
@@ -45,8 +45,8 @@ def labeled_study(
     *,
     hours: ArrayLike | None,
     unit: Sequence[object] | None,
-    temperature: ArrayLike | None,
-    current: ArrayLike | None,
+    stresses: Mapping[str, ArrayLike | None],
+    control: ArrayLike | None,
 ) -> xr.DataArray:
     """Spectra as (unit, hours, wavelength), with unique names for units and ascending hours."""
     spd = _with_units(_with_hours(spd, hours))
@@ -54,9 +54,14 @@ def labeled_study(
     if len(names) != spd.sizes["unit"]:
         raise InputError(f"There are {len(names)} names for {spd.sizes['unit']} units.")
     coords: dict[str, object] = {}
-    for name, given in (("temperature", temperature), ("current", current)):
+    for name, given in stresses.items():
         if given is not None or name in spd.coords:
             coords[name] = ("unit", _per_unit(spd, name, given))
+    if isinstance(control, str):
+        coords["control"] = ("unit", named_like([[str(name)] for name in names], control))
+    elif control is not None:
+        marks = _per_unit(spd, "control", control)
+        coords["control"] = ("unit", marks == 1 if np.isin(marks, (0, 1)).all() else marks)
     spd = spd.assign_coords(coords)
     spd = spd.assign_coords(unit=_unique_names([str(name) for name in names], spd))
     return checked_study(spd)
@@ -122,7 +127,7 @@ def _with_units(spd: xr.DataArray) -> xr.DataArray:
         return spd
     if "unit" in spd.coords and "hours" in spd["unit"].dims:
         raise InputError("'unit' varies along 'hours'. Unstack the two into their own dimensions.")
-    if unknown := [dim for dim in others if dim not in ("unit", "temperature", "current")]:
+    if unknown := [dim for dim in others if dim not in ("unit", *STRESSES)]:
         if len(unknown) > 1 or "unit" in others:
             raise InputError(
                 f"A study has no dimension {unknown[0]!r}. Select or average along it."
@@ -130,7 +135,7 @@ def _with_units(spd: xr.DataArray) -> xr.DataArray:
         spd = spd.drop_vars("unit", errors="ignore").rename({unknown[0]: "unit"})
     if "unit" not in spd.dims:
         spd = spd.expand_dims("unit" if "unit" in spd.coords else {"unit": ["1"]})
-    conditions = [dim for dim in spd.dims if dim in ("temperature", "current")]
+    conditions = [dim for dim in spd.dims if dim in STRESSES]
     if not conditions:
         return spd
     spd = spd.assign_coords(unit=spd["unit"].values).rename(unit="_name")
@@ -149,11 +154,13 @@ def _per_unit(spd: xr.DataArray, name: str, given: ArrayLike | None) -> Floats:
 
 
 def _unique_names(names: list[str], spd: xr.DataArray) -> list[str]:
-    stated = [spd[c].values if c in spd.coords else [np.nan] * len(names) for c in _STATED]
-    conditions = [
-        tuple(None if np.isnan(x) else x for x in pair) for pair in zip(*stated, strict=True)
+    stated = [
+        [None if x != x else x for x in np.broadcast_to(spd[name], len(names)).tolist()]
+        if name in spd.coords and spd[name].dims in ((), ("unit",))
+        else [None] * len(names)
+        for name in (*STRESSES, "group")
     ]
-    labels = unit_labels([(name, (t, i)) for name, (t, i) in zip(names, conditions, strict=True)])
+    labels = unit_labels(list(zip(names, zip(*stated, strict=True), strict=True)))
     for label, count in Counter(labels).most_common(1):
         if count > 1:
             raise InputError(f"Unit {names[labels.index(label)]!r} is repeated. Name each its own.")

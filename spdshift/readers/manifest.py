@@ -9,13 +9,13 @@ from spdshift.core.errors import InputError
 from spdshift.readers.cells.sheets import Sheet
 from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.facts import Facts
-from spdshift.readers.tables.keys import filled_down, key_facts
-from spdshift.readers.tables.words import Role, heading, is_summary
+from spdshift.readers.tables.keys import filled_down, key_facts, tagged
+from spdshift.readers.tables.words import heading, statistic_in
 
 _HEADER_WITHIN_ROWS = 30
-_FACT_ROLES = ("group", "unit", "hours", "temperature", "current")
+_FACT_ROLES = ("group", "unit", "hours", "temperature", "current", "humidity", "control")
 
-Columns = dict[Role, tuple[int, str]]  # role -> its column, and its unit of measure
+Columns = dict[str, tuple[int, str]]  # role -> its column, and its unit of measure
 
 
 def manifest_in(sheets: list[Sheet], folder: Path) -> list[tuple[Path, Facts]] | None:
@@ -51,7 +51,7 @@ def _entries(sheet: Sheet, header: int, columns: Columns, folder: Path) -> list[
         if line > header
         and sum(map(bool, row)) > 1
         and row != sheet.rows[header]
-        and not (row[0].isalpha() and is_summary(row[0]))
+        and not (row[0].isalpha() and statistic_in(row[0]))
     ]
     facts = [Facts()] * len(lines)
     for role, (column, measure) in columns.items():
@@ -61,7 +61,10 @@ def _entries(sheet: Sheet, header: int, columns: Columns, folder: Path) -> list[
             def place(cell: str, cells: list[str] = list(cells), column: int = column) -> str:  # noqa: B006
                 return sheet.place(lines[cells.index(cell)], column)
 
-            stated = key_facts(sheet, cells, role, measure, place, color=False)
+            stated = key_facts(sheet, cells, role, measure, place, measured=False)
+            if role == "group":
+                name = sheet.rows[header][column]
+                stated = {cell: tagged(own, name, cell) for cell, own in stated.items()}
             facts = [stated[cell].over(known) for cell, known in zip(cells, facts, strict=True)]
     entries: dict[Path, Facts] = {}
     for line, name, known in zip(lines, cells_of(columns["file"][0], lines), facts, strict=True):

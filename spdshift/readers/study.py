@@ -5,17 +5,19 @@ from __future__ import annotations
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
 
-from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
 from spdshift.core.text import listed
 from spdshift.readers.cells.sheets import Sheet, read_sheets
+from spdshift.readers.doubtful import screened_study
 from spdshift.readers.folder import PlannedFile, conditions_around, plan_folder, plan_manifest
 from spdshift.readers.manifest import manifest_in
 from spdshift.readers.study_files import NoSpectraError, file_spectra, table_spectra
+from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.facts import facts_in
 from spdshift.readers.tables.roster import natural_key
 from spdshift.readers.tables.spectrum import Spectrum
@@ -25,7 +27,6 @@ from spdshift.readers.tables.titles import title_of
 Progress = Callable[[int, int], None]  # (files done, files in all)
 
 _FAILURES_SHOWN = 10
-_CONTROL = re.compile(r"(?:^|/)(?:ref(?:erence)?|control|ctrl|monitor|golden)(?![a-z])", re.I)
 
 
 def read_study(
@@ -34,6 +35,10 @@ def read_study(
     pattern: str | None = None,
     skip_bad: bool = False,
     progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    group_by: Sequence[str] = (),
+    control: str | None = None,
+    humidity: float | None = None,
 ) -> xr.DataArray:
     """Read an aging study from a table, a folder of exports, or a manifest that lists them.
 
@@ -42,10 +47,15 @@ def read_study(
         pattern: Describes other names, as "{temperature}C/{unit}_{hours}h.csv" does.
         skip_bad: Leave bad files out with a warning; `attrs["failed"]` maps each to its reason.
         progress: Called as `progress(done, total)` after each file.
+        columns: Roles for headers that are not understood, as {"Durée": "hours", "Old": "ignore"}.
+        group_by: Headers of columns, such as "Lot", whose values are kept apart as conditions.
+        control: The names of units that were not aged, such as "REF*"; several with commas.
+        humidity: In % RH, for the units that state none.
 
     Returns:
-        A DataArray (unit, hours, wavelength) in energy units, with `temperature` (°C) and `current`
-        (mA) on `unit` where they are stated. A missing reading is NaN.
+        A DataArray (unit, hours, wavelength) in energy units, with `temperature` (°C), `current`
+        (mA), `humidity` (% RH), `group` and `control` on `unit` where they are stated. A missing
+        reading is NaN. `attrs["roles"]` and `attrs["unused"]` say what became of each column.
 
     Raises:
         InputError: If files cannot be read or placed. It names them all.
@@ -58,26 +68,27 @@ def read_study(
         >>> spdshift.read_study(folder / "study.csv").shape
         (20, 7, 81)
     """
-    with collected_warnings() as messages:
+    with Account(columns or {}, group_by, control, (None, None, humidity)).kept() as account:
         path = Path(path)
-        sheets = sheets_unless_folder(path, pattern)
-        study = spectral_study(path, sheets, pattern, skip_bad=skip_bad, progress=progress)
-    if study is None:
-        raise InputError(
-            f"{path} shows no spectra. A study's table needs wavelengths (a column 'wavelength', "
-            "or across the header) and times (a column 'hours', or headers like '1000 h')."
-        )
-    return study.assign_attrs(warnings=messages)
+        sheets = opened(path, pattern)
+        study = spectral_study(path, sheets, pattern, account, skip_bad=skip_bad, progress=progress)
+        if study is None:
+            raise account.refusal(
+                f"{path} shows no spectra. A study's table needs wavelengths (a column "
+                "'wavelength', or across the header) and times (a column 'hours', or headers like "
+                "'1000 h')."
+            )
+    return study.assign_attrs(account.attrs)
 
 
 def plan_study(path: str | os.PathLike[str], *, pattern: str | None = None) -> list[PlannedFile]:
     """How `read_study` will take each file, without reading the exports."""
     path = Path(path)
-    plan = _plan(path, sheets_unless_folder(path, pattern), pattern)
+    plan = [] if path.suffix.lower() == ".pdf" else _plan(path, opened(path, pattern), pattern)
     return plan or [PlannedFile(os.fspath(path), "table", conditions_around(path))]
 
 
-def sheets_unless_folder(path: Path, pattern: str | None) -> list[Sheet]:
+def opened(path: Path, pattern: str | None) -> list[Sheet]:
     """The sheets of a file, or [] for a folder."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         return []
@@ -91,18 +102,23 @@ def spectral_study(
     path: Path,
     sheets: list[Sheet],
     pattern: str | None,
+    account: Account,
     *,
     skip_bad: bool,
     progress: Progress | None,
 ) -> xr.DataArray | None:
     """`read_study` for sheets that are read already; None for a table that has no spectra."""
     if plan := _plan(path, sheets, pattern):
-        return _from_files(path, plan, skip_bad=skip_bad, progress=progress)
+        return screened_study(
+            _from_files(path, plan, account, skip_bad=skip_bad, progress=progress)
+        )
     source = os.fspath(path)
-    spectra = table_spectra(sheets, conditions_around(path), source)
+    spectra = table_spectra(sheets, conditions_around(path), source, account)
     if not spectra:
         return None
-    study = study_of(spectra, default_unit(path)).assign_attrs(sources=[source])
+    study = screened_study(study_of(spectra, default_unit(path), account)).assign_attrs(
+        sources=[source]
+    )
     if progress:
         progress(1, 1)
     return study.assign_attrs(title=title) if (title := title_of(sheets)) else study
@@ -122,9 +138,14 @@ def _plan(path: Path, sheets: list[Sheet], pattern: str | None) -> list[PlannedF
 
 
 def _from_files(
-    path: Path, plan: list[PlannedFile], *, skip_bad: bool, progress: Progress | None
+    path: Path,
+    plan: list[PlannedFile],
+    account: Account,
+    *,
+    skip_bad: bool,
+    progress: Progress | None,
 ) -> xr.DataArray:
-    spectra, failed = _read_files(plan, progress)
+    spectra, failed = _read_files(plan, account, progress)
 
     def reject(spectrum: Spectrum, reason: str) -> None:
         failed[spectrum.source] = reason
@@ -132,7 +153,7 @@ def _from_files(
     if not spectra or (failed and not skip_bad):
         raise failure(path, failed)
     spectra.sort(key=lambda each: natural_key(each.facts.group + each.facts.unit))
-    study = study_of(spectra, default_unit(path), average=True, reject=reject)
+    study = study_of(spectra, default_unit(path), account, average=True, reject=reject)
     settle_failures(path, failed, skip_bad=skip_bad)
     _check_units(study, path)
     used = {each.source for each in spectra} - set(failed)
@@ -141,7 +162,7 @@ def _from_files(
 
 
 def _read_files(
-    plan: list[PlannedFile], progress: Progress | None
+    plan: list[PlannedFile], account: Account, progress: Progress | None
 ) -> tuple[list[Spectrum], dict[str, str]]:
     """The spectra of the files that can be read, and the reason for each that cannot."""
     spectra: list[Spectrum] = []
@@ -157,7 +178,7 @@ def _read_files(
     for done, file in enumerate(files, 1):
         try:
             with collected_warnings(quiet=True) as messages:
-                spectra += file_spectra(file)
+                spectra += file_spectra(file, account)
         except InputError as error:
             # Among exports, a file with neither hours in its name nor spectra in it is a bystander.
             if isinstance(error, NoSpectraError) and of_exports:
@@ -175,18 +196,18 @@ def _read_files(
         warn(
             message + (f" The same goes for {listed([p for p, _ in others], 3)}." if others else "")
         )
-    warn_of_ignored(ignored)
+    leave_ignored(ignored, account)
     return spectra, failed
 
 
-def warn_of_ignored(plan: Sequence[PlannedFile]) -> None:
+def leave_ignored(plan: Sequence[PlannedFile], account: Account) -> None:
     """Name the files that are not part of the study, with one warning for each reason."""
     paths: dict[str, list[str]] = defaultdict(list)
     for file in plan:
         if file.kind == "ignored":
             paths[file.note].append(file.path)
     for note, ignored in paths.items():
-        warn(f"Ignored ({note}): {listed(ignored, _FAILURES_SHOWN)}.")
+        account.leave(f"Ignored ({note}): {listed(ignored, _FAILURES_SHOWN)}.", Gravity.NOTE)
 
 
 def settle_failures(path: Path, failed: dict[str, str], *, skip_bad: bool) -> None:
@@ -194,7 +215,7 @@ def settle_failures(path: Path, failed: dict[str, str], *, skip_bad: bool) -> No
     if failed and not skip_bad:
         raise failure(path, failed)
     for reason in failed.values():
-        warn(f"Left out of the study: {reason}")
+        warn(f"Left out of the study: {reason}", Gravity.UNDERMINES)
 
 
 def failure(path: Path, failed: dict[str, str]) -> InputError:
@@ -218,6 +239,7 @@ def _check_units(study: xr.DataArray, path: Path) -> None:
         )
     once = [name for name, count in zip(names, readings, strict=True) if count == 1]
     if once and study.sizes["hours"] > 2:
-        warn(f"Units with only one reading, perhaps from a misspelled name: {listed(once)}.")
-    if controls := [name for name in names if _CONTROL.search(name)]:
-        warn(f"{listed(controls)} count as aged units. Remove them if they are unaged controls.")
+        warn(
+            f"Units with only one reading, perhaps from a misspelled name: {listed(once)}.",
+            Gravity.UNDERMINES,
+        )

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from spdshift.core.errors import InputError, collected_warnings, warn
 from spdshift.readers.cells.sheets import Sheet, read_sheets
 from spdshift.readers.folder import PlannedFile
 from spdshift.readers.spectra import Export, read_export
+from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.energy import energy_spectra
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.quantities import hours_in_each
-from spdshift.readers.tables.readings import readings_of
+from spdshift.readers.tables.readings import Source
 from spdshift.readers.tables.spectrum import Spectrum
 from spdshift.readers.tables.words import is_unit_name
 
@@ -20,27 +22,30 @@ class NoSpectraError(InputError):
     """A file that holds no spectra at all, as opposed to faulty ones."""
 
 
-def file_spectra(file: PlannedFile) -> list[Spectrum]:
+def file_spectra(file: PlannedFile, account: Account) -> list[Spectrum]:
     """The spectra of one file of a folder: an instrument's export, or a table of several."""
     if file.kind == "table":
-        return _untimed_file(file)
+        return _untimed_file(file, account)
     try:
         with collected_warnings(quiet=True) as messages:
-            export = read_export(file.path)
+            export = read_export(file.path, screen=False)
     except InputError:
-        if spectra := _as_table_of_several(file):
+        if spectra := _as_table_of_several(file, account):
             return spectra
         raise
-    if len(export.names) > 1 and (spectra := _as_table_of_several(file)):
+    if len(export.names) > 1 and (spectra := _as_table_of_several(file, account)):
         return spectra
     for message in messages:
         warn(message)
     return _export_spectra(export, file)
 
 
-def table_spectra(sheets: Sequence[Sheet], context: Facts, source: str) -> list[Spectrum]:
+def table_spectra(
+    sheets: Sequence[Sheet], context: Facts, source: str, account: Account
+) -> list[Spectrum]:
     """The spectra of a table in energy units; [] if it has none."""
-    return energy_spectra(readings_of(sheets, context, color=False), source)
+    tables = Source(source, sheets, context, account)
+    return energy_spectra(tables.spectra(), source, tables.footer)
 
 
 def table_context(facts: Facts) -> Facts:
@@ -48,9 +53,11 @@ def table_context(facts: Facts) -> Facts:
     return facts._replace(unit="", group="/".join(filter(None, [facts.group, facts.unit])))
 
 
-def _untimed_file(file: PlannedFile) -> list[Spectrum]:
+def _untimed_file(file: PlannedFile, account: Account) -> list[Spectrum]:
     try:
-        spectra = table_spectra(read_sheets(file.path), table_context(file.facts), file.path)
+        spectra = table_spectra(
+            read_sheets(file.path), table_context(file.facts), file.path, account
+        )
     except InputError:
         if spectra_in_export(file.path) != 1:
             raise
@@ -69,16 +76,19 @@ def spectra_in_export(path: str) -> int:
     """How many spectra a file holds as an export; 0 if it is none."""
     try:
         with collected_warnings(quiet=True):
-            return len(read_export(path).names)
+            return len(read_export(path, screen=False).names)
     except InputError:
         return 0
 
 
-def _as_table_of_several(file: PlannedFile) -> list[Spectrum]:
+def _as_table_of_several(file: PlannedFile, account: Account) -> list[Spectrum]:
     """The file as a table of several times, or of several units; [] if it is neither."""
     try:
         with collected_warnings(quiet=True) as messages:
-            spectra = table_spectra(read_sheets(file.path), table_context(file.facts), file.path)
+            trial = replace(account, roles={}, unused=[], clues=[])
+            spectra = table_spectra(
+                read_sheets(file.path), table_context(file.facts), file.path, trial
+            )
     except InputError:
         return []
     several_times = len({each.facts.hours for each in spectra}) > 1
@@ -89,6 +99,8 @@ def _as_table_of_several(file: PlannedFile) -> list[Spectrum]:
         return []
     for message in messages:
         warn(message)
+    account.roles |= trial.roles
+    account.unused += trial.unused
     return spectra
 
 

@@ -74,7 +74,7 @@ LAB_REPORT = [
     ["No.", "Φ(lm)", "Vf (V)", "CCT (K)", "Lumen Maintenance (%)"],
     ["", "0hr(Initial)", "", "", *TIMES[1:]],
     *([u, INITIAL[u - 1], 2.9, 3012, *P[u - 1, 1:]] for u in UNITS),
-    ["Avg.", 250, 2.9, 3012, *MEANS[55][1:]],
+    ["Avg.", INITIAL.mean().round(1), 2.9, 3012, *MEANS[55][1:]],
 ]
 LONG = long("Unit,Hours,Flux", lambda t, u, p: [u + 1, HOURS[p], L[u, p]])
 ONE_TEST = {
@@ -340,8 +340,8 @@ def test_conditions_from_sheets_files_and_flags(save, tmp_path):
         for row in across(values.tolist()):
             sheet.append(row)
     book.save(tmp_path / "700mA.xlsx")
-    with pytest.warns(SpdshiftWarning, match="is not used"):
-        sheets = read_lumens(tmp_path / "700mA.xlsx")
+    sheets = read_lumens(tmp_path / "700mA.xlsx")
+    assert "'85C chromaticity'" in " ".join(sheets.attrs["unused"])
     files = read_lumens([save(across(PERCENT[t]), f"lm80_{t}C.csv") for t in PERCENT], current=700)
     for flux in (sheets, files):
         assert_holds(flux, *PERCENT.values())
@@ -420,14 +420,14 @@ def test_unlabeled_percent_beside_lumens(save):
         (across(P[:, 1:], ("Unit", *TIMES[1:])), "start at 1000 h.*--values percent"),
         ([*across(P), *across(PERCENT[85])], "line 13, column 3.*line 2, column 3"),
         ([*across(P), [11, 100, "9o.1", *P[0, 2:]]], "line 12, column 3: '9o.1' is not a reading"),
-        ([*LONG, [1, "", 200]], "line 72, column 2: '' is not a time"),
+        ([*LONG, [1, "", 200]], "line 72, column 2: this row has no hours"),
         ([["55 °C"], ["85 °C"], *across(P)], "55 and 85 as the temperature"),
         (long("unit,hours,foo,bar", lambda t, u, p: [u, HOURS[p], 1, 2]), "any of 'foo', 'bar'"),
-        (long("current,unit,hours,flux", lambda t, u, p: [0.35, u, HOURS[p], 1]), "A or mA"),
+        (long("current,unit,hours,flux", lambda t, u, p: [1, u, HOURS[p], 1]), "A or mA"),
         (long("product,unit,hours,flux", lambda t, u, p: ["XY"[u % 2], u, HOURS[p], 1]), "pooled"),
         (across(P, ("Unit", *TIMES[:3], "3ooo", *TIMES[4:])), "column 5: '3ooo' is not a time"),
         ([["Lumen depreciation (%)"], *across(100 - P[:, 2:], ("Unit", *TIMES[2:]))], "light lost"),
-        ([["wavelength", "value"], [380, 1], [390, 2], [400, 3]], "no table of flux"),
+        ([["angle", "value"], [380, 1], [390, 2], [400, 3]], "no table of flux"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(save, rows, message):

@@ -30,7 +30,13 @@ def by_time(table):
     return [[hours, *row] for hours, row in zip(HOURS, table.T, strict=True)]
 
 
-FOOT = [["Ave.", 1, 1, 1], ["Med.", 1, 1, 1], ["st dev", 1, 1, 1], ["Max.", 1, 1, 1]]
+def foot(table):
+    return [
+        ["Ave.", *table.mean(axis=0)],
+        *([name, *table[0]] for name in ("Med.", "st dev", "Max.")),
+    ]
+
+
 PAIRED = np.stack([U, V], axis=-1)
 LAYOUTS = {
     "long u'v'": (long(["u'", "v'"], U, V), POINTS),
@@ -51,13 +57,13 @@ LAYOUTS = {
         POINTS,
     ),
     "wide, no 0 h, summaries": (
-        [["Chromaticity shift"], ["No.", *TIMES[1:]], *by_unit(DUV[:, 1:]), *(r[:3] for r in FOOT)],
+        [["Chromaticity shift"], ["No.", *TIMES[1:]], *by_unit(DUV[:, 1:]), *foot(DUV[:, 1:])],
         SIZE,
     ),
     "wide, quantity in the corner": ([["Δu'v'", *HOURS], *by_unit(DUV)], SIZE),
     "wide, hours in the corner": ([["Δu'v'"], ["Hours", *HOURS], *by_unit(DUV)], SIZE),
     "wide, times down": (
-        [["Color shift Δu'v'"], ["Hours", *UNITS, "Average"], *([*r, 1] for r in by_time(DUV))],
+        [["Color shift Δu'v'"], ["Hours", *UNITS, "Average"], *([*r, r[2]] for r in by_time(DUV))],
         SIZE,
     ),
     "report with initial color": (
@@ -91,7 +97,7 @@ LAYOUTS = {
     ),
     "stacked quantities": (
         [row for title, t in (("u'", U), ("Forward voltage", X), ("v'", V), ("Flux (lm)", FLUX))
-         for row in ([title], ["Unit", *TIMES], *by_unit(t), *FOOT, [])],
+         for row in ([title], ["Unit", *TIMES], *by_unit(t), *foot(t), [])],
         POINTS | {"flux": FLUX},
     ),
     "side by side": (

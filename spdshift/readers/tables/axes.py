@@ -13,10 +13,12 @@ from spdshift.core.arrays import Floats
 from spdshift.readers.tables.quantities import hours_in
 
 OPTICAL_NM = (100.0, 3000.0)
+_MOST_LABELS = 5000
 _WAVELENGTH = re.compile(
     r"(?:(?:wavelength|wl|nm|[wxλ])[ _]?)?(\d[\d.,]*(?:e[-+]?\d+)?) ?[(\[_]?(?:[nµμu]m)?[)\]]?",
     re.IGNORECASE,
 )
+_LABEL = re.compile(r"\d+(?:[.,]0)?|[1-9]\d?[,. ]\d{3}|.*[^\W\d_eE].*")
 _ENDS_IN_NUMBER = re.compile(r"(.*?)(?:(?<![a-z])[th])?_?(?<![\d.,])(\d{1,6})", re.IGNORECASE)
 
 
@@ -37,7 +39,7 @@ def in_nanometers(wavelength: Floats) -> Floats:
 
 def axis_kind(cells: Sequence[str]) -> Literal["wavelength", "hours", "unit"]:
     """What a run of labels most likely stands for."""
-    labels = [cell for cell in dict.fromkeys(cells) if cell]
+    labels = [cell for cell in dict.fromkeys(cells) if cell][:_MOST_LABELS]
     numbers = _rough_numbers([wavelength_digits(label) for label in labels])
     if len(numbers) > 0.8 * len(labels) and _like_wavelengths(numbers):
         return "wavelength"
@@ -47,6 +49,23 @@ def axis_kind(cells: Sequence[str]) -> Literal["wavelength", "hours", "unit"]:
     numbers = _rough_numbers([re.sub(r"(?<=\d)[,. ](?=\d{3}$)", "", label) for label in labels])
     times = np.append(timed, numbers)
     return "hours" if 2 * len(times) > len(labels) and like_hours(times) else "unit"
+
+
+def is_axis(cells: Sequence[str], *, bare: bool = False) -> bool:
+    """Whether a row's numbers are labels, not readings. With `bare`, no word says that they are."""
+    labels = [cell for cell in cells if cell[:1].isdigit() or hours_in(cell) is not None]
+    if len(labels) < 2:
+        return False
+    if labels == [str(number + 1) for number in range(len(labels))]:
+        return True
+    kind = axis_kind(labels)
+    if kind != "wavelength" and not all(map(_LABEL.fullmatch, labels)):
+        return False
+    numbers = _rough_numbers([re.sub(r"[,. ](?=\d{3}$)", "", x) for x in dict.fromkeys(labels)])
+    rising = bool((np.diff(numbers) > 0).all()) and len(set(labels)) > 1
+    return (kind != "unit" and (rising or "0" in labels or kind == "wavelength")) or (
+        rising and not bare
+    )
 
 
 def like_hours(numbers: Floats) -> bool:

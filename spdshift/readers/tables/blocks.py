@@ -1,15 +1,15 @@
-"""A sheet cut into blocks, each with its titles, its header rows and its columns of data."""
+"""The grid: a sheet cut into blocks, each with its titles, its header rows and its data."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
-from spdshift.readers.tables.axes import axis_kind, wavelength_digits
+from spdshift.readers.tables.axes import axis_kind, is_axis, wavelength_digits
 from spdshift.readers.tables.facts import facts_in
 from spdshift.readers.tables.quantities import hours_in
 from spdshift.readers.tables.words import (
@@ -18,13 +18,14 @@ from spdshift.readers.tables.words import (
     is_numeric,
     is_role_word,
     role_of,
-    settings_in,
 )
 
 Row = list[str]
-_KEY_COLUMNS = 8  # A header's first role word is sought this far from the left.
+_KEY_COLUMNS = 8  # A header's role words are sought this far from either end.
 _MAX_HEADER_ROWS = 12
 _MAX_CELLS = 100_000_000  # twice what a file may hold, so only padding gets there
+_AXES = ("wavelength", "unit", "hours")
+_SETTINGS = ("temperature", "current", "humidity", "sample_size", "failures")
 
 
 class Cells(Protocol):
@@ -40,12 +41,12 @@ class Cells(Protocol):
     def place(self, row: int, column: int | None = None) -> str: ...
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """One rectangular table. Its `header` rows are as long as it has `columns`."""
 
     sheet: Cells
-    titles: list[str]
+    titles: list[Row]  # the rows above the header; an empty one ends a paragraph
     header: list[Row]
     columns: list[Sequence[str]]
     lines: list[int]  # the sheet's row for each row of data
@@ -54,9 +55,12 @@ class Block:
     def place(self, row: int, column: int | None = None) -> str:
         return self.sheet.place(self.lines[row], None if column is None else self.left + column)
 
+    def stack(self, column: int) -> list[str]:
+        """The cells over a column, from the top."""
+        return list(dict.fromkeys(row[column] for row in self.header if row[column]))
+
     def name(self, column: int) -> str:
-        """The words over a column."""
-        return " ".join(row[column] for row in self.header if row[column])
+        return " ".join(self.stack(column)) or f"column {self.left + column + 1}"
 
 
 def blocks_of(sheet: Cells) -> list[Block]:
@@ -70,23 +74,28 @@ def blocks_of(sheet: Cells) -> list[Block]:
         body = [rows[line] for line in lines]
         above += head
         if len(body) == 1 and head and (settings := _as_settings(head[-1], body[0])):
-            above[-1:] = [[line] for line in settings]
-            continue
-        if _is_metadata(above, body, header):
+            above[-1:] = settings
+        elif _is_metadata([row for row in above if row], body, header):
             above += body
-            continue
-        titles, own = _split_head(above, max(map(len, body)))
-        if own and header and not any(map(_announces_data, own)) and len(own[-1]) < len(header[-1]):
-            titles, own = above, []
-        header, above = own or header, []
-        found = _side_by_side(sheet, titles, header, body, lines)
-        blocks += [replace(block, left=block.left + margin) for block in found]
+        else:
+            width = max(map(len, body))
+            titles, own = _split_head(above, width)
+            if own and header and not any(map(_announces_data, own)) and len(own[-1]) < width:
+                titles, own = above, []
+            header, above = own or (header if width <= max(map(len, header), default=0) else []), []
+            blocks += _side_by_side(sheet, titles, header, body, lines, margin)
     return blocks
 
 
-def _as_settings(names: Row, values: Row) -> list[str]:
-    """The lines of a small table of conditions, unless it is a table of one reading."""
-    return [] if _announces_data(names) else settings_in(names, values)
+def _as_settings(names: Row, values: Row) -> list[Row]:
+    """Rows like "Ts (°C), 85", from a row of names over one row of their values; else []."""
+    pairs = [[name, value] for name, value in zip(names, values, strict=False) if name]
+    stresses = [value for name, value in pairs if role_of(name) in _SETTINGS[:2]]
+    if len(names) != len(values) or len(pairs) < 2 or any(name[:1].isdigit() for name in names):
+        return []
+    if _announces_data(names) or not all(value.lstrip("-−")[:1].isdigit() for value in stresses):
+        return []
+    return [pair for pair in pairs if role_of(pair[0]) != "hours"] if stresses else []
 
 
 def _margin(rows: list[Row]) -> int:
@@ -102,85 +111,103 @@ def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
     """Each run of data rows, as row numbers, with the other rows that come before it."""
     head: list[Row] = []
     lines: list[int] = []
+    keyed_width = 0  # of the last header that gives each row its time: its rows are never an axis
     for at, row in enumerate(rows):
         if not row or (not lines and all(cell.strip("-=–") == "" for cell in row)):
-            continue  # a blank line, or a rule under the header
-        if any(map(is_numeric, reversed(row))):
-            may_start = not lines or not rows[at - 1]
-            data = not (_names_a_role(rows, at) or (may_start and _is_bare_axis(row, head, lines)))
-            if data and not lines and not row[0]:  # Only a header has a blank over a key column.
-                data = not any(below and below[0] for below in rows[at + 1 : at + 3])
+            head += [[]] * (not lines)  # a blank line, or a rule under the header
+            continue
+        if not any(map(is_numeric, reversed(row))):
+            data = len(row) > 1 and all(map(is_missing, row[1:])) and row[-1].lower() != "x"
+            data = data and (bool(lines) or (len(row) > 2 and bool(row[0]) and any(head)))
+        elif lines and lines[-1] == at - 1:
+            data = not _starts_anew(rows, at)
         else:
-            data = len(row) > 1 and all(map(is_missing, row[1:])) and is_missing(row[-1])
-            data = data and bool(lines) and row[-1].lower() != "x"
+            last = [] if lines else next((row for row in reversed(head) if row), [])
+            data = not _is_header(rows, at, last, keyed=len(row) <= keyed_width)
         if data:
             lines.append(at)
             continue
         if lines:
             yield head, lines
-            head, lines = [], []
+            head, lines = [[]] * (lines[-1] < at - 1), []
+        if len(row) > 1:
+            timed = "hours" in map(role_of, row[:_KEY_COLUMNS]) and not any(map(is_numeric, row))
+            keyed_width = len(row) * (timed and row[-1] != row[-2] and len(row) > 2)
         head.append(row)
     if lines:
         yield head, lines
 
 
-def _names_a_role(rows: list[Row], at: int) -> bool:
-    """Whether a row is like "Hours, 0, 1000", and not that of a unit which is called "lamp"."""
-    row = rows[at]
+def _role_word_in(row: Row) -> tuple[int, str] | None:
+    """The first role word before a row's numbers, and its column."""
     for column, cell in enumerate(row[:_KEY_COLUMNS]):
         if cell[:1].isdigit():
             break
         if role := role_of(cell):
-            near = [*rows[max(at - 1, 0) : at], *rows[at + 1 : at + 2]]
-            if any(other[column : column + 1] == [cell] for other in near):
-                return False
-            return role != "unit" or not row[-1].startswith(("0.", "0,")) or len(row) > 20
-    return False
+            return column, role
+    return None
 
 
-def _is_bare_axis(row: Row, head: list[Row], lines: list[int]) -> bool:
-    """Whether a row is like ", 0, 1000, 2000": a header with no role word in its corner."""
-    if row[0][:1].isdigit() or hours_in(row[0]) is not None:
+def _starts_anew(rows: list[Row], at: int) -> bool:
+    """Whether a row with numbers, right under data, is yet a header or a setting."""
+    row, before = rows[at], rows[at - 1]
+    found = _role_word_in(row)
+    if found is None:
+        return len(before) <= 2 < len(row) and _is_header(rows, at, [], keyed=False)
+    column, role = found
+    if before[column : column + 1] == [row[column]]:
         return False
-    if row[0] and not lines and head and len(head[-1]) >= len(row) and _announces_data(head[-1]):
-        return False
-    if not lines and head and len(head[-1]) >= len(row) and _is_long_header(head[-1]):
-        return False
-    cells = [cell for cell in row[1:] if cell]
-    if cells == [str(number + 1) for number in range(len(cells))]:
-        return len(cells) > 1 and not lines
-    if lines and not all(cell.isdecimal() or hours_in(cell) is not None for cell in cells):
-        return axis_kind(cells) == "wavelength"  # Otherwise it is too like a row of a long table.
-    if lines and len(cells) < 7:
-        return False
-    return axis_kind(cells) != "unit" and (cells[0] == "0" or all(len(c) > 1 for c in cells))
+    if role in _AXES:
+        return is_axis(row[column + 1 :]) or (len(row) != len(before) and len(row[column]) > 1)
+    return len(row[column]) > 1 and (len(row) != len(before) or len(row) <= 3)
 
 
-def _is_long_header(row: Row) -> bool:
-    return {"hours", "wavelength"} <= set(map(role_of, row[:_KEY_COLUMNS]))
+def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
+    """Whether a row with numbers, under the text row `last`, is a header or a setting."""
+    row = rows[at]
+    announced = len(last) >= len(row) > 1 and _announces_data(last)
+    below = [other for other in rows[at + 1 : at + 4] if other]
+    if found := _role_word_in(row):
+        column, role = found
+        if role in _AXES and is_axis(row[column + 1 :]):
+            return True
+        # A unit may be called "lamp" or "H", and a table of quantities may have a row "Current".
+        repeated = bool(below) and below[0][column : column + 1] == [row[column]]
+        measured = (
+            any(not cell.isdecimal() for cell in row if is_numeric(cell)) or len(row[column]) < 2
+        )
+        return not (repeated or (announced and role in ("unit", "group") and measured))
+    if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
+        named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
+        return named and len(row) > 4 and is_axis(row) and bool(below)
+    if not row[0] and below and any(other[0] for other in below[:2]) and (last or not keyed):
+        return True  # Only a header has a blank over a key column.
+    return not (keyed and row[0]) and not (announced and row[0]) and is_axis(row[1:], bare=True)
 
 
 def _announces_data(row: Row) -> bool:
     """Whether `row` can hardly be anything but a table's header."""
-    roles = {role_of(cell) for cell in row[:_KEY_COLUMNS]}
+    roles = set(map(role_of, row[:_KEY_COLUMNS]))
     if len(row) > 1 and ("wavelength" in roles or {"unit", "hours"} <= roles):
         return True
-    facts = [facts_in(cell, color=True) for cell in row[1:_KEY_COLUMNS] if len(cell) < 40]
+    facts = [facts_in(cell, measured=True) for cell in row[1:_KEY_COLUMNS] if len(cell) < 40]
     told = sum(f.hours is not None or f.quantity not in ("", "other") for f in facts)
     return told >= (1 if roles & {"unit", "hours"} else 2) or axis_kind(row[1:]) != "unit"
 
 
 def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> bool:
     """Whether rows with numbers in them are only lines like "Lot, 1234"."""
-    if len(body) > 50 or any(
-        _announces_data(row) for row in above[-3:] if len(row) >= len(body[0])
-    ):
+    wide = [row for row in above[-3:] if len(row) >= len(body[0])]
+    if len(body) > 50 or any(_announces_data(row) and not _is_setting(row) for row in wide):
         return False
+    if wide and role_of(wide[-1][0]) == "group" and any(map(is_role_word, wide[-1][1:])):
+        return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
+    width = len(last_header[-1]) if last_header else 0
     return all(
         sum(map(is_numeric, row)) <= 2
         and not wavelength_digits(row[0])
         and hours_in(row[0]) is None
-        and (not last_header or len(row) < len(last_header[-1]))
+        and (len(row) < width or not width or (len(body) < 4 and not any(map(str.isdigit, row[0]))))
         for row in body
     )
 
@@ -192,13 +219,19 @@ def _split_head(head: list[Row], width: int) -> tuple[list[Row], list[Row]]:
     searching = True
     for row in reversed(head):
         filled = [cell for cell in row if cell]
-        if len(filled) == 1:
+        if not filled:
+            belongs = False
+        elif len(filled) == 1:
             belongs = is_role_word(filled[0]) or (not header and is_measure(filled[0]))
-        elif all(map(is_measure, filled)) or all(_is_slight(below) for below in header):
-            belongs = not _is_setting(filled) or not header
+            # A heading that spans the values, unlike a title, starts above the first of them.
+            belongs |= (
+                bool(header) and len(row) > 2 and bool(header[0][len(row) - 1 :]) and not titles
+            )
+        elif all(map(is_measure, filled)) or all(map(_is_slight, header)):
+            belongs = not _is_setting(row) or not header
         else:
             labeled = not row[0] or role_of(row[0]) is not None
-            belongs = (labeled or len(filled) >= width > 4) and not _is_setting(filled)
+            belongs = (labeled or len(filled) >= width > 4) and not _is_setting(row)
             searching &= belongs
         belongs = belongs and searching and len(header) < _MAX_HEADER_ROWS
         (header if belongs else titles).insert(0, row)
@@ -210,35 +243,43 @@ def _is_slight(row: Row) -> bool:
     return len(filled) == 1 or all(map(is_measure, filled))
 
 
-def _is_setting(filled: Row) -> bool:
+def _is_setting(row: Row) -> bool:
     """Whether a row is like "Temperature:, 85, °C, Current:, 350 mA"."""
+    filled = [cell for cell, _ in itertools.groupby(filter(None, row))]
     if any(cell.endswith(":") for cell in filled[1:]):
         return True
-    if role_of(filled[0]) not in ("temperature", "current", "unit", "group", "file"):
+    role = role_of(filled[0])
+    if sum(cell[:1].isdigit() for cell in row) == len(row) - 1 > 2:
+        return False  # one value for each column
+    if len(filled) < 2 or role_of(filled[1]) or role in (None, "wavelength", "quantity"):
         return False
-    if len(filled) == 2:
-        return role_of(filled[1]) is None and not facts_in(filled[1], color=True).quantity
-    return role_of(filled[1]) is None and role_of(filled[2]) in ("temperature", "current")
+    if role == "hours":
+        return len(filled) == 2 and filled[1][:1].isdigit() and sum(map(bool, row)) == 2
+    if len(filled) == 2 or (len(filled) == 3 and is_measure(filled[2]) and role in _SETTINGS):
+        stated = facts_in(filled[1], measured=True)
+        return not stated.quantity and stated.hours is None
+    return role_of(filled[2]) in _SETTINGS and (role in _SETTINGS or filled[1][:1].isdigit())
 
 
 def _with_measures_joined(header: list[Row]) -> list[Row]:
-    """Bring a last row like "nm, W/nm" into the row above, as "Wavelength (nm)"."""
-    if len(header) < 2 or not all(is_measure(cell) for cell in header[-1] if cell):
-        return header
-    if all(
-        len(cell) == 1 and cell.isupper() for cell in header[-1] if cell
-    ):  # units called A and C
-        return header
-    pairs = itertools.zip_longest(header[-2], header[-1], fillvalue="")
-    bare = ((name, measure.strip("()[]-")) for name, measure in pairs)
-    joined = [f"{name} ({measure})" if measure else name for name, measure in bare]
-    return [*header[:-2], [cell.strip() for cell in joined]]
+    """Bring a row like "nm, W/nm" into the row above, as "Wavelength (nm)"."""
+    joined = header[:1]
+    for row in header[1:]:
+        pairs = list(itertools.zip_longest(joined[-1], row, fillvalue=""))
+        own = [cell for name, cell in pairs if cell and cell != name]
+        letters = all(len(cell) == 1 and cell.isupper() for cell in own)  # units called A and C
+        if letters or not all(map(is_measure, own)) or "v" in own:
+            joined.append(row)
+            continue
+        bare = ((name, cell.strip("()[]-") * (cell != name)) for name, cell in pairs)
+        joined[-1] = [f"{name} ({cell})".strip() if cell else name for name, cell in bare]
+    return joined
 
 
 def _side_by_side(
-    sheet: Cells, titles: list[Row], header: list[Row], body: list[Row], lines: list[int]
+    sheet: Cells, titles: list[Row], header: list[Row], body: list[Row], lines: list[int], left: int
 ) -> Iterator[Block]:
-    """Cut a table wherever its first column's heading comes again."""
+    """Cut a table wherever its first column's role comes again."""
     width = max(map(len, [*header, *body]))
     if width * len(body) > _MAX_CELLS:
         raise InputError(
@@ -251,15 +292,27 @@ def _side_by_side(
     first = next(at for at, column in enumerate(columns) if any(column))
     starts = [first]
     for row in header:
-        if role_of(row[first]) in ("wavelength", "unit", "hours"):
-            again = [at for at in range(first + 2, width) if row[at] == row[first]]
+        if (role := role_of(row[first])) in _AXES:
+            again = [
+                at
+                for at in range(first + 2, width)
+                if row[at - 1] != row[at] == row[first]
+                or (not any(columns[at - 1]) and len(row[at]) > 1 and role_of(row[at]) == role)
+            ]
             starts = [first, *again] if again else starts
     if len(starts) > 1:  # Each table's title stands over its first column.
-        corners = [row for row in header if not any(role_of(row[at]) for at in starts)]
-        corners = [row for row in corners if row[first]]
+        corners = [r for r in header if r[first] and role_of(r[first]) not in _AXES]
         titles, header = titles + corners, [row for row in header if row not in corners]
     for start, stop in itertools.pairwise([*starts, width]):
-        own = titles if len(starts) == 1 else [row[start:stop] or row for row in titles]
-        texts = [" ".join(filter(None, row)) for row in own]
+        own = titles if len(starts) == 1 else [part_of(row, start, stop) for row in titles]
         part = [row[start:stop] for row in header]
-        yield Block(sheet, list(filter(None, texts)), part, columns[start:stop], lines, start)
+        yield Block(sheet, own, part, columns[start:stop], lines, left + start)
+
+
+def part_of(title: Row, start: int, stop: int) -> Row:
+    """What a row above several tables says about the one in these columns."""
+    own = [cell for cell in title[start:stop] if cell]
+    label = next((cell for cell in title[:start] if cell and not cell[0].isdigit()), "")
+    if own and label and own[0][0].isdigit() and role_of(label):
+        return [label, *own]
+    return own or title

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import functools
+import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from spdshift.color.observer import uv_from_xy
 from spdshift.core.arrays import Bools, Floats
-from spdshift.core.errors import InputError, warn
-from spdshift.readers.tables.facts import Reading
-from spdshift.readers.tables.roster import Roster, roster_of
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.core.text import listed
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.flux import FLUX, Units, by_unit, electrical, flux_points, on_grid
+from spdshift.readers.tables.readings import Value
+from spdshift.readers.tables.roster import Roster, roster_of, warn_of_pooling
 from spdshift.readers.tables.study import repeated
 from spdshift.readers.tables.summaries import real_units
 
@@ -21,77 +25,114 @@ Tables = dict[str, Floats]  # quantity -> (unit, hours)
 
 _PAIRS = (("u'", "v'"), ("x", "y"), ("u", "v"), ("delta_u", "delta_v"), ("delta_x", "delta_y"))
 _COLORS = (*(name for pair in _PAIRS for name in pair), "delta_uv", "duv")
+CHROMATICITY = frozenset({*_COLORS, "color", *FLUX})
 _SHOWN = {"delta_uv": "Δu'v'", "delta_u": "Δu'", "delta_v": "Δv'", "delta_x": "Δx", "delta_y": "Δy"}
 _LARGEST_SHIFT = 0.1  # fourteen times the usual limit
-_MAX_CELLS = 10_000_000
 _SCALE = re.compile(r"(?:10\s?\^?\s?\(?-?|10⁻|1e-?0?)([34³⁴])(?!\d)|[×x*] ?1(0{3,4})(?!\d)", re.I)
 _CURE = "Head the columns u' and v', x and y, Δu' and Δv', or Δu'v'."
 
 
-def holds_color(readings: Sequence[Reading]) -> bool:
-    """Whether some readings are called a chromaticity, or are as small as only shifts are."""
-    return any(each.facts.quantity in _COLORS for each in readings) or _like_shifts(readings)
+def holds_color(values: Sequence[Value]) -> bool:
+    """Whether some values are called a chromaticity, or are as small as only shifts are."""
+    return any(each.facts.quantity in _COLORS for each in values) or _like_shifts(values)
 
 
-def chromaticity_of(readings: Sequence[Reading], name: str, source: str) -> xr.Dataset:
+def chromaticity_of(values: list[Value], name: str, source: str, account: Account) -> xr.Dataset:
     """`u` and `v`, or `delta_u` and `delta_v`, or `delta_uv`: whichever the table has most of."""
-    if not holds_color(readings):
-        raise InputError(f"{source} shows no chromaticity by unit and time. {_CURE}")
-    if not any(each.facts.quantity in _COLORS for each in readings):
-        warn(f"{source} does not say what its numbers are. By their size they were taken as Δu'v'.")
-        readings = [
-            replace(each, facts=each.facts._replace(quantity=each.facts.quantity or "delta_uv"))
-            for each in readings
+    if not holds_color(values):
+        raise account.refusal(f"{source} shows no chromaticity by unit and time. {_CURE}")
+    if not any(each.facts.quantity in _COLORS for each in values):
+        warn(
+            f"{source} does not say what its numbers are. By their size they were taken as Δu'v'.",
+            Gravity.UNDERMINES,
+        )
+        values = [
+            each._replace(facts=each.facts._replace(quantity="delta_uv"))
+            if _is_unnamed(each)
+            else each
+            for each in values
         ]
-    wanted = (*_COLORS, "flux", "maintenance")
-    readings = [r for r in readings if r.facts.quantity in wanted and not np.isnan(r.values[0])]
-    if not any(each.facts.quantity in _COLORS for each in readings):
+    for block in dict.fromkeys(x.block for x in values if _is_unnamed(x) and not x.facts.scale):
+        sentence = f"{block.place(0)}: this table names no quantity, and is not used."
+        account.leave(sentence, Gravity.UNDERMINES)
+    values = [each for each in values if not _is_unnamed(each) or each.facts.scale]
+    if not any(each.facts.quantity in _COLORS and not math.isnan(each.value) for each in values):
         raise InputError(f"{source} has headers for chromaticity, but no values. Fill them in.")
-    roster = roster_of([r.facts for r in readings], [r.place for r in readings], name)
-    if len(roster.units) * roster.hours.size > _MAX_CELLS:
-        raise InputError(f"{source} has too many units and times. Check those two columns.")
-    tables = _tables(readings, roster)
-    is_1960 = any(
-        "1960" in r.facts.header + r.facts.title for r in readings if r.facts.quantity == "v"
-    )
-    color = _best(_candidates(tables, source, is_1960=is_1960), source)
-    percent = any("%" in r.facts.header + r.facts.title for r in readings if r.facts.hours)
-    variables = color | _flux(tables, roster.hours, percent=percent)
-    data = xr.Dataset({k: (("unit", "hours"), v) for k, v in variables.items()}, roster.coords)
-    data = data.isel(unit=real_units(data[next(iter(color))], source))
-    return data if "u" in color else _from_zero(data, list(color))
+    facts, numbers = [each.facts for each in values], [each.value for each in values]
+    roster = roster_of(facts, lambda at: values[at].place, name, account, values=numbers)
+    warn_of_pooling(roster)
+    is_1960 = any("1960" in f.header + f.title for f in facts if f.quantity == "v")
+    color = _best(_candidates(_tables(values, roster), source, is_1960=is_1960), source)
+    data = xr.Dataset({k: (("unit", "hours"), v) for k, v in color.items()}, roster.coords)
+    data = data if "u" in color else _from_zero(data, list(color))
+    data = _with_flux(data, values, roster, account)
+    first = data[next(iter(color))]
+    read = first.notnull().values[:, int("u" not in color and first.shape[1] > 1) :].any(axis=1)
+    if "flux" in data:
+        read |= (data["flux"].values == 0).any(axis=1)
+    # A report may give the flux of more conditions than it gives the color of.
+    tested = {
+        condition for condition, own in zip(roster.conditions, np.ravel(read), strict=True) if own
+    }
+    kept = [
+        at
+        for at in real_units(first, source, account)
+        if not tested or roster.conditions[at] in tested
+    ]
+    if lacking := [
+        unit
+        for unit, own in zip(roster.units, roster.conditions, strict=True)
+        if tested and own not in tested
+    ]:
+        account.leave(
+            f"{source} has no color for {listed(lacking, 3)}, which are left out.",
+            Gravity.UNDERMINES,
+        )
+    return data.isel(unit=kept)
 
 
-def _like_shifts(readings: Sequence[Reading]) -> bool:
-    values = np.array([each.values[0] for each in readings if not each.facts.quantity])
-    values = values[~np.isnan(values)]
-    return bool(values.size > 1 and values.min() >= 0 and 0 < values.max() < _LARGEST_SHIFT / 2)
+def _is_unnamed(value: Value) -> bool:
+    return value.facts.quantity in ("", "color")
 
 
-def _tables(readings: Sequence[Reading], roster: Roster) -> Tables:
-    tables: Tables = {}
-    places: dict[tuple[str, int, int], str] = {}
-    for at, reading in enumerate(readings):
-        quantity, value = reading.facts.quantity, _checked(reading)
-        slot = roster.unit_of[at], roster.time_of[at]
-        if quantity not in tables:
-            tables[quantity] = np.full((len(roster.units), roster.hours.size), np.nan)
-        if (quantity, *slot) in places and tables[quantity][slot] != value:
-            raise repeated(roster.describe(at), places[quantity, *slot], reading.place)
-        places[quantity, *slot] = reading.place
-        tables[quantity][slot] = value
+def _like_shifts(values: Sequence[Value]) -> bool:
+    numbers = np.array([each.value for each in values if _is_unnamed(each)])
+    numbers = numbers[~np.isnan(numbers)]
+    return bool(numbers.size > 1 and numbers.min() >= 0 and 0 < numbers.max() < _LARGEST_SHIFT / 2)
+
+
+def _tables(values: Sequence[Value], roster: Roster) -> Tables:
+    named = {each.facts.quantity for each in values}
+    paired = {name for pair in _PAIRS if named.issuperset(pair) for name in pair} | {"delta_uv"}
+    slots: dict[str, dict[tuple[int, int], tuple[float, Value]]] = {}
+    places = zip(values, roster.unit_of.tolist(), roster.time_of.tolist(), strict=True)
+    for at, (each, unit, time) in enumerate(places):
+        quantity = each.facts.quantity
+        if quantity in _COLORS and not math.isnan(each.value):
+            value = _checked(each) if quantity in paired else each.value
+            known, first = slots.setdefault(quantity, {}).setdefault((unit, time), (value, each))
+            if known != value:
+                raise repeated(roster.describe(at), first.place, each.place)
+    tables = {name: np.full((len(roster.units), roster.hours.size), np.nan) for name in slots}
+    for name, found in slots.items():
+        tables[name][tuple(np.array(list(found)).T)] = [value for value, _ in found.values()]
     return tables
 
 
-def _checked(reading: Reading) -> float:
+@functools.lru_cache(maxsize=256)
+def _divisor(header: str, title: str) -> int:
+    scale = _SCALE.search(f"{header} {title.rpartition(chr(10))[2]}")
+    return int(10 ** (len(scale[2]) if scale[2] else 3 if scale[1] in "3³" else 4)) if scale else 1
+
+
+def _checked(reading: Value) -> float:
     """The reading's value, after a factor such as "×10⁻³" in its header, if it is possible."""
-    quantity, value = reading.facts.quantity, float(reading.values[0])
+    quantity, value = reading.facts.quantity, reading.value
     if quantity.startswith("delta"):
-        if scale := _SCALE.search(f"{reading.facts.header} {reading.facts.title}"):
-            value /= 10 ** (len(scale[2]) if scale[2] else 3 if scale[1] in "3³" else 4)
+        value /= _divisor(reading.facts.header, reading.facts.title)
         possible = (0 if quantity == "delta_uv" else -_LARGEST_SHIFT) <= value <= _LARGEST_SHIFT
     else:
-        possible = quantity in ("flux", "maintenance", "duv") or -_LARGEST_SHIFT < value < 0.9
+        possible = -_LARGEST_SHIFT < value < 0.9
     if not possible:
         raise InputError(
             f"{reading.place}: {value:g} cannot be a {_SHOWN.get(quantity, quantity)}. Correct the "
@@ -168,21 +209,31 @@ def _best(candidates: list[Tables], source: str) -> Tables:
     return {name: np.where(half, np.nan, table) for name, table in best.items()}
 
 
-def _flux(tables: Tables, hours: Floats, *, percent: bool) -> Tables:
-    """Flux as stated; or maintenance, as a fraction or times the initial flux if that is known."""
-    flux, kept = tables.get("flux"), tables.get("maintenance")
-    if kept is None or (flux is not None and not np.isnan(flux[:, 1:]).all()):
-        return {} if flux is None else {"flux": flux}
-    later = kept[:, hours > 0]
-    if np.isnan(later).all():
-        return {}
-    typical = float(np.nanmedian(later))
-    start = kept[:, 0] if hours[0] == 0 else np.full(len(kept), np.nan)
-    whole = 1.0 if typical < 2 else 100.0
-    if typical > 130 or not (percent or np.isnan(start).all() or whole in start):
-        return {"flux": kept}  # lumens, under the heading "lumen maintenance"
-    share = np.where(hours > 0, kept / whole, 1.0)
-    return {"flux": share if flux is None else share * flux[:, :1]}
+def _with_flux(
+    data: xr.Dataset, values: list[Value], roster: Roster, account: Account
+) -> xr.Dataset:
+    """Add flux, voltage and power, as `read_lumens` reads them. The color does without them."""
+    hours = data["hours"].values
+    units: Units = {}
+    try:
+        units = flux_points(by_unit(values, roster, ("flux", "")), roster)[0]
+    except InputError as error:
+        account.leave(f"The flux is not used. {error}", Gravity.UNDERMINES)
+    failed: dict[int, float] = {}
+    for each, unit in zip(values, roster.unit_of.tolist(), strict=True):
+        if math.isnan(each.value):
+            failed[unit] = min(failed.get(unit, math.inf), each.facts.hours or 0.0)
+    if units:
+        data["flux"] = ("unit", "hours"), on_grid(units, len(roster.units), hours)
+        for unit, since in failed.items():
+            data["flux"].values[unit, (hours >= since) & data["flux"][unit].isnull().values] = 0.0
+    elif 2 * len(failed) >= len(roster.units):
+        warn(
+            f"{len(failed)} of {len(roster.units)} units are marked as failed, and the color is "
+            "that of the others. Add the flux, so that they count as failures.",
+            Gravity.WITHHOLDS,
+        )
+    return data.assign_coords(electrical(values, roster, hours))
 
 
 def _from_zero(data: xr.Dataset, shifts: list[str]) -> xr.Dataset:
@@ -192,8 +243,6 @@ def _from_zero(data: xr.Dataset, shifts: list[str]) -> xr.Dataset:
         if not np.nan_to_num(first).any():
             return data
         data = data.reindex(hours=np.append(0.0, data["hours"]))
-        if "flux" in data and 0.5 < data["flux"].median() < 1.3:
-            data["flux"].values[:, 0] = 1.0
     for name in shifts:
         data[name].values[:, 0] = np.nan_to_num(data[name].values[:, 0])
     return data

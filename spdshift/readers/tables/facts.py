@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spdshift.core.arrays import Floats
 from spdshift.readers.tables.quantities import (
@@ -12,43 +13,71 @@ from spdshift.readers.tables.quantities import (
     current_mentions,
     hour_mentions,
     hours_in,
+    humidity_in,
+    humidity_mentions,
     temperature_in,
     temperature_mentions,
 )
 
+Stresses = tuple[float | None, float | None, float | None]
+
 
 class Facts(NamedTuple):
-    """None and "" stand for "not stated"."""
+    """None, "" and () stand for "not stated"."""
 
     unit: str = ""
     group: str = ""  # a sheet, file or batch, which tells apart units of the same name
     hours: float | None = None
     temperature: float | None = None
     current: float | None = None
+    humidity: float | None = None
+    control: bool | None = None
+    tags: tuple[tuple[str, str], ...] = ()  # (header, cell) of whatever else may group the units
     wavelength: float | None = None
     quantity: str = ""  # a key of _QUANTITIES
+    scale: str = ""  # a key of _SCALES
+    kind: str = ""  # a key of _KINDS
+    statistic: str = ""  # "mean" or "other", for a figure that sums up the units
+    sample_size: float | None = None
+    failures: float | None = None
     header: str = ""  # the words over the value, which may state its unit of measure
-    title: str = ""  # the lines above the table, which may state it too
+    title: str = ""  # the lines around the table, which may state it too
 
     @property
-    def identity(self) -> Facts:
-        """These facts without their wording: the same for two readings of the same thing."""
-        return self._replace(header="", title="")
+    def stresses(self) -> Stresses:
+        return self[3:6]
 
     def over(self, general: Facts) -> Facts:
-        """These facts, and the `general` ones where these are silent."""
-        pairs = zip(self, general, strict=True)
-        return Facts._make(other if own is None or own == "" else own for own, other in pairs)
+        """These facts, and the `general` ones where these are silent. Tags add up."""
+        merged: list[Any] = [
+            other if own is None or own == "" else own
+            for own, other in zip(self, general, strict=True)
+        ]
+        merged[_TAGS] = general.tags + self.tags
+        return Facts._make(merged)
+
+    def stating(self, name: str, value: Any) -> Facts:
+        return self._replace(**{name: value})
+
+
+_TAGS = Facts._fields.index("tags")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One spectrum, or one number with no wavelength. `place` is where it stands, for messages."""
+    """One spectrum. `place` is where it stands, for messages."""
 
     facts: Facts
     place: str
     wavelength: Floats
     values: Floats
+
+
+def _words(latin: str, others: str = "") -> re.Pattern[str]:
+    """Whole words, which Asian scripts may touch, or `others` anywhere."""
+    edge = "a-z0-9à-ÿα-ωа-я"
+    whole = rf"(?<![{edge}])(?:{latin})(?![{edge}'])"
+    return re.compile(f"{whole}|{others}" if others else whole, re.IGNORECASE)
 
 
 _CUT = "\0"
@@ -62,58 +91,99 @@ _FILLER = re.compile(
     r"(?![^\W_]|[ _]?\d+$)",
     re.IGNORECASE,
 )
+DATE = re.compile(
+    r"(?<![\d.])(?:(?:19|20)\d\d([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)\d\d)"
+    r"(?:[T ]\d\d?:\d\d(?::\d\d)?)?(?!\d)"
+)
 _PRIMES = re.compile(r"[′’‘´`ʹʼ]|[ _-]?prime|(?<=\b[uv])_?p\b|(?<=\bd[uv])_?p\b", re.IGNORECASE)
-_DELTA = r"(?:[Δ∆△]|delta|d)[ _]?"
+_DELTA = r"(?:[Δ∆△⊿]|delta|d)[ _]?"
+_GREEK = r"(?:[Δ∆△⊿]|delta)[ _]?"
 # Longer names come first, as each is cut out of the label before the next is sought.
 _QUANTITIES = {
-    "delta_uv": rf"{_DELTA}\(?u'[ ,_]?v'?\)?|{_DELTA}uv'|(?:[Δ∆△]|delta)[ _]?uv|u'?v'?[ _]shift",
-    "delta_u": rf"{_DELTA}u'?|u'?[ _]shift",
-    "delta_v": rf"{_DELTA}v'|(?:[Δ∆△]|delta)[ _]?v|dv|v'?[ _]shift",
-    "delta_x": rf"{_DELTA}(?:cc?)?x",
-    "delta_y": rf"{_DELTA}(?:cc?)?y",
-    "duv": r"d_?uv",
-    "other": r"(?:[Δ∆△]|delta)?[ _]?(?:cct|tcp)|cri|r[a9fg]|v_?f|voltage|power|efficacy|lm/w|z"
-    r"|peak|dominant|purity|fwhm|sdcm|date|remarks?|comments?|notes?|status|radiant flux|色温|电压",
-    "u'": r"(?:cie[ _-]?)?u'",
-    "v'": r"(?:cie[ _-]?)?v'",
-    "u": r"(?:cie[ _-]?)?u(?![ _-]\d{1,3}$)(?:19\d\d)?",
-    "v": r"(?:cie[ _-]?)?v(?:19\d\d)?",
-    "x": r"(?:cie[ _-]?|cc?|色品?坐标)?x(?! ?1[0e])(?:1931)?",
-    "y": r"(?:cie[ _-]?|cc?|色品?坐标)?y(?:1931)?",
-    "shift": r"(?:chromaticity|colou?r)[ _](?:shift|drift|maintenance|change)|shift|色[漂偏]移?",
-    "maintenance": r"(?:(?:lumen|flux|luminous flux)[ _])?maintenance|光通量?维持率",
-    "flux": r"(?:luminous[ _])?flux|lumens?|lm(?![ -]?[78]\d)|[Φφ]v?|光通量|lichtstrom",
+    "delta_uv": _words(
+        rf"{_DELTA}\(?u'[ ,_]?v'?\)?|{_DELTA}uv'|{_GREEK}uv|u'?v'?[ _]shift"
+        r"|(?:chromaticity|colou?r)[ _](?:shift|drift|maint\w*|change)|farb\w*(?:schiebung|drift)",
+        "色度?(?:[漂偏]移?|差|変化|シフト)|색 ?(?:좌표 ?)?변화",
+    ),
+    "delta_u": _words(rf"{_DELTA}u'?|u'?[ _]shift"),
+    "delta_v": _words(rf"{_DELTA}v'|{_GREEK}v(?![ _]?[f(])|dv|v'?[ _]shift"),
+    "delta_x": _words(rf"{_DELTA}(?:cc?)?x"),
+    "delta_y": _words(rf"{_DELTA}(?:cc?)?y"),
+    "duv": _words("d_?uv"),
+    "other": _words(
+        rf"(?:{_GREEK})?(?:cct|tcp)|colou?r[ _]temp\w*|cri|r[a9fg]|efficacy|efficiency|lm/w|z|peak"
+        r"|dominant|wavelength|purity|fwhm|sdcm|date|datum|timestamp|remarks?|comments?|notes?"
+        r"|status|result|operator|power[ _]factor|pf|thd|freq\w*|uncertainty|errors?|alpha|slope"
+        r"|intercept|limit|threshold|target|fit(?:ted)?|project(?:ed|ion)|index|[αβρ]|τ ?0[.\d]*",
+        "色[温溫]|光效|日期|备注|显色",
+    ),
+    "voltage": _words(
+        rf"(?:{_GREEK})?(?:v_?f|(?:forward[ _])?volt(?:age|s)?)|\w*spannung|tensi[oó]ne?",
+        r"[电電][压壓圧]|전압|(?<=\w) ?[(\[]m?v[)\]]",
+    ),
+    "life": _words(r"life(?: ?times?)?|lives|l[5-9]\d|lebensdauer", "寿命|수명|τ"),
+    "flux": _words(
+        r"(?:(?:luminous|radiant|photon)[ _])?flux(?:[ _]lumineux)?|lumens?|lm(?![ -]?[78]\d)|lf"
+        r"|(?:[Φφϕ]|phi)[ _]?[vep]?|maint\w*|(?:light[ _])?output|(?:optical|radiant)[ _]power|lux"
+        r"|ppf|lichtstrom\w*|flu[jx]o|flusso|(?:световой )?поток",
+        "光通量?|全?光束|[维維]持率?|광속|유지율",
+    ),
+    "power": _words(r"power|watt(?:age|s)?|leistung|puissance", r"功率|電力|전력|[(\[]m?w[)\]]"),
+    "u'": _words(r"(?:cie[ _-]?)?u'"),
+    "v'": _words(r"(?:cie[ _-]?)?v'"),
+    "u": _words(r"(?:cie[ _-]?)?u(?![ _-]\d{1,3}$)(?:19\d\d)?"),
+    "v": _words(r"(?:cie[ _-]?)?v(?:19\d\d)?"),
+    "x": _words(r"(?:cie[ _-]?|cc?)?x(?! ?1[0e])(?:1931)?"),
+    "y": _words(r"(?:cie[ _-]?|cc?)?y(?:1931)?"),
+    "shift": _words("shift|drift"),
+    "color": _words("chromaticity|colou?r|farbort", "色度|色品?坐标|색 ?좌표"),
 }
-_QUANTITY_WORDS = {
-    name: re.compile(rf"(?<![^\W_])(?:{words})(?![^\W_]|')", re.IGNORECASE)
-    for name, words in _QUANTITIES.items()
+_SCALES = {
+    "loss": _words(r"depreciation|loss|change|drop|decay|shift", "光衰|[Δ∆△](?=[Φφv])"),
+    "relative": _words(r"percent|pct|normali[sz]ed|relative|rel|fraction", "%|相[对対]"),
+    "absolute": _words(r"lm(?![- ]?8[04])|lumens|m?w|lux|lx|cd", "mol"),
+    "maintenance": _words(r"maint\w*|\w*erhalt\w*", "[维維]持|유지"),
 }
-_COLOR_FILLER = re.compile(
-    r"\(?cie[ _-]?19\d\d\)?|\(19\d\d\)|chromaticity|coordinates?|\(k\)|[×x*] ?1(?:0\^?-|e-|000)\d*",
+_KINDS = {
+    "photon": _words(r"ppf|photon\w*", "mol"),
+    "radiant": _words(r"radiant|radiometric|optical[ _]power|mw|(?:φ|phi)_?e"),
+    "luminous": _words(r"lumens?|luminous|lm(?![- ]?8[04])", "光通"),
+}
+_MEASURE_FILLER = re.compile(
+    r"\(?cie[ _-]?19\d\d\)?|\(19\d\d\)|coordinates?|\(k\)|[×x*] ?1(?:0\^?-|e-|000)\d*|%"
+    r"|\b(?:total|percent|fraction)\b",
     re.IGNORECASE,
 )
+_LONGEST_LABEL = 300
 
 
-def facts_in(label: str, *, color: bool = False) -> Facts:
+@functools.lru_cache(maxsize=8192)
+def facts_in(label: str, *, measured: bool = False) -> Facts:
     """The facts in a free label such as "LED3 85C 1000 h". What they leave over names the unit.
 
-    With `color`, the label may also name a quantity, as in "u' (1000 h)".
+    With `measured`, the label may also name a quantity, as in "u' (1000 h)".
     """
-    rest, quantity = without_conditions(label), ""
-    if color:
+    label = DATE.sub(_CUT, label[:_LONGEST_LABEL])
+    facts, rest = Facts(hours=hours_in(label)), without_conditions(label)
+    if rest != label:
+        facts = Facts(
+            "", "", facts.hours, temperature_in(label), current_in(label), humidity_in(label)
+        )
+    if measured:
+        scale, kind = (
+            next((name for name, words in table.items() if words.search(rest)), "")
+            for table in (_SCALES, _KINDS)
+        )
         quantity, rest = _quantity_in(rest)
-    return Facts(
-        unit=tidy_name(rest),
-        hours=hours_in(label),
-        temperature=temperature_in(label),
-        current=current_in(label),
-        quantity=quantity,
-    )
+        facts = facts._replace(quantity=quantity, scale=scale, kind=kind)
+    return facts._replace(unit=tidy_name(rest))
 
 
 def without_conditions(label: str) -> str:
-    """`label` with a mark for `tidy_name` in place of its hours, temperature and current."""
-    mentions = [*hour_mentions(label), *temperature_mentions(label), *current_mentions(label)]
+    """`label` with a mark for `tidy_name` in place of its hours and stresses."""
+    mentions = hour_mentions(label)
+    if any(map(str.isdigit, label)):
+        mentions += temperature_mentions(label) + current_mentions(label) + humidity_mentions(label)
     return cut_out(label, [(m.start, m.end) for m in mentions if m.counts_in(label)])
 
 
@@ -130,22 +200,27 @@ def tidy_name(label: str) -> str:
     return "_".join(piece for piece in pieces if piece).strip()
 
 
+@functools.lru_cache(maxsize=1024)
 def _quantity_in(label: str) -> tuple[str, str]:
     """The quantity that `label` names, "several" if it lists more, and the rest of the label."""
-    rest = _PRIMES.sub("'", label).replace("''", "'")
-    rest = re.sub(r"(?i)(?<=\w)[ _]?[(\[][vw][)\]]", _CUT, rest)  # volts, not a coordinate
+    rest = _PRIMES.sub("'", re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", label)).replace("''", "'")
     found = []
-    for name, words in _QUANTITY_WORDS.items():
+    for name, words in _QUANTITIES.items():
         rest, count = words.subn(_CUT, rest)
-        if count:
-            found.append(name)
+        found += [name] * bool(count)
     if not found:
-        return "", label
-    if "maintenance" in found and "flux" in found:
-        found.remove("flux")
-    if "shift" in found and len(found) > 1:
-        found.remove("shift")
-        found = ["shift" if name in ("duv", "maintenance") else name for name in found]
-        found = ["delta_uv"] if {"delta_uv", "shift"} >= set(found) else found
-    quantity = found[0] if len(found) == 1 else "several"
-    return ("delta_uv" if quantity == "shift" else quantity), _COLOR_FILLER.sub(_CUT, rest)
+        return "", _MEASURE_FILLER.sub(_CUT, label)
+    if "delta_uv" in found:  # as in "Color shift (Δu')" or "Color shift (Duv)"
+        found = [name for name in found if name not in ("duv", "shift")]
+    named = [name for name in found if name not in ("shift", "color")] or found[:1]
+    if (
+        named[0] == "delta_uv"
+        and len(named) == 2
+        and named[1][:1] in "duvxy"
+        and named[1] != "voltage"
+    ):
+        named = named[1:]
+    elif named[0] in ("other", "life") or named == ["flux", "power"]:
+        named = named[:1]
+    quantity = named[0] if len(named) == 1 else "several"
+    return ("delta_uv" if quantity == "shift" else quantity), _MEASURE_FILLER.sub(_CUT, rest)

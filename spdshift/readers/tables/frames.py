@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from spdshift.core.arrays import Floats
-from spdshift.readers.tables.facts import Facts, Reading
-from spdshift.readers.tables.readings import readings_of
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.facts import Facts
+from spdshift.readers.tables.readings import Source
 from spdshift.readers.tables.words import role_of
 
 SOURCE = "The data frame"
@@ -38,8 +39,8 @@ class _FrameCells:
         return f"{self.source}, row {row - self.header_rows}{named}"
 
 
-def frame_readings(frame: pd.DataFrame, *, color: bool) -> list[Reading]:
-    """The readings in a frame, whose index counts as columns unless it only numbers the rows."""
+def frame_source(frame: pd.DataFrame, account: Account) -> Source:
+    """The tables in a frame, whose index counts as columns unless it only numbers the rows."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     if frame.index.names == [None] and _only_numbers_rows(frame):
         levels = []
@@ -57,7 +58,7 @@ def frame_readings(frame: pd.DataFrame, *, color: bool) -> list[Reading]:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    return readings_of([_FrameCells(rows, len(header))], Facts(), color=color)
+    return Source(SOURCE, [_FrameCells(rows, len(header))], Facts(), account)
 
 
 def _only_numbers_rows(frame: pd.DataFrame) -> bool:

@@ -11,64 +11,118 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
-from spdshift.core.errors import InputError
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables.account import folded
 from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.blocks import Cells
-from spdshift.readers.tables.facts import Facts, facts_in
+from spdshift.readers.tables.facts import DATE, Facts, facts_in
 from spdshift.readers.tables.quantities import (
-    current_in,
+    MONTH_HOURS,
     hours_in_each,
     hours_per,
     marks_group_thousands,
-    temperature_in,
 )
-from spdshift.readers.tables.words import Role, is_missing, is_numeric
+from spdshift.readers.tables.words import (
+    is_control_word,
+    is_missing,
+    is_numeric,
+    serial_names,
+    statistic_in,
+)
 
-_EXAMPLES = {"hours": "1000 or '1000 h'", "temperature": "85 or '85 °C'", "current": "'350 mA'"}
-_STATING: dict[str, Callable[[float | None], Facts]] = {
-    "hours": lambda value: Facts(hours=value),
-    "temperature": lambda value: Facts(temperature=value),
-    "current": lambda value: Facts(current=value),
+DATA_SET = "data set"
+_EXAMPLES = {
+    "hours": "1000 or '1000 h'",
+    "temperature": "85 or '85 °C'",
+    "current": "'350 mA'",
+    "humidity": "85 or '85 % RH'",
+    "sample_size": "25",
+    "failures": "0",
 }
+_MAY_STATE_A_STRESS = re.compile(r"\d[\s_]*(?:[°º℃%]|c|ma|deg|rh)", re.IGNORECASE)
+_YES = re.compile(r"y(?:es)?|true|1(?:\.0)?|x|ja|oui|s[ií]|是|✓", re.IGNORECASE)
+_NO = re.compile(r"no?n?|false|0(?:\.0)?|nein|否|aged|test|stressed", re.IGNORECASE)
+_DAY_NUMBERS = (36_526, 55_000)  # a spreadsheet's dates from 2000 to 2050
+_MOST_HOURS = 1e6
 
 
 def key_facts(
     sheet: Cells,
     cells: Sequence[str],
-    role: Role | None,
+    role: str | None,
     measure: str,
     place: Callable[[str], str],
     *,
-    color: bool,
+    measured: bool,
 ) -> dict[str, Facts]:
     """What each distinct cell states, under a heading of that `role` (None: free labels)."""
     labels = list(dict.fromkeys(cells))
-    if role == "unit":
-        return {label: Facts(unit=label) for label in labels}
     if role == "wavelength":
-        numbers = wavelengths_in(sheet, labels).tolist()
-        stated = [None if math.isnan(number) else number for number in numbers]
-        return {label: Facts(wavelength=nm) for label, nm in zip(labels, stated, strict=True)}
-    if role in ("hours", "temperature", "current"):
-        values = dict(zip(labels, _amounts(sheet, labels, role, measure), strict=True))
-        for label, value in values.items():
-            if value is None and not is_missing(label):
-                raise InputError(
-                    f"{place(label)}: cannot read {label!r} as {role}. "
-                    f"Write it like {_EXAMPLES[role]}."
-                )
-        return {label: _STATING[role](value) for label, value in values.items()}
-    found = {
-        label: facts_in(label, color=color)._replace(hours=hours)
-        for label, hours in zip(labels, hours_in_each(labels), strict=True)
-    }
+        numbers = zip(labels, wavelengths_in(sheet, labels).tolist(), strict=True)
+        return {label: Facts(wavelength=None if math.isnan(x) else x) for label, x in numbers}
+    if role in _EXAMPLES:
+        return _amounts(sheet, labels, role, measure, place)
+    if role == "control":
+        for label in labels:
+            if not (
+                _YES.fullmatch(label)
+                or _NO.fullmatch(label)
+                or is_missing(label)
+                or is_control_word(label)
+            ):
+                raise InputError(f"{place(label)}: is {label[:40]!r} a control? Write yes or no.")
+        return {x: Facts(control=bool(_YES.fullmatch(x)) or is_control_word(x)) for x in labels}
+    if role == "file":
+        return {x: facts_in(re.sub(r"\.[A-Za-z]\w{1,3}$", "", x)) for x in labels}
+    names = serial_names(labels)
+    if role == "unit":
+        return {x: Facts(unit=x) if x in names else _unit_facts(x) for x in labels}
+    words = [label for label in labels if label not in names]
+    found = {label: Facts(unit=label) for label in names}
+    for label, hours in zip(words, hours_in_each(words), strict=True):
+        facts = facts_in(label, measured=measured)
+        statistic = statistic_in(facts.unit) or statistic_in(label) * (not facts.quantity)
+        unit = "" if statistic else facts.unit
+        found[label] = facts._replace(unit=unit, hours=hours, statistic=statistic)
     if role == "group":
-        return {label: f._replace(unit="", group=f.unit) for label, f in found.items()}
+        return {label: f._replace(unit="", group=f.unit, quantity="") for label, f in found.items()}
     if role == "quantity":
         return {
-            label: Facts(quantity=f.quantity or "other", header=label) for label, f in found.items()
+            label: f._replace(unit="", quantity=f.quantity or "other", header=label)
+            for label, f in found.items()
         }
     return found
+
+
+def _unit_facts(label: str) -> Facts:
+    """A name stays as it is, unless it states stresses, as "85C_350mA_1" does."""
+    if statistic := statistic_in(label):
+        return facts_in(label)._replace(unit="", hours=None, statistic=statistic)
+    if _MAY_STATE_A_STRESS.search(label) and not re.fullmatch(r"\d\d?C", label):
+        facts = facts_in(label)
+        if facts.hours is None and any(stress is not None for stress in facts.stresses):
+            return facts
+    return Facts(unit=label)
+
+
+def tagged(facts: Facts, header: str, cell: str) -> Facts:
+    """`facts` with a cell that may put its unit in a group, or among the controls."""
+    if is_control_word(cell):
+        return facts._replace(control=True, group="")
+    name = DATA_SET if re.fullmatch(r"(?i)data ?set\W*(?:no\W*)?", header) else folded(header)
+    return facts._replace(tags=((name, cell),)) if cell else facts
+
+
+def as_stated(facts: Facts, role: str) -> Facts:
+    """The facts of values that the user has given a `role`."""
+    if role == "control":
+        return facts._replace(control=True)
+    if role == "maintenance":
+        return facts._replace(quantity="flux", scale="relative")
+    quantity = {"u": "u'", "v": "v'", "ignore": "other", "spectrum": "", "reading": ""}.get(
+        role, role
+    )
+    return facts._replace(quantity=quantity, statistic="")
 
 
 def wavelengths_in(sheet: Cells, cells: Sequence[str]) -> Floats:
@@ -90,42 +144,70 @@ def filled_down(cells: Sequence[str]) -> Sequence[str]:
         one and one == other for one, other in itertools.pairwise(cells)
     ):
         return cells
-    return unmerged(cells)
+    last = ""
+    return [last := cell or last for cell in cells]
 
 
-def unmerged(cells: Sequence[str]) -> list[str]:
-    """Each empty cell given the value of the one before it."""
-    filled = list(cells)
-    for at in range(1, len(filled)):
-        filled[at] = filled[at] or filled[at - 1]
-    return filled
-
-
-def _amounts(sheet: Cells, labels: list[str], role: Role, measure: str) -> list[float | None]:
-    """Hours, °C or mA: from a bare number in the heading's `measure`, or from the cell's own."""
+def _amounts(
+    sheet: Cells, labels: list[str], role: str, measure: str, place: Callable[[str], str]
+) -> dict[str, Facts]:
+    """Hours, °C, mA and so on: from a bare number in the heading's `measure`, or the cell's own."""
+    plain = [bare(label).rstrip("% ") for label in labels]
     if role == "hours":
-        worded = hours_in_each(labels)
+        _refuse_dates(labels, place)
+        worded = hours_in_each([x + "h" * bool(re.fullmatch(r"[\d.]+ ?K", x)) for x in labels])
+        if marks_group_thousands(list(filter(is_numeric, plain))):
+            plain = [re.sub(r"[.,](?=\d{3}$)", "", cell) for cell in plain]
+        if hours_per(measure) == MONTH_HOURS:
+            warn(f"{sheet.source}: a month was taken as {MONTH_HOURS} h.", Gravity.UNDERMINES)
     else:
-        worded = list(map(temperature_in if role == "temperature" else current_in, labels))
-    plain = [bare(label) for label in labels]
-    if role == "hours" and marks_group_thousands(list(filter(is_numeric, plain))):
-        plain = [re.sub(r"[.,](?=\d{3}$)", "", cell) for cell in plain]
-    numbers = sheet.numbers(plain).tolist()
-    return [
-        own if own is not None or math.isnan(number) else _converted(number, role, measure)
-        for own, number in zip(worded, numbers, strict=True)
-    ]
+        worded = [None if is_numeric(x) else getattr(facts_in(x), role) for x in labels]
+    numbers = sheet.numbers(plain)
+    if role == "current" and not measure and 0 < np.fmax.reduce(numbers, initial=0) < 5:
+        if not np.nansum(numbers % 1):
+            raise InputError(f"{place(labels[0])}: is this A or mA? Put the unit in the header.")
+        measure = "a"
+        warn(f"{sheet.source}: currents under 5 with no unit were taken as amperes.")
+    found = {}
+    for label, value, number in zip(labels, worded, numbers.tolist(), strict=True):
+        if value is None and not math.isnan(number):
+            value = _converted(number, role, measure)
+        control = value is None and role != "hours" and is_control_word(label)
+        if value is None and not (control or is_missing(label) or label[0] in "<≤"):
+            what = "time" if role == "hours" else role.replace("_", " ")
+            raise InputError(
+                f"{place(label)}: {label[:40]!r} is not a {what}. Write it like {_EXAMPLES[role]}."
+            )
+        scale = facts_in(label, measured=True).scale if role == "hours" and "(" in label else ""
+        found[label] = Facts(control=control or None, scale=scale).stating(role, value)
+    return found
 
 
-def _converted(number: float, role: Role, measure: str) -> float | None:
+def _refuse_dates(labels: list[str], place: Callable[[str], str]) -> None:
+    days = [int(label) for label in labels if re.fullmatch(r"\d{1,8}", label)]
+    serial = (
+        len(days) == len(labels) > 1 and _DAY_NUMBERS[0] < min(days) <= max(days) < _DAY_NUMBERS[1]
+    )
+    for label in labels:
+        if serial or DATE.fullmatch(label) or re.fullmatch(r"20\d\d[01]\d[0-3]\d", label):
+            raise InputError(
+                f"{place(label)}: {label!r} looks like a date, which does not tell how long the "
+                "units were lit. Give the hours of operation."
+            )
+
+
+def _converted(number: float, role: str, measure: str) -> float | None:
     if role == "hours":
-        thousands = re.fullmatch(r"[x×*]? ?1[,.]?000 ?(?:h|hrs?|hours)?", measure)
-        factor = 1000.0 if thousands else hours_per(measure or "h")
-        return number * factor if factor and 0 <= number < 1e9 else None
+        thousands = re.match(r"[x×*]? ?(?:1[,. ]?000|10\^?[3³])(?!\d) ?", measure)
+        factor = hours_per(measure[thousands.end() if thousands else 0 :] or "h")
+        hours = round(number * factor * (1000 if thousands else 1), 6) if factor else -1
+        return hours if 0 <= hours < _MOST_HOURS else None
     if role == "current":
-        amperes = measure in ("a", "amp", "amps") or (not measure and number < 5 and number % 1)
-        return round(number * 1000, 6) if amperes else number
+        amperes = measure in ("a", "amp", "amps")
+        return None if number < 0 else round(number * 1000, 6) if amperes else number
+    if role != "temperature":
+        return number if number >= 0 and (role != "humidity" or number <= 100) else None
     if measure.endswith("f"):
         return round((number - 32) / 1.8, 1)
     celsius = round(number - ZERO_CELSIUS_K, 2) if measure in ("k", "kelvin") else number
-    return celsius if celsius > -ZERO_CELSIUS_K else None
+    return celsius if -200 <= celsius <= 400 else None

@@ -1,192 +1,303 @@
-"""Which columns of a block are keys, and what the header says about the others."""
+"""One role for each whole column and each whole header row of a block."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
+from spdshift.readers.tables.account import KEY_ROLES, Account
 from spdshift.readers.tables.axes import axis_kind, wavelength_digits, with_hours_spelled_out
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.keys import bare, key_facts, unmerged
-from spdshift.readers.tables.words import Role, heading, is_measure, is_numeric, is_summary, role_of
+from spdshift.readers.tables.keys import bare, filled_down, key_facts
+from spdshift.readers.tables.words import (
+    Heading,
+    heading,
+    is_measure,
+    is_missing,
+    is_numeric,
+    is_role_word,
+    role_of,
+    serial_names,
+    statistic_in,
+)
 
 _AXES = ("wavelength", "hours", "unit")
-_SAMPLE_ROWS = 5000
+_SAMPLE_ROWS = 200
 
 
 @dataclass(frozen=True)
 class Key:
-    """A column that describes its rows. With no `role`, it holds free labels like "LED3 500h"."""
+    """A column that describes its rows. With no `role`, it holds free labels like "LED3 500h".
+
+    One of the role "tag" has no known meaning, but may split the units into groups.
+    """
 
     column: int
-    role: Role | None
+    role: str | None
     measure: str = ""
     header_row: int = -1  # where its heading stands, if it has one
 
 
-def keys_of(block: Block) -> tuple[list[Key], list[int]]:
+def stated_role(block: Block, column: int, account: Account) -> str | None:
+    names = block.name(column), *block.stack(column), f"column {block.left + column + 1}"
+    return account.stated_role(*names)
+
+
+def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
     """The key columns, and the columns that may hold values."""
-    claims: dict[Role, list[tuple[int, Key]]] = {}
-    free = []
+    names = set().union(*map(serial_names, block.header))
+    claims: dict[str, list[tuple[int, Key]]] = {}
+    keys, free = [], []
     for column, cells in enumerate(block.columns):
-        stack = [(at, row[column]) for at, row in enumerate(block.header) if row[column]]
-        found = heading(stack[-1][1]) if stack else None
-        if found and not _is_unit_called_like_a_key(block, column):
-            role, rank, measure = found
-            if role == "unit" and len(cells[0]) > 1 and is_measure(cells[0]):
-                continue  # "unit" as in W/nm
-            claims.setdefault(role, []).append((rank, Key(column, role, measure, stack[-1][0])))
-        elif (stack or any(cells)) and not _is_row_counter(block, column):
+        stated = stated_role(block, column, account)
+        row, found = _heading_of(block, column, names)
+        if stated == "control" and sum(map(is_numeric, set(cells))) > 2:
+            found = None  # the readings of a control
+        elif stated in KEY_ROLES:
+            in_brackets = re.search(r"[(\[](.*)[)\]]$", block.name(column).lower())
+            found = Heading(stated, -1, in_brackets[1] if in_brackets else "")
+        elif stated:
+            found = None
+        if stated == "ignore" or not (any(cells) or block.stack(column)):
+            continue
+        if found is None:
+            free += [] if not stated and _is_row_counter(block, column) else [column]
+        elif found.role == "group":
+            keys.append(Key(column, "group", "", row))
+        elif role := found.role if stated else _confirmed(block, column, found.role):
+            claims.setdefault(role, []).append((found.rank, Key(column, role, found.measure, row)))
+        elif found.role != "unit":
             free.append(column)
-    keys = [min(rivals, key=lambda claim: claim[0])[1] for rivals in claims.values()]
+    for role, rivals in claims.items():
+        best, *others = (key for _, key in sorted(rivals, key=lambda claim: claim[0]))
+        keys.append(best)
+        if role == "unit":  # "Position" tells units of one name apart, unless it counts the rows.
+            keys += [Key(k.column, "part") for k in others if _repeats(block, k.column)]
     if not free and "wavelength" in claims:  # With no other values, "I" is the intensity.
         free = [key.column for key in keys if block.name(key.column) == "I"]
         keys = [key for key in keys if key.column not in free]
-    keys = _with_corner_settled(block, sorted(keys, key=lambda key: key.column))
-    if free and (first := _unheaded_key(block, free[0], keys)):
-        keys, free = [first, *keys], free[1:]
+    keys = _with_count_settled(block, _with_corner_settled(block, keys, account))
+    for column in dict.fromkeys(free[:2] + free[-1:]):
+        if not stated_role(block, column, account) and (key := _unheaded_key(block, column, keys)):
+            keys.append(key)
+            free.remove(column)
     if {"unit", None} & {key.role for key in keys}:
         keys = [key for key in keys if key.role != "file"]
-    return keys, free
+    return sorted(keys, key=lambda key: key.column), free
 
 
-def _is_unit_called_like_a_key(block: Block, column: int) -> bool:
-    """Whether "H" or "I" stands among units that are named by letters."""
-    row = block.header[-1]
-    letters = [cell for cell in row if len(cell) == 1 and cell.isalpha()]
-    return column > 0 and row[column] in letters and {"a", "b"} <= set(map(str.lower, letters))
+def _heading_of(block: Block, column: int, names: set[str]) -> tuple[int, Heading | None]:
+    """The lowest header row that is filled over a column, and the role word in it."""
+    filled = [at for at, row in enumerate(block.header) if row[column]]
+    if not filled or (column and block.header[filled[-1]][column] in names):
+        return -1, None
+    row = block.header[filled[-1]]
+    if row[column] == "T" and any(cell != "T" and role_of(cell) == "hours" for cell in row):
+        return filled[-1], heading("T (°C)")
+    own, wrapped = heading(row[column]), " ".join(block.stack(column)[-2:])  # "Case" over "Temp."
+    fits = is_role_word(wrapped) and (own is None or own.role == role_of(wrapped))
+    return filled[-1], heading(wrapped) if fits else own
+
+
+def _confirmed(block: Block, column: int, role: str) -> str | None:
+    """The role that a heading names, unless the cells under it show another."""
+    cells = [cell for cell in dict.fromkeys(block.columns[column][:_SAMPLE_ROWS]) if cell]
+    if role == "unit" and cells and not serial_names(cells):
+        if all(map(is_measure, cells)) and max(map(len, cells)) > 1:
+            return None  # "unit" as in W/nm
+        if _are_quantities(cells) and len(cells) > 1:
+            return "quantity"
+    measured = any(is_numeric(cell) and not cell.isdecimal() for cell in cells)
+    return (
+        None
+        if role in ("control", "sample_size", "failures") and measured and len(cells) > 2
+        else role
+    )
+
+
+def _are_quantities(labels: list[str]) -> bool:
+    facts = [facts_in(label, measured=True) for label in labels]
+    named = [f.quantity and f.hours is None and not re.search(r"\d", f.unit) for f in facts]
+    return 2 * sum(map(bool, named)) > len(labels) and not serial_names(labels)
+
+
+def _repeats(block: Block, column: int) -> bool:
+    return len(set(block.columns[column])) < len(block.lines)
 
 
 def _is_row_counter(block: Block, column: int) -> bool:
     """Whether this is the nameless index that pandas or R writes before a table's own keys."""
-    if column or block.name(0).lower() not in ("", "index", "unnamed: 0", "pixel"):
+    if column or " ".join(block.stack(0)).lower() not in ("", "index", "unnamed: 0", "pixel"):
         return False
-    return any(role_of(cell) for row in block.header[-1:] for cell in row[1:2])
+    keyed = any(role_of(cell) for row in block.header[-1:] for cell in row[1:2])
+    return keyed and block.columns[0][0].isdecimal() and not _repeats(block, 0)
 
 
-def _with_corner_settled(block: Block, keys: list[Key]) -> list[Key]:
+def _with_corner_settled(block: Block, keys: list[Key], account: Account) -> list[Key]:
     """In "Hours, 0, 1000" over a column of units, the corner heads the row and not the column."""
     axes = [key for key in keys if key.role in _AXES]
-    if len(axes) != 1:
+    if len(axes) != 1 or axes[0].header_row < 0 or stated_role(block, axes[0].column, account):
         return keys
     corner = axes[0]
     across = [cell for cell in block.header[corner.header_row][corner.column + 1 :] if cell]
-    below = axis_kind(block.columns[corner.column][:_SAMPLE_ROWS])
-    if below == corner.role or not across:
+    below = axis_kind(block.columns[corner.column])
+    if (
+        below == corner.role
+        or not across
+        or (below == "wavelength" and axis_kind(across) == "unit" != corner.role)
+    ):
         return keys
     if below != "wavelength" and (
-        axis_kind(across) != corner.role or any(facts_in(c, color=True).quantity for c in across)
+        axis_kind(across) != corner.role
+        or any(
+            facts_in(cell, measured=True).quantity for cell in set(across) - serial_names(across)
+        )
     ):
         return keys
     return [_key_by_content(block, key.column) if key is corner else key for key in keys]
 
 
+def _with_count_settled(block: Block, keys: list[Key]) -> list[Key]:
+    """A column "Units" counts them where the other keys already tell the rows apart."""
+    for at, key in enumerate(keys):
+        if key.role == "unit" and block.name(key.column).lower() in ("units", "samples"):
+            others = [filled_down(block.columns[k.column]) for k in keys if k is not key]
+            apart = len(set(zip(*others, strict=True))) == len(block.lines)
+            if apart and all(cell.isdecimal() or not cell for cell in block.columns[key.column]):
+                keys[at] = Key(key.column, "sample_size", "", key.header_row)
+    return keys
+
+
 def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
-    """The first column that no role word heads, if what it holds shows that it is a key."""
-    key = _key_by_content(block, column)
-    roles = {other.role for other in keys}
-    cells = [cell for cell in block.columns[column][:200] if cell]
+    """A column at either end that no role word heads, if what it holds shows that it is a key."""
+    cells = [cell for cell in block.columns[column][:_SAMPLE_ROWS] if not is_missing(cell)]
     if not cells:
         return None
-    if key.role == "quantity" and "quantity" not in roles:
-        return key
-    stated = facts_in(block.header[-1][column], color=True) if block.header else Facts()
-    if column > 0 and (stated.quantity or stated.hours is not None or is_numeric(stated.unit)):
+    key, roles = _key_by_content(block, column), {other.role for other in keys}
+    if key.role == "quantity":
+        return None if "quantity" in roles else key
+    own = "".join(block.stack(column)[-1:])
+    stated = facts_in(own, measured=True)
+    if stated.hours is not None or (stated.quantity and "hours" in roles and is_numeric(cells[0])):
         return None
+    if column and (stated.quantity or is_numeric(own) or re.search(r"\d|^.$", own)):
+        return None
+    leading = all(k.column < column for k in keys if k.role in _AXES) and column <= len(keys)
     if key.role in ("wavelength", "hours"):
-        leading = column == 0 or all(other.column < column for other in keys)
-        return key if key.role not in roles and leading else None
+        fits = not column or (leading and "wavelength" not in roles)
+        return key if fits and key.role not in roles else None
     names = all(cell.isdecimal() or not is_numeric(cell) for cell in cells[:3])
-    return key if column == 0 and names and "unit" not in roles else None
+    worded = leading and not is_numeric(cells[0]) and len(set(cells)) > 1
+    return (
+        key if names and not roles & {"unit", None} and (not (column and own) or worded) else None
+    )
 
 
 def _key_by_content(block: Block, column: int) -> Key:
-    cells = block.columns[column][:_SAMPLE_ROWS]
-    labels = [cell for cell in dict.fromkeys(cells[:200]) if cell and not is_summary(cell)]
-    facts = [facts_in(label, color=True) for label in labels if not is_numeric(label)]
-    if facts and len(facts) == len(labels):
-        if all(f.quantity and f.hours is None and not f.unit for f in facts):
+    cells = block.columns[column]
+    labels = [x for x in dict.fromkeys(cells[:_SAMPLE_ROWS]) if x and not statistic_in(x)]
+    if labels and not any(map(is_numeric, labels)) and not serial_names(labels):
+        if _are_quantities(labels):
             return Key(column, "quantity")
-        if any(f.unit or f.quantity or f.temperature is not None for f in facts):
+        facts = [facts_in(label, measured=True) for label in labels]
+        if any(f.unit or f.quantity or f.scale or f.temperature is not None for f in facts):
             return Key(column, None)
     return Key(column, axis_kind(cells))
 
 
 def column_facts(
-    block: Block, keys: list[Key], columns: list[int], *, color: bool
+    block: Block, keys: list[Key], columns: list[int], *, spectra: bool, timed: bool
 ) -> dict[int, Facts]:
-    """What the header states about each of `columns`. A lower row overrides a higher one."""
+    """What the header states about each of `columns`. A lower row overrides a higher one.
+
+    `spectra` says that they are sought, and `timed` that the titles state a time.
+    """
     facts = dict.fromkeys(columns, Facts())
     known = {key.role for key in keys}
-    said: tuple[Role | None, str] = (None, "")
+    said: tuple[str | None, str] = (None, "")
     for at, row in enumerate(block.header):
         cells = [row[column] for column in columns]
-        if any(any(below[column] for column in columns) for below in block.header[at + 1 :]):
-            cells = unmerged(cells)
+        for index, column in enumerate(columns):  # A merged cell spans those that are headed below.
+            if (
+                index
+                and not cells[index]
+                and any(below[column] for below in block.header[at + 1 :])
+            ):
+                cells[index] = cells[index - 1]
         headings = [found for cell in set(cells) if (found := heading(cell))]
-        if headings and len(set(cells) - {""}) == 1:  # "Hours", over a row of bare numbers
-            said = headings[0][0], headings[0][2]
+        if headings and len(set(cells) - {""}) == 1 and at < len(block.header) - 1:
+            said = headings[0].role, headings[0].measure  # "Hours", over a row of bare numbers
             continue
         role, measure = _row_heading(block, keys, at) or said
         said = (None, "")
-        stated = _row_facts(block, cells, role, measure, known, color=color)
+        numbers = [
+            x for x in map(bare, cells) if is_numeric(x) or (spectra and wavelength_digits(x))
+        ]
+        if role is None and numbers:
+            role = _role_of_numbers(numbers, known, spectra=spectra, timed=timed)
+        stated = _row_facts(block, cells, role, measure, "hours" in known, spectra=spectra)
         for column, cell in zip(columns, cells, strict=True):
-            words = f"{facts[column].header} {cell}".strip()
-            facts[column] = stated[cell].over(facts[column])._replace(header=words)
-        known |= {"hours"} if any(f.hours is not None for f in stated.values()) else set()
+            own, upper = stated[cell], facts[column]
+            if own.quantity and upper.quantity not in ("", "color", own.quantity):
+                upper = upper._replace(scale="", kind="")
+            if upper.unit and own.unit and not upper.quantity and upper.unit != own.unit:
+                upper = upper._replace(group=upper.unit, tags=(("heading", upper.unit),))
+            facts[column] = own.over(upper)._replace(header=f"{upper.header} {cell}".strip())
+        known |= {"hours"} if any(f.hours for f in stated.values()) else set()
     return facts
 
 
-def _row_heading(block: Block, keys: list[Key], at: int) -> tuple[Role, str] | None:
+def _row_heading(block: Block, keys: list[Key], at: int) -> tuple[str, str] | None:
     """The role word at the left of a header row, unless it heads its column."""
     for key in reversed(keys):
         found = heading(block.header[at][key.column])
-        if found and at != key.header_row and found[0] != key.role:
-            return found[0], found[2]
+        if found and at != key.header_row and found.role != key.role:
+            return found.role, found.measure
     return None
 
 
 def _row_facts(
-    block: Block,
-    cells: list[str],
-    role: Role | None,
-    measure: str,
-    known: set[Role | None],
-    *,
-    color: bool,
+    block: Block, cells: list[str], role: str | None, measure: str, timed: bool, *, spectra: bool
 ) -> dict[str, Facts]:
     def place(cell: str) -> str:
         return f"{block.sheet.source}, header {cell!r}"
 
-    numbers = [cell for cell in cells if wavelength_digits(bare(cell)) or is_numeric(bare(cell))]
-    if role is None and numbers:
-        role = _role_of_numbers([bare(cell) for cell in numbers], known, color=color)
-    if role in ("temperature", "current", "unit", "group", "quantity"):
-        own = cells if role != "unit" or not numbers else numbers
+    numbers = [cell for cell in cells if is_numeric(bare(cell))]
+    if role == "wavelength":
+        own = [cell for cell in cells if wavelength_digits(bare(cell))]
     else:
-        own = numbers if role in ("hours", "wavelength") else []
-    if role == "hours":
-        own = [cell for cell in own if is_numeric(bare(cell))]
+        own = [] if role is None else numbers if role in ("hours", "unit") else cells
     taken = set(own)
     free = [cell for cell in cells if cell not in taken]
-    worded = free if "hours" in known else with_hours_spelled_out(free)
-    by_words = key_facts(block.sheet, worded, None, "", place, color=color)
+    worded = free if timed else with_hours_spelled_out(free)
+    by_words = key_facts(block.sheet, worded, None, "", place, measured=not spectra)
     stated = {cell: by_words[text] for cell, text in zip(free, worded, strict=True)}
-    plain = own if role == "hours" else [bare(cell) for cell in own]
-    by_role = key_facts(block.sheet, plain, role, measure, place, color=color)
-    return stated | {cell: by_role[text] for cell, text in zip(own, plain, strict=True)}
+    by_role = key_facts(
+        block.sheet, list(map(bare, own)), role, measure, place, measured=not spectra
+    )
+    for cell in own:
+        scale = facts_in(cell, measured=True).scale if role == "hours" else ""
+        stated[cell] = by_role[bare(cell)]._replace(scale=scale) if scale else by_role[bare(cell)]
+    return stated
 
 
-def _role_of_numbers(numbers: list[str], known: set[Role | None], *, color: bool) -> Role | None:
+def _role_of_numbers(
+    numbers: list[str], known: set[str | None], *, spectra: bool, timed: bool
+) -> str | None:
     """What bare numbers in a header stand for: whichever axis the table still lacks."""
     kind = axis_kind(numbers)
-    if not color and "wavelength" not in known:
+    if spectra and "wavelength" not in known:
         in_nm = all(cell.lower().endswith("m") for cell in numbers)
         return "wavelength" if kind == "wavelength" or in_nm else None
-    if "hours" in known or not all(map(is_numeric, numbers)):
-        return "unit" if all(map(is_numeric, numbers)) else None
+    if not all(map(is_numeric, numbers)):
+        return None
+    if "hours" in known:
+        return "wavelength" if kind == "wavelength" and len(numbers) > 15 else "unit"
     if kind == "hours" or not all(cell.isdecimal() for cell in numbers):
         return "hours"
     whole = set(map(int, numbers))
     counts = max(whole) - min(whole) == len(whole) - 1 > 0  # 1, 2, 3 number things; no times
-    return "unit" if counts or (0 not in whole and "unit" not in known) else "hours"
+    if kind == "wavelength" and (timed or None in known) and len(numbers) > 15:
+        return "wavelength"
+    return "unit" if counts or (0 not in whole and not known & {"unit", None}) else "hours"

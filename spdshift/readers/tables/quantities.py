@@ -1,7 +1,8 @@
-"""Hours, temperatures and currents as people write them in headers, titles and file names."""
+"""Hours and stresses as people write them in headers, titles and file names."""
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,12 +33,14 @@ _NUMBER = (
 _GAP = r"[\s_]{0,3}[(\[]?"
 _IS = r"[\s_]{0,3}[=:：]?[\s_]{0,3}"
 
+MONTH_HOURS = 730.5
 _HOUR = r"hours?|hrs?|h|stunden?|std|heures?|horas?|ore|uur|小时|小時|時間|时间|시간|ч"
 _HOURS_PER = {
     _HOUR: 1.0,
     rf"k\s?(?:{_HOUR})": 1000.0,
-    r"days?|tagen?|tage?|jours?|d[ií]as|天|d": 24.0,
-    r"weeks?|wks?|wochen?|semaines?|周": 168.0,
+    r"days?|tagen?|tage?|jours?|d[ií]as|天|日|일|d": 24.0,
+    r"weeks?|wks?|wochen?|semaines?|周|週": 168.0,
+    r"months?|monate?n?|mois|meses|个月|ヶ月|개월": MONTH_HOURS,
     r"minutes?|minuten|mins?|分钟": 1 / 60,
     r"seconds?|secs?|秒|s": 1 / 3600,
 }
@@ -56,17 +59,22 @@ _THOUSANDS = re.compile(r"(?<![^\W_])(?P<number>\d{1,2}(?:[.p]\d)?)k(?![^\W_])")
 _TERM = re.compile(r"(?<![^\W_])(?:l[5-9]\d(?:b\d\d)?|b[15]0|lm-?8[04]|tm-?2[18])$", re.IGNORECASE)
 _START = re.compile(
     rf"{_NOT_AFTER_LETTER}(?:initial|init|baseline|fresh|unaged|pristine|t_?0(?![\d.,])"
-    rf"|(?:before|pre)[ _-]?(?:ag[e]?ing|stress)|初始值?|初期値?|老化前){_NOT_BEFORE_LETTER}",
+    r"|(?:before|pre)[ _-]?(?:ag[e]?ing|stress)|初始值?|初期値?|老化前|초기값?"
+    rf"|^(?:start|anfang|début|inicial)(?=$| ?[(\[])){_NOT_BEFORE_LETTER}",
     re.IGNORECASE,
 )
-_SPACED_THOUSANDS = re.compile(r"^\s*([1-9]\d{0,2}) (?=\d{3}\s*[^\W\d_]+\.?\s*$)")
+# In "LED 1 500h" and "LED_1 500h" the 1 is the unit's.
+_SPACED_THOUSANDS = re.compile(
+    r"(?:^\s*|(?<=\d_)|(?<=[(\[]))[1-9]\d{0,2} (?=\d{3}\s*[^\W\d_]+\.?[)\]]?\s*$)"
+    r"|(?<![^\W_])[1-9]\d? (?=0\d\d\s*h)"
+)
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 _SIGN = r"(?P<minus>(?<![^\s=:(_/])[-−]|minus|neg)?\+?"
 _TEMPERATURE_NAME = r"(?:case )?temp(?:erature?|\.)?|t_?(?:case|amb|sp|s|c|a|j)|case|温度"
 _TEMPERATURE = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>{_TEMPERATURE_NAME}|t){_IS})?{_SIGN}{_NUMBER}"
-    rf"(?:{_GAP}(?P<unit>(?:[°º˚⁰o]|deg(?:rees?)?\.?|grad)[\s_]?(?:celsius|[cf])|celsius"
+    rf"(?:{_GAP}(?P<unit>(?:[°º˚⁰]|(?<![\s_])o|o(?=c)|deg(?:rees?)?\.?|grad)[\s_]?(?:celsius|[cf])|celsius"
     rf"|[℃℉°度c]|deg(?:rees?)?|grad)(?![a-z])[)\]]?)?",
     re.IGNORECASE,
 )
@@ -74,6 +82,13 @@ _CASE_TEMPERATURE = re.compile(r"t_?(?:case|sp|s|c)|case", re.IGNORECASE)
 _CURRENT = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>current|i_?f|i){_IS})?{_NUMBER}{_GAP}"
     rf"(?P<unit>ma|毫安|amps?|a(?!\d(?![^\W_])))(?![a-z])[)\]]?",
+    re.IGNORECASE,
+)
+_HUMIDITY = re.compile(
+    rf"{_NOT_AFTER_LETTER}(?:r\.?h\.?|humidity|\w*feuchte|[湿濕]度)(?: ?[(\[]rh[)\]])?{_IS}"
+    r"(\d{1,3}(?:[.,]\d+)?)(?: ?%(?: ?rh)?|(?![\d.,]| ?[^\W_]))"
+    rf"|(?<![\d.,<>≤≥])(?<![<>≤≥] )(\d{{1,3}}(?:[.,]\d+)?) ?%?[ _]?"
+    rf"(?:r\.?h\.?|r\.f\.){_NOT_BEFORE_LETTER}",
     re.IGNORECASE,
 )
 _MOST_AMPERES = 50
@@ -101,6 +116,16 @@ def current_in(text: str) -> float | None:
     return _only(current_mentions(text), text)
 
 
+def humidity_in(text: str) -> float | None:
+    """% RH in "85% RH" or "RH: 85"."""
+    return _only(humidity_mentions(text), text)
+
+
+def humidity_mentions(text: str) -> list[Mention]:
+    found = (Mention(_number(m[1] or m[2], False), *m.span()) for m in _HUMIDITY.finditer(text))
+    return [mention for mention in found if mention.value <= 100]
+
+
 def hours_in_each(labels: Sequence[str]) -> list[float | None]:
     """`hours_in` for the times of one table, which together show what "1.000 h" means."""
     found = [_TIME_AFTER.search(label) or _TIME_BEFORE.search(label) for label in labels]
@@ -126,6 +151,7 @@ def marks_group_thousands(numbers: Sequence[str]) -> bool | None:
     return None
 
 
+@functools.lru_cache(maxsize=256)
 def hours_per(unit: str) -> float | None:
     """Hours in one `unit`, such as "h", "kh" or "days"."""
     for pattern, hours in _HOURS_PER.items():
@@ -187,6 +213,8 @@ def temperature_mentions(text: str) -> list[Mention]:
         name, unit = (match["name"] or "").lower(), (match["unit"] or "").lower()
         if not unit and (not name or _TIME_AFTER.match(text, match.start("number"))):
             continue
+        if not unit and re.match(r"\s*(?:[:(\[]|of\b)", text[match.end() :]):
+            continue  # "Case temperature 2: 85 °C"
         value = _number(match["number"], False) * (-1 if match["minus"] else 1)
         if unit.endswith(("f", "℉")):
             value = round((value - 32) / 1.8, 1)

@@ -1,231 +1,244 @@
-"""The readings in the sheets of a table, whatever its layout."""
+"""The engine: the readings in the sheets of a table, whatever its layout."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block, Cells, blocks_of
+from spdshift.readers.tables.calculators import paired_blocks
 from spdshift.readers.tables.facts import Facts, Reading, facts_in
-from spdshift.readers.tables.keys import filled_down, key_facts, wavelengths_in
-from spdshift.readers.tables.layout import Key, column_facts, keys_of
-from spdshift.readers.tables.titles import facts_of_blocks
-from spdshift.readers.tables.values import value_columns
-from spdshift.readers.tables.words import is_mean, is_measure, is_missing, is_summary
+from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
+from spdshift.readers.tables.rows import Table, numbers_in, table_of
+from spdshift.readers.tables.titles import cover_facts, facts_of_blocks, subject_in, text_of
+from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric
 
-_NO_WAVELENGTH = np.empty(0)
-_NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#\w+[!?]", re.IGNORECASE)
+MAX_VALUES = 2_000_000  # single readings in one file
 
 
-def readings_of(sheets: Sequence[Cells], context: Facts, *, color: bool) -> list[Reading]:
-    """Every spectrum, or with `color` every number, with its facts; [] if no block holds any.
+class Value(NamedTuple):
+    """One number that is no part of a spectrum: inf for "> 36,000", NaN for "failed"."""
 
-    `context` is what the file's name states, which the sheets' names, titles and cells override.
-    """
-    readings: list[Reading] = []
-    unread: list[Block] = []
-    for sheet in sheets:
-        blocks = blocks_of(sheet)
-        named = facts_in(sheet.name, color=color)
-        group = "/".join(filter(None, [context.group, named.unit if len(sheets) > 1 else ""]))
-        around = named._replace(unit="", group=group, title=sheet.name).over(context)
-        for block, stated in zip(blocks, facts_of_blocks(blocks, around, color=color), strict=True):
-            found = _block_readings(block, _within(stated, around), color=color)
-            readings += found or []
-            if found is None and len(block.lines) > 4:
-                unread.append(block)
-    for block in unread if readings else []:
-        kind = "chromaticity" if color else "spectra"
-        warn(f"{block.place(0)}: the table that starts here was left out, as it shows no {kind}.")
-    return readings
+    facts: Facts
+    value: float
+    block: Block
+    row: int
+    column: int
+
+    @property
+    def place(self) -> str:
+        return self.block.place(self.row, self.column)
+
+    @property
+    def cell(self) -> str:
+        return self.block.columns[self.column][self.row]
 
 
-def _within(stated: Facts, around: Facts) -> Facts:
-    group = "/".join(filter(None, [around.group, stated.group]))
-    return stated.over(around)._replace(group=group, title=f"{around.title}\n{stated.title}")
+class Source:
+    """One file's blocks, each with what its titles, its sheet and the file's name state."""
 
+    def __init__(
+        self, file: str, sheets: Sequence[Cells], context: Facts, account: Account
+    ) -> None:
+        self.file, self.sheets, self.account = file, sheets, account
+        self.blocks: list[tuple[Block, Facts]] = []
+        shown = [sheet for sheet in sheets if self._is_meant(sheet)]
+        grids = [(sheet, paired_blocks(sheet) or blocks_of(sheet)) for sheet in shown]
+        covers = [sheet for sheet, blocks in grids if not blocks]
+        for sheet in covers:
+            account.clues += getattr(sheet, "doubts", ())
+            account.leave(f"{sheet.source} holds no table, and is not used but for its stresses.")
+        context = cover_facts(covers).over(context)
+        for sheet, blocks in grids:
+            named = facts_in(sheet.name, measured=True)
+            group = facts_in(sheet.name).unit if not named.quantity else named.unit
+            around = named._replace(
+                unit="",
+                group="/".join(
+                    filter(None, [context.group, group * (len(grids) - len(covers) > 1)])
+                ),
+                quantity=subject_in(sheet.name),
+                control=is_control_word(named.unit) or None,
+                title=sheet.name,
+            ).over(context)
+            if role := account.stated_role(sheet.name):
+                around = as_stated(around, role)
+            tags = tuple(tag for tag in (("sheet", sheet.name),) if tag[0] in account.group_by)
+            for block, stated in zip(blocks, facts_of_blocks(blocks, around, account), strict=True):
+                group = "/".join(filter(None, [around.group, stated.group]))
+                self.blocks.append((block, stated._replace(group=group, tags=stated.tags + tags)))
+            account.unused += getattr(sheet, "set_aside", ())
 
-def _block_readings(block: Block, context: Facts, *, color: bool) -> list[Reading] | None:
-    """None for a block that is not understood, and [] for one that holds some other quantity."""
-    keys, free = keys_of(block)
-    along_rows = next((key for key in keys if key.role == "wavelength"), None)
-    if color and along_rows:
-        return None
-    if along_rows and any(key.role == "hours" for key in keys):
-        _refuse_empty_column(block, [along_rows.column, *(free if len(free) == 1 else [])])
-    block = _without_summaries(block, keys)
-    if not block.lines:
-        return []
-    across = column_facts(block, keys, free, color=color)
-    if not color and not along_rows and all(f.wavelength is None for f in across.values()):
-        return None
-    keys = [key for key in keys if key is not along_rows and (color or key.role != "quantity")]
-    groups = _row_groups(block, keys, color=color)
-    context = context._replace(header=_stated_measure(block))
-    for key in keys + ([along_rows] if along_rows else []):
-        if key.header_row < 0:  # A corner that heads no column may describe the whole table.
-            corner = block.name(key.column)
-            stated = facts_in(corner, color=color)._replace(unit="", hours=None)
-            context = stated._replace(title=f"{context.title}\n{corner}").over(context)
-    columns = value_columns(block, across, list(groups), context, color=color)
-    if not columns:
-        return None if not context.quantity else []
-    if along_rows:
-        return list(_spectra_down(block, along_rows.column, groups, columns, context))
-    return list((_single_values if color else _spectra_across)(block, groups, columns, context))
+    @property
+    def footer(self) -> str:
+        """The lines under the last table."""
+        return "".join(text_of(b.sheet.rows[b.lines[-1] + 1 :]) for b, _ in self.blocks[-1:])
 
-
-def _refuse_empty_column(block: Block, columns: list[int]) -> None:
-    for column in columns:
-        if len(block.lines) > 4 and all(map(is_missing, block.columns[column])):
-            raise InputError(
-                f"{block.place(0, column)}: the column {block.name(column)!r} has no values. "
-                "Fill it in."
-            )
-
-
-def _stated_measure(block: Block) -> str:
-    """The unit of measure in a column of its own, as tidy tables have it."""
-    for column, cells in enumerate(block.columns):
-        if len(cells[0]) > 1 and is_measure(cells[0]) and "/" in cells[0]:
-            if len(set(cells) - {""}) > 1:
-                raise InputError(
-                    f"{block.place(0, column)}: this column mixes units of measure. "
-                    "Convert the values to one unit."
-                )
-            return f"({cells[0]})"
-    return ""
-
-
-def _without_summaries(block: Block, keys: list[Key]) -> Block:
-    """The block without rows like "Average", and without figures like "CCT" around a spectrum."""
-    dropped: set[int] = set()
-    for column in {0, *(key.column for key in keys if key.role != "quantity")}:
-        cells = filled_down(block.columns[column])
-        summaries = {cell for cell in set(cells) if is_summary(cell)}
-        if summaries:
-            dropped |= {row for row, cell in enumerate(cells) if cell in summaries}
-    if len(dropped) == len(block.lines) and len(dropped) > 0:  # A table of means is all there is.
-        dropped -= {row for row in dropped if any(is_mean(c[row]) for c in block.columns[:4])}
-    for key in keys:
-        if key.role == "wavelength":
-            cells = block.columns[key.column]
-            for order in (range(len(cells)), reversed(range(len(cells)))):
-                for row in order:
-                    if re.match(r"\d", cells[row]):
-                        break
-                    dropped.add(row)
-    if not dropped:
-        return block
-    kept = [row for row in range(len(block.lines)) if row not in dropped]
-    columns: list[Sequence[str]] = [[cells[row] for row in kept] for cells in block.columns]
-    return replace(block, columns=columns, lines=[block.lines[row] for row in kept])
-
-
-def _row_groups(block: Block, keys: list[Key], *, color: bool) -> dict[Facts, list[int]]:
-    """The rows that share each set of facts."""
-    columns = [filled_down(block.columns[key.column]) for key in keys]
-    stated = []
-    for key, cells in zip(keys, columns, strict=True):
-
-        def place(cell: str, column: int = key.column) -> str:
-            return block.place(block.columns[column].index(cell), column)
-
-        if key.role in ("unit", "hours"):
-            for cell in filter(_NOT_GIVEN.fullmatch, dict.fromkeys(cells)):
-                raise InputError(
-                    f"{place(cell)}: this row has no {key.role}. Fill it in, or delete it."
-                )
-        if key.role == "file":
-            names = {cell: facts_in(re.sub(r"\.[A-Za-z]\w{1,3}$", "", cell)) for cell in set(cells)}
-            stated.append(names)
+    def _is_meant(self, sheet: Cells) -> bool:
+        role = self.account.stated_role(sheet.name)
+        if role == "ignore":
+            self.account.leave(f"{sheet.source} is ignored, as asked.")
+        elif getattr(sheet, "hidden", False) and not role:
+            self.account.leave(f"{sheet.source} is hidden, and is not used.", Gravity.UNDERMINES)
         else:
-            stated.append(key_facts(block.sheet, cells, key.role, key.measure, place, color=color))
-    rows_with: dict[tuple[str, ...], list[int]] = {}
-    for row, *labels in zip(range(len(block.lines)), *columns, strict=True):
-        rows_with.setdefault(tuple(labels), []).append(row)
-    groups: dict[Facts, list[int]] = {}
-    spelling: dict[str, str] = {}
-    for labeled, rows in rows_with.items():
-        facts = Facts()
-        for key, known, label in zip(keys, stated, labeled, strict=True):
-            loose = key.role in (None, "group", "file")
-            facts = facts.over(known[label]) if loose else known[label].over(facts)
-        if len(rows_with) < len(block.lines):  # One spectrum's rows may differ in letter case.
-            facts = facts._replace(unit=spelling.setdefault(facts.unit.casefold(), facts.unit))
-        groups.setdefault(facts, []).extend(rows)
-    return groups
+            return True
+        return False
+
+    def spectra(self) -> list[Reading]:
+        """Every spectrum with its facts; [] if no block holds any."""
+        tables = [table_of(*each, self.account, spectra=True) for each in self.blocks]
+        readings = [reading for table in tables for reading in _spectra(table)]
+        if readings:
+            self._account_for(tables, "spectra")
+        return readings
+
+    def values(self, wanted: Collection[str], what: str) -> list[Value]:
+        """Every number of the `wanted` quantities ("" if unnamed), and its printed means."""
+        tables, faults = [], []
+        for block, context in self.blocks:
+            try:
+                tables.append(table_of(block, context, self.account, spectra=False, wanted=wanted))
+            except InputError as error:
+                # The tables on a report's first pages need not be understood.
+                if len(self.blocks) == 1 or _may_be_readings(block):
+                    self._account_for([Table(block, context)], what)
+                    raise
+                faults.append(str(error))
+                tables.append(Table(block, context))
+        self._account_for(tables, what)
+        self.account.clues += faults
+        if sum(len(table.columns) * len(table.block.lines) for table in tables) > MAX_VALUES:
+            raise InputError(f"{self.file} is over the limit of {MAX_VALUES:,} readings. Split it.")
+        sets = _data_sets(tables)
+        return [value for table in tables for value in _values(table, wanted, sets)]
+
+    def _account_for(self, tables: list[Table], what: str) -> None:
+        account = self.account
+        for table in tables:
+            block = table.block
+            for column, cells in enumerate(block.columns):
+                if any(cells):
+                    where = self.file, block.sheet.name, block.name(column)
+                    if account.roles.get(where, "ignore") == "ignore":
+                        account.roles[where] = table.role_of(column)
+            doubts = getattr(block.sheet, "doubts", ())
+            if not table.columns:
+                account.clues += [*table.clues, *doubts]
+                grave = (
+                    not table.foreign and _may_be_readings(block) and any(t.columns for t in tables)
+                )
+                account.leave(
+                    f"{block.place(0)}: the table that starts here is not used, as it shows no "
+                    f"{what} by unit and time.",
+                    Gravity.UNDERMINES if grave else None,
+                )
+                continue
+            for doubt in doubts:
+                warn(doubt, Gravity.UNDERMINES)
+            for sentence, gravity in table.left_out():
+                account.leave(sentence, gravity)
 
 
-def _numbers(block: Block, column: int) -> Floats:
-    cells = block.columns[column]
-    values = block.sheet.numbers(cells)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if is_missing(cells[row]):
-            continue
-        values[row] = block.sheet.numbers([cells[row].removesuffix("%").strip()])[0]
-        if np.isnan(values[row]):
-            raise InputError(
-                f"{block.place(row, column)}: {cells[row][:40]!r} is not a number. "
-                "Correct it, or leave the cell empty if there is no reading."
-            )
-    return values
+def _may_be_readings(block: Block) -> bool:
+    numeric = [sum(map(is_numeric, cells[:20])) > 4 for cells in block.columns]
+    return sum(numeric) > 1 and len(block.lines) > 4
+
+
+def _data_sets(tables: list[Table]) -> dict[str, Facts]:
+    """The stresses of each numbered data set, wherever in the file they are stated."""
+    stated: dict[str, set[tuple[float | None, ...]]] = {}
+    for table in tables:
+        for row in list(table.groups)[:100] or [Facts()]:
+            facts = row.over(table.context)
+            if (name := dict(facts.tags).get(DATA_SET)) and facts.temperature is not None:
+                stated.setdefault(name, set()).add(facts.stresses)
+    return {
+        name: Facts("", "", None, *found.pop())  # type: ignore[arg-type]
+        for name, found in stated.items()
+        if len(found) == 1
+    }
 
 
 def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
-    facts = row.over(column).over(context)
-    group = "/".join(filter(None, [context.group, row.group, column.group]))
-    header = " ".join(filter(None, [context.header, row.header, column.header]))
-    return facts._replace(group=group, header=header, wavelength=None)
+    own = row.over(column)
+    if own.quantity and context.quantity not in ("", own.quantity):
+        context = context._replace(scale="", kind="")
+    return own.over(context)._replace(
+        hours=next((f.hours for f in (column, row, context) if f.hours is not None), None),
+        group="/".join(filter(None, [context.group, row.group, column.group])),
+        header=" ".join(filter(None, [context.header, row.header, column.header])),
+        wavelength=None,
+    )
 
 
-def _spectra_down(
-    block: Block,
-    axis: int,
-    groups: dict[Facts, list[int]],
-    columns: dict[int, Facts],
-    context: Facts,
-) -> Iterator[Reading]:
-    wavelength = wavelengths_in(block.sheet, block.columns[axis])
-    for column, facts in columns.items():
-        values = _numbers(block, column)
-        for row in np.flatnonzero(np.isnan(wavelength) & ~np.isnan(values))[:1].tolist():
-            raise InputError(
-                f"{block.place(row, axis)}: {block.columns[axis][row][:40]!r} is not a wavelength. "
-                "Correct it, or delete the row."
-            )
-        for keyed, rows in groups.items():
-            place = block.place(rows[0], column)
-            yield Reading(_combined(keyed, facts, context), place, wavelength[rows], values[rows])
-
-
-def _spectra_across(
-    block: Block, groups: dict[Facts, list[int]], columns: dict[int, Facts], context: Facts
-) -> Iterator[Reading]:
+def _spectra(table: Table) -> Iterator[Reading]:
+    block, groups = table.block, {f: rows for f, rows in table.groups.items() if not f.statistic}
+    kept = sorted(row for rows in groups.values() for row in rows) if table.columns else []
+    if table.axis is not None and table.columns:
+        wavelength = wavelengths_in(block.sheet, block.columns[table.axis])
+        for column, facts in table.columns.items():
+            values = numbers_in(block, column, kept)
+            for row in np.array(kept, int)[np.isnan(wavelength[kept]) & ~np.isnan(values[kept])][
+                :1
+            ]:
+                raise InputError(
+                    f"{block.place(row, table.axis)}: {block.columns[table.axis][row][:40]!r} is "
+                    "not a wavelength. Correct it, or delete the row."
+                )
+            for keyed, rows in groups.items():
+                combined, place = (
+                    _combined(keyed, facts, table.context),
+                    block.place(rows[0], column),
+                )
+                yield Reading(combined, place, wavelength[rows], values[rows])
+        return
     runs: dict[Facts, list[int]] = {}
-    for column, facts in columns.items():
+    for column, facts in table.columns.items():
         runs.setdefault(facts._replace(wavelength=None, header=""), []).append(column)
     for facts, run in runs.items():
-        facts = facts._replace(header=columns[run[0]].header)
-        wavelength = np.array([columns[column].wavelength for column in run], dtype=float)
-        values = np.column_stack([_numbers(block, column) for column in run])
+        facts = facts._replace(header=table.columns[run[0]].header)
+        wavelength = np.array([table.columns[column].wavelength for column in run], dtype=float)
+        values = np.column_stack([numbers_in(block, column, kept) for column in run])
         for keyed, rows in groups.items():
-            combined = _combined(keyed, facts, context)
+            combined = _combined(keyed, facts, table.context)
             yield from (Reading(combined, block.place(r), wavelength, values[r]) for r in rows)
 
 
-def _single_values(
-    block: Block, groups: dict[Facts, list[int]], columns: dict[int, Facts], context: Facts
-) -> Iterator[Reading]:
-    values = {column: _numbers(block, column) for column in columns}
+def _values(table: Table, wanted: Collection[str], sets: dict[str, Facts]) -> Iterator[Value]:
+    block, context = table.block, table.context
+    if not table.columns:
+        return
+    if of_set := sets.get(dict(context.tags).get(DATA_SET, "")):
+        context = context.over(of_set)
+    groups = {f: rows for f, rows in table.groups.items() if f.statistic != "other"}
+    groups = {f: rows for f, rows in groups.items() if not f.quantity or f.quantity in wanted}
+    strict = [row for facts, rows in groups.items() if not facts.statistic for row in rows]
+    columns = []
+    for column, facts in table.columns.items():
+        numbers = numbers_in(block, column, [] if facts.statistic else strict).tolist()
+        columns.append((column, _combined(Facts(), facts, context), facts.hours, numbers))
     for keyed, rows in groups.items():
-        for column, facts in columns.items():
-            combined = _combined(keyed, facts, context)
-            for row in rows:
-                place = block.place(row, column)
-                yield Reading(combined, place, _NO_WAVELENGTH, values[column][row : row + 1])
+        if sets and (of_set := sets.get(dict(keyed.tags).get(DATA_SET, ""))):
+            keyed = keyed.over(of_set)
+        # Most rows state only a name and a time, and are merged without the general rules.
+        plain = not (keyed.quantity or keyed.group or keyed.header or keyed.tags)
+        stated = [(at, x) for at, x in enumerate(keyed) if x is not None and x not in ("", ())]
+        for column, general, hours, numbers in columns:
+            if plain and (hours is None or keyed.hours is None):
+                merged = list(general)
+                for at, fact in stated:
+                    merged[at] = fact
+                facts = Facts._make(merged)
+            else:
+                facts = _combined(keyed, table.columns[column], context)
+            for row in rows if facts.quantity in wanted else ():
+                value, cell = numbers[row], block.columns[column][row]
+                if not math.isnan(value) or is_failed(cell) or row in table.failed:
+                    percent = cell[-1:] == "%" and facts.scale != "loss"
+                    own = facts._replace(scale="relative") if percent else facts
+                    yield Value(own, value, block, row, column)

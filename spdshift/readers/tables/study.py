@@ -8,18 +8,25 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
-from spdshift.readers.tables.roster import Roster, roster_of
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.roster import Roster, roster_of, warn_of_pooling
 from spdshift.readers.tables.spectrum import Reject, Spectrum, on_one_grid, refuse
 
 MAX_STUDY_VALUES = 500_000_000  # units × times × wavelengths; 4 GB
+MAX_SPARSE_VALUES = 50_000_000  # where under a tenth of the units × times were read
 _MAX_LEVEL_RATIO = 3.0  # A spectrum further from the rest is in some other unit of measure.
 _REPEATS_AGREE = 0.05
 
 
 def study_of(
-    spectra: Sequence[Spectrum], name: str, *, average: bool = False, reject: Reject = refuse
+    spectra: Sequence[Spectrum],
+    name: str,
+    account: Account,
+    *,
+    average: bool = False,
+    reject: Reject = refuse,
 ) -> xr.DataArray:
     """A study (unit, hours, wavelength). `name` is that of a unit which has none.
 
@@ -29,14 +36,16 @@ def study_of(
     if not measured:
         raise InputError(f"{spectra[0].place}: the table has no values. Fill it in.")
     measured = on_one_grid(_of_one_quantity(measured, reject), reject)
-    roster = roster_of([e.facts for e in measured], [e.place for e in measured], name)
+    roster = roster_of([e.facts for e in measured], lambda at: measured[at].place, name, account)
+    warn_of_pooling(roster)
     _note_blanks(spectra)
     wavelength = measured[0].wavelength
     shape = (len(roster.units), roster.hours.size, wavelength.size)
-    if np.prod(shape, dtype=float) > MAX_STUDY_VALUES:
+    limit = MAX_SPARSE_VALUES if 10 * len(measured) < shape[0] * shape[1] else MAX_STUDY_VALUES
+    if np.prod(shape, dtype=float) > limit:
         raise InputError(
             f"{measured[0].place}: {shape[0]:,} units at {shape[1]:,} different times are over the "
-            f"limit of {MAX_STUDY_VALUES:,} values. Give one read-out's readings the same hours."
+            f"limit of {limit:,} values. Give one read-out's readings the same hours."
         )
     values = np.full(shape, np.nan)
     slots: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -112,7 +121,8 @@ def _report_repeats(
     if apart:
         warn(
             f"Repeats that were averaged differ by over {_REPEATS_AGREE:.0%}: {listed(apart, 3)}. "
-            "If they are different units, give a pattern or a manifest; if one is bad, remove it."
+            "If they are different units, give a pattern or a manifest; if one is bad, remove it.",
+            Gravity.UNDERMINES,
         )
 
 

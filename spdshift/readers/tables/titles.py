@@ -1,31 +1,65 @@
-"""What the lines above a table say about it."""
+"""What the lines around a table say about it."""
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 
-from spdshift.core.errors import warn
-from spdshift.readers.tables.blocks import Block, Cells
+from spdshift.core.conditions import STRESSES
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.blocks import Block, Cells, Row
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.quantities import current_in, temperature_in
-from spdshift.readers.tables.words import is_role_word
+from spdshift.readers.tables.keys import DATA_SET, as_stated
+from spdshift.readers.tables.words import (
+    heading,
+    is_control_word,
+    is_measure,
+    is_role_word,
+    statistic_in,
+)
 
-_IN_HOURS = re.compile(r"\d\s*k?(?:h|hrs?|hours?|days?|weeks?)\b|hours?\W*\d", re.IGNORECASE)
-_OTHER_TIME = re.compile(r"\d:\d|\dh\d|integration|exposure|warm|calibrat", re.IGNORECASE)
-_NAMES_A_UNIT = re.compile(
-    r"(?:unit|sample|dut|device|lamp|serial)(?: (?:id|no\.?|name))?\s*[:=#]?\s*(\S*\d\S*|[A-Z])$",
-    re.IGNORECASE,
-)
-_ROOM = re.compile(r"ambient|room|\bair\b|measur|junction|\bt_?[aj]\b", re.IGNORECASE)
-_CASE = re.compile(r"\b(?:case|t_?[sc]|tsp)\b", re.IGNORECASE)
-_NOT_TESTED = re.compile(
-    r"\b(?:max|min|rated|rating|stor|in.?situ|project|extrapol|interpol|life|l[5-9]\d|photometr)"
-    r"|[<>≤≥]",
-    re.IGNORECASE,
-)
 _MAX_TITLE = 300
-_MAX_FOOTER = 50
+_MAX_LINES = 400
+_SAME_STRESS = 3.0  # A nominal value and the measured one are one test.
+_AMBIENT_RANK = 2
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE)
+
+
+_IN_HOURS = _words(r"\d\s*k?(?:h|hrs?|hours?|days?|weeks?|小时|時間|시간)\b|hours?\W*\d")
+_OTHER_TIME = _words(r"\d:\d|\dh\d|integration|exposure|warm|calibrat|duration|interval|\bl[5-9]\d")
+_NAMES_A_UNIT = _words(
+    r"(?:unit|sample|dut|device|lamp|serial)(?: (?:id|no\.?|name))?\s*[:=#]?\s*(\S*\d\S*|[A-Z])$"
+)
+_NAMES_A_SET = _words(r"\b(data ?set|lot|batch|product|group)(?: no)?\W+(\w*\d[\w+-]*|[A-Z]\b)")
+_AMBIENT = _words(r"ambient|room|\bair\b|\bt_?(?:a|amb|air)\b|umgebung|环境|周囲|주위")
+_RATED = _words(r"\brat(?:ed|ing)")
+_CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
+_NOT_OF_THE_TEST = _words(
+    r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d|photometr|junction"
+    r"|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)|measured at"
+    r"|measur\w*t (?:curr|temp|cond))"
+)
+_BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
+# "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
+_LISTS = {
+    name: _words(
+        rf"\d ?{unit} ?(?:[,/&]|and|or|und|to) ?[\d.]+ ?{unit}"
+        rf"|\d\d ?(?:[/&~]|and|or|und|to|, \d+,) ?[\d.]+ ?{unit}"
+    )
+    for name, unit in zip(STRESSES, ("(?:[°º]? ?C|℃)", "mA", "% ?RH"), strict=True)
+}
+_KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
+_MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)")
+_SETTING = _words(r"\d\s*(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b[^,;]{0,9}?\d+\s*$")
+_OTHER_SUBJECT = _words(
+    r"(?<!high.)\b(?:cct|cri|colou?r temp|wavelength|efficacy|power fac)|色[温溫]"
+)
+_POWER = _words(r"(?:^|input |electrical )power(?:$| *[,(])|power \(m?w\)|功率")
 
 
 def title_of(sheets: Sequence[Cells]) -> str:
@@ -35,77 +69,186 @@ def title_of(sheets: Sequence[Cells]) -> str:
     return filled[0] if len(filled) == 1 and not is_role_word(filled[0]) else ""
 
 
-def facts_of_blocks(blocks: Sequence[Block], around: Facts, *, color: bool) -> list[Facts]:
+def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) -> list[Facts]:
     """What the lines of text state about each block of a sheet, whose name states `around`."""
-    stated = [Facts()]
-    for block in blocks:
-        stated.append(_title_facts(block, stated[-1], alone=len(blocks) == 1, color=color))
-    stated = stated[1:]
     if not blocks:
-        return stated
-    start = blocks[-1].lines[-1] + 1
-    footer = [" ".join(filter(None, row)) for row in blocks[-1].sheet.rows[start:][:_MAX_FOOTER]]
-    below = [*(_conditions(block.titles) for block in blocks[1:]), _conditions(footer)]
-    for name in ("temperature", "current"):
-        if getattr(stated[0].over(around), name) is None:
-            values = from_below([getattr(facts, name) for facts in below], blocks[0].sheet.source)
-            for at, value in enumerate(values):
-                stated[at] = stated[at]._replace(**{name: value})  # type: ignore[arg-type]
+        return []
+    sheet, end = blocks[0].sheet, max(block.lines[-1] for block in blocks) + 1
+    lines = [statements(block.titles) for block in blocks]
+    footer = statements(sheet.rows[end : end + _MAX_LINES])
+    stated = [around._replace(group="", title="")]
+    for block, own in zip(blocks, lines, strict=True):
+        before = stated[-1]._replace(title=text_of(block.titles) or stated[-1].title)
+        stated.append(_title_facts(own, before, account, alone=len(blocks) == 1))
+    stated = [facts._replace(title=f"{around.title}\n{facts.title}") for facts in stated[1:]]
+    for name, given in zip(STRESSES, account.stresses, strict=True):
+        found = [_stress_in(own, name) for own in lines]
+        # The air's temperature counts only for want of any other.
+        weak = getattr(around, name) is None and all(rank >= _AMBIENT_RANK for rank, _ in found)
+        values = [values if weak or rank < _AMBIENT_RANK else [] for rank, values in found]
+        if len(values[0]) > 1 and not any(values[1:]):
+            if given is None:
+                raise InputError(
+                    f"{sheet.source}: the titles give {' and '.join(f'{x:g}' for x in values[0])} "
+                    f"as the {name}. Say which with --{name}, or in a column."
+                )
+            values[0] = []
+        if not values[0] and getattr(around, name) is None:
+            values = _from_below([*lines[1:], footer], name, sheet) or values
+        latest = getattr(around, name)
+        for at, own_values in enumerate(values):
+            latest = own_values[-1] if own_values else latest
+            stated[at] = stated[at].stating(name, latest)
     return stated
 
 
-def from_below(below: Sequence[float | None], source: str) -> list[float]:
-    """Each table's condition by the next caption under it; [] unless the last one has a caption."""
-    values: list[float] = []
-    for value in reversed(below):
-        if value is None and not values:
-            return []
-        values.append(values[-1] if value is None else value)
-    if len(set(values)) > 1:
-        warn(f"{source}: each table's condition was taken from the caption under it.")
+def cover_facts(sheets: Sequence[Cells]) -> Facts:
+    """The stresses that sheets without a table state, where they state only one of each."""
+    lines = [line for sheet in sheets for line in statements(sheet.rows[:_MAX_LINES]) if line]
+    facts = Facts()
+    for name in STRESSES:
+        rank, values = _stress_in(lines, name)
+        facts = facts.stating(
+            name, values[0] if len(values) == 1 and rank < _AMBIENT_RANK else None
+        )
+    return facts
+
+
+def text_of(rows: Sequence[Row]) -> str:
+    return "\n".join("\t".join(filter(None, row[:40])) for row in rows[-_MAX_LINES:] if row)
+
+
+def statements(rows: Sequence[Row]) -> list[str]:
+    """The cells as phrases, each value joined to the name before it. "" ends a paragraph."""
+    lines: list[str] = []
+    for row in rows[-_MAX_LINES:]:
+        phrases: list[str] = []
+        for cell, _ in itertools.groupby(filter(None, row[:40])):
+            unfinished = bool(phrases) and not re.search(r"\d\s*°?\s*[^\W\d]+$", phrases[-1])
+            is_value = re.match(r"[-−<>≤≥]?\s?\d", cell) or is_measure(cell)
+            if unfinished and (is_value or phrases[-1].endswith(":") or is_role_word(phrases[-1])):
+                phrases[-1] += (
+                    f": {cell}"
+                    if is_value and phrases[-1][-1] != ":" and not is_measure(cell)
+                    else f" {cell}"
+                )
+            else:
+                phrases.append(cell)
+        lines += [_MEASURE_FIRST.sub(r"\2 \1", phrase[:_MAX_TITLE]) for phrase in phrases] or [""]
+    return lines
+
+
+def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
+    """The best rank (0 for the case) and its values, in the last paragraph that has one."""
+    found: dict[tuple[bool, int, int], list[float]] = {}
+    paragraph = 0
+    for line in lines:
+        paragraph += not line
+        if not any(map(str.isdigit, line)) or _LISTS[name].search(line):
+            continue
+        for clause in re.split(r";|,\s|\.\s+(?=[A-Z])", _BOUND.sub(" ", line)):
+            value = getattr(facts_in(f"{clause};" if clause != line else clause), name)
+            if value is None and (keyed := _KEYED.fullmatch(clause.strip())):
+                key, digits = heading(keyed[1].rstrip(":= ")), keyed[2].replace(",", ".")
+                plain = key and key.role == name and re.fullmatch(r"\d{2,4}(\.\d\d?)?", digits)
+                value = float(digits) if plain and key and key.measure != "k" else None
+            if value is None or _NOT_OF_THE_TEST.search(clause):
+                continue
+            weak = _RATED.search(clause) or (name != "humidity" and _AMBIENT.search(clause))
+            rank = 0 if _CASE.search(clause) else _AMBIENT_RANK if weak else 1
+            found.setdefault((rank == _AMBIENT_RANK, -paragraph, rank), []).append(value)
+    if not found:
+        return _AMBIENT_RANK, []
+    values = list(dict.fromkeys(reversed(found[min(found)])))[::-1]
+    return min(found)[2], values[-1:] if max(values) - min(values) <= _SAME_STRESS else values
+
+
+def _from_below(below: list[list[str]], name: str, sheet: Cells) -> list[list[float]]:
+    """Each table's stress by the next caption under it; [] unless the last one has a caption."""
+    values: list[list[float]] = []
+    for lines in reversed(below):
+        rank, found = _stress_in(list(filter(None, lines)), name)
+        if len(found) != 1 or rank >= _AMBIENT_RANK:
+            if not values:
+                return []
+            found = values[-1]
+        values.append(found)
+    if any(found != values[0] for found in values):
+        message = f"{sheet.source}: each table's {name} was taken from the caption under it."
+        warn(message, Gravity.UNDERMINES)
     return values[::-1]
 
 
-def is_of_the_aging(note: str) -> bool:
-    """False for a note on the conditions of the room, of a rating or of a projection."""
-    return not _NOT_TESTED.search(note) and bool(_CASE.search(note) or not _ROOM.search(note))
-
-
-def _conditions(lines: Sequence[str]) -> Facts:
-    """The one temperature and the one current of the aging that some notes state."""
-    notes = [_with_measure_behind(line[:_MAX_TITLE]) for line in lines if is_of_the_aging(line)]
-    text = "; ".join(notes) + ";"
-    return Facts(temperature=temperature_in(text), current=current_in(text))
-
-
-def _title_facts(block: Block, before: Facts, *, alone: bool, color: bool) -> Facts:
-    """What a block's titles state, and where they are silent, those of the block `before`."""
-    titles = [title[:_MAX_TITLE] for title in block.titles]
-    lines = [_line_facts(_with_measure_behind(title), color=color) for title in titles]
-    facts = Facts()
-    # The nearest line wins, but the conditions of the aging win over those of the room.
-    for _, line in sorted(zip(titles, lines, strict=True), key=lambda t: not _ROOM.search(t[0])):
-        facts = line._replace(unit="").over(facts)
+def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bool) -> Facts:
+    """What titles state beside the stresses; where they are silent, those of the block `before`."""
+    lines = list(filter(None, lines))
+    if not lines:
+        return before
+    facts = before._replace(statistic="", failures=None, control=None)
+    names, tags = [], dict(before.tags)
+    for line in lines:
+        stated = facts_in(line, measured=True)
+        facts = _with_subject(facts, line, stated)
+        if role := account.stated_role(line):
+            facts = as_stated(facts, role)
+        only_a_time = not stated.unit and not re.search("time|zeit", line, re.IGNORECASE)
+        timed = (only_a_time or _IN_HOURS.search(line)) and not _OTHER_TIME.search(line)
+        if timed and stated.hours is not None:
+            facts = facts._replace(hours=stated.hours)
+        for part in re.split(r"[,;]\s", line):
+            keyed = _KEYED.fullmatch(part)
+            key = heading(keyed[1].rstrip(":= ")) if keyed else None
+            if keyed and key and key.role in ("sample_size", "failures") and keyed[2].isdecimal():
+                facts = facts.stating(key.role, float(keyed[2]))
+            elif counted := re.search(r"(?i)(?<![\d.,])(\d{1,6}) (?:units|samples|duts)\b", part):
+                facts = facts._replace(sample_size=float(counted[1]))
+        if of_set := _NAMES_A_SET.search(line):
+            tags[re.sub("dataset", DATA_SET, of_set[1].lower())] = of_set[2]
+        facts = facts._replace(control=True) if is_control_word(stated.unit) else facts
+        names.append(stated.unit)
     # A title's words are a name where they say so, or where they tell stacked tables apart.
-    names = [match for line in lines if (match := _NAMES_A_UNIT.match(line.unit))]
-    if names:
-        group = names[-1][1] if ":" in names[-1][0] else names[-1][0]
+    if said := [match for name in names if (match := _NAMES_A_UNIT.match(name))]:
+        group = said[-1][1] if ":" in said[-1][0] else said[-1][0]
+    elif DATA_SET in tags:
+        group = f"set {tags[DATA_SET]}"
     else:
-        group = next((line.unit for line in reversed(lines) if line.unit and not alone), "")
-    quantities = [line.quantity for line in lines if line.quantity]
-    plain = [quantity for quantity in quantities if quantity not in ("other", "several")]
-    quantity = (plain or ([] if alone else quantities) or [""])[-1]
-    return facts._replace(group=group, quantity=quantity, title="\n".join(titles)).over(before)
+        names = [name for name in names if name and not alone and not statistic_in(name)]
+        group = names[-1] if names else before.group
+    mean = statistic_in(lines[-1]) == "mean" and facts_in(lines[-1], measured=True).quantity
+    return facts._replace(group=group, tags=tuple(tags.items()), statistic="mean" if mean else "")
 
 
-def _line_facts(title: str, *, color: bool) -> Facts:
-    """A title's facts, without an instrument's times, such as the clock's or the exposure's."""
-    facts = facts_in(title, color=color)
-    only_a_time = not facts.unit and not re.search("time|zeit", title, re.IGNORECASE)
-    is_age = (only_a_time or _IN_HOURS.search(title)) and not _OTHER_TIME.search(title)
-    return facts if is_age else facts._replace(hours=None)
+def subject_in(line: str) -> str:
+    """The quantity that a title or a name announces. "Drive voltage: 220 V" is a setting."""
+    stated = facts_in(line, measured=True)
+    quantity = stated.quantity
+    if quantity == "other" and not _OTHER_SUBJECT.search(line):
+        quantity = "flux" if re.search(r"(?i)lumen|flux", line) else ""
+    vague = (
+        (quantity == "power" and not _POWER.search(line))
+        or (len(quantity) == 1 and len(stated.unit) > 12)
+        or (quantity == "life" and len(stated.unit) > 3 and not re.search(r"\(h\w*\)", line))
+    )
+    return (
+        ""
+        if vague or quantity == "several" or _SETTING.search(line) or len(line) > 120
+        else quantity
+    )
 
 
-def _with_measure_behind(title: str) -> str:
-    """Rewrite "Current (mA): 350" as "Current 350 mA"."""
-    return re.sub(r"[(\[](°?C|m?A|h)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)", r"\2 \1", title)
+def _with_subject(facts: Facts, line: str, stated: Facts) -> Facts:
+    if facts.quantity and re.search(r"(?i)\breport\b", line):  # a running head
+        return facts
+    if stated.quantity == "several" and len(line) <= 120:
+        return facts._replace(quantity="", scale="", kind="")
+    quantity = subject_in(line)
+    if (
+        not quantity
+        and stated.scale == "relative"
+        and not re.search(r"\d ?%", line)
+        and not stated.quantity
+    ):
+        return facts._replace(scale="relative")
+    if not quantity or (quantity == "color" and facts.quantity.startswith("delta")):
+        return facts
+    return facts._replace(quantity=quantity, scale=stated.scale, kind=stated.kind)

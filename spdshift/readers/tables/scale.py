@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError, warn
-from spdshift.readers.tables.lumen_rows import Reading
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables.readings import Value
 
 _START_HOURS = 48
 _UNITS_TO_COMPARE_SPREADS = 8
@@ -17,12 +17,25 @@ _CURE = (
 )
 
 
-def one_channel(readings: list[Reading]) -> list[Reading]:
+class Point(NamedTuple):
+    """One unit's reading at one time."""
+
+    hours: float
+    value: float
+    scale: str
+    origin: Value
+
+    @property
+    def place(self) -> str:
+        return self.origin.place
+
+
+def one_channel(readings: list[Point]) -> list[Point]:
     """Where one unit's readings are there twice, as lumens and as percent, keep the fuller set."""
-    channels: dict[str, list[Reading]] = {}
+    channels: dict[str, list[Point]] = {}
     for reading in readings:
         channels.setdefault(reading.scale, []).append(reading)
-    kept: list[Reading] = []
+    kept: list[Point] = []
     for scale in sorted(channels, key=lambda s: (s == "loss", -len(channels[s]), s != "absolute")):
         taken = {reading.hours for reading in kept}
         if not any(reading.hours in taken for reading in channels[scale]):
@@ -30,7 +43,7 @@ def one_channel(readings: list[Reading]) -> list[Reading]:
     return kept
 
 
-def on_one_scale(units: list[list[Reading]], values: str) -> list[list[Reading]]:
+def on_one_scale(units: list[list[Point]], values: str) -> list[list[Point]]:
     """`units` holds each unit's readings by ascending hours. `values` is the user's word on the
     readings after 0 h: "percent" (or fractions), "absolute", or "auto"."""
     later = [first for unit in units if (first := _first_later(unit)) is not None]
@@ -51,24 +64,24 @@ def on_one_scale(units: list[list[Reading]], values: str) -> list[list[Reading]]
     scale = "relative" if values == "percent" else later[0].scale
     if all(unit[0].hours > (0 if scale == "relative" else _START_HOURS) for unit in units):
         full = _full_scale_without_start(later[0], typical, full, scale)
-        return [[replace(unit[0], hours=0.0, value=full), *unit] for unit in units]
+        return [[unit[0]._replace(hours=0.0, value=full), *unit] for unit in units]
     with np.errstate(all="ignore"):  # an absurd reading is named later, by the analysis
         if full is None or not _is_mixed(units, full, scale):
             return units
     return [_as_absolute(unit, full) for unit in units]
 
 
-def _first_later(unit: list[Reading]) -> Reading | None:
+def _first_later(unit: list[Point]) -> Point | None:
     return next((reading for reading in unit if reading.hours > 0 and reading.value > 0), None)
 
 
 def _full_scale_without_start(
-    first: Reading, typical: float, full: float | None, scale: str
+    first: Point, typical: float, full: float | None, scale: str
 ) -> float:
     if full is not None and scale in ("relative", "maintenance"):
         return full
     if not scale and 0.9 <= typical <= 1.05:
-        warn(f"{first.series.source}: with no 0 h reading, the values are read as fractions of it.")
+        warn(f"{first.place}: with no 0 h reading, the values are read as fractions of it.")
         return 1.0
     cure = "Add the initial readings"
     if full is not None and scale != "absolute":
@@ -79,7 +92,7 @@ def _full_scale_without_start(
     )
 
 
-def _is_mixed(units: list[list[Reading]], full: float, scale: str) -> bool:
+def _is_mixed(units: list[list[Point]], full: float, scale: str) -> bool:
     """Whether 0 h is in lumens and the rest in percent (or fractions) of that."""
     pairs = [
         (unit[0], first)
@@ -95,7 +108,8 @@ def _is_mixed(units: list[list[Reading]], full: float, scale: str) -> bool:
     plausible = 0.9 <= level <= 1.06
     if plausible and not (0.1 < step < 2 if scale == "absolute" else 0.67 < step < 1.25):
         warn(
-            f"{pairs[0][0].series.source}: the readings after 0 h are read as shares of the first."
+            f"{pairs[0][1].place}: the readings after 0 h are read as shares of the first.",
+            Gravity.UNDERMINES,
         )
         return True
     unrelated = len(pairs) >= _UNITS_TO_COMPARE_SPREADS and (
@@ -111,7 +125,7 @@ def _is_mixed(units: list[list[Reading]], full: float, scale: str) -> bool:
     return False
 
 
-def _is_percent_throughout(units: list[list[Reading]], initial: Floats, full: float) -> bool:
+def _is_percent_throughout(units: list[list[Point]], initial: Floats, full: float) -> bool:
     """Some labs set 100 % after a burn-in, which leaves the 0 h readings a little off it."""
     at_full = [{r.hours for r in unit if r.value == full} for unit in units]
     if np.all(np.abs(initial - 1) < 0.1) and len(units) > 1 and set.intersection(*at_full):
@@ -125,10 +139,10 @@ def _is_percent_throughout(units: list[list[Reading]], initial: Floats, full: fl
     return False
 
 
-def _as_absolute(unit: list[Reading], full: float) -> list[Reading]:
+def _as_absolute(unit: list[Point], full: float) -> list[Point]:
     if unit[0].hours > 0:
-        return [replace(unit[0], hours=0.0, value=full), *unit]
-    return [unit[0], *(replace(r, value=r.value * unit[0].value / full) for r in unit[1:])]
+        return [unit[0]._replace(hours=0.0, value=full), *unit]
+    return [unit[0], *(r._replace(value=r.value * unit[0].value / full) for r in unit[1:])]
 
 
 def _spread(values: Floats) -> float:

@@ -1,0 +1,95 @@
+"""The input sheets of TM-21 calculators: a pair of columns (hours, maintenance) for each test."""
+
+from __future__ import annotations
+
+import itertools
+
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables.axes import axis_kind
+from spdshift.readers.tables.blocks import Block, Cells, Row, part_of
+from spdshift.readers.tables.facts import facts_in
+from spdshift.readers.tables.words import is_numeric, role_of
+
+_MOST_ROWS = 500
+_MOST_ROWS_ABOVE = 30
+_FEWEST_READINGS = 3
+# The order in PNNL's TM-21-21 calculator, with the range of each.
+_UNLABELED = (
+    ("Case temperature (°C)", -60, 200),
+    ("Drive current (mA)", 1, 20_000),
+    ("Sample size", 1, 1000),
+    ("Failures", 0, 1000),
+)
+
+
+def paired_blocks(sheet: Cells) -> list[Block]:
+    """A block for each pair; [] unless the sheet's one table is made of such pairs."""
+    rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else []
+    for top, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
+        if starts := [at for at in range(len(row) - 1) if _starts_a_curve(rows, top, at)]:
+            break
+    else:
+        return []
+    left, paired = starts[0], {*starts, *(start + 1 for start in starts)}
+    cells = [(at, x) for row in rows[top:] for at, x in enumerate(row) if x and at >= left]
+    if len(paired) < 2 * len(starts) or not all(at in paired and is_numeric(x) for at, x in cells):
+        return []
+    # Settings may stand at the left, but a column of names makes this a table of units.
+    beside = [row[:left] for row in rows[top:] if any(row[:left])]
+    if (
+        beside
+        and (len(starts) == 1 or left == 1)
+        and any(row[left - 1 :][:1] != [""] for row in beside)
+    ):
+        return []
+    headed = top > 0 and not all(map(is_numeric, filter(None, rows[top - 1][left:])))
+    if len(starts) == 1 and headed and not beside:
+        return []
+    panel = [row[:left] for row in rows if any(row[:left])]
+    return [_block(sheet, top, start, panel) for start in starts]
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _curve(rows: list[Row], top: int, column: int) -> list[int]:
+    lines = range(top, len(rows))
+    return list(itertools.takewhile(lambda line: is_numeric(_cell(rows[line], column)), lines))
+
+
+def _starts_a_curve(rows: list[Row], top: int, column: int) -> bool:
+    cell = rows[top][column]
+    if not is_numeric(cell) or not is_numeric(rows[top][column + 1]):
+        return False
+    if cell != "0" and role_of(_cell(rows[top - 1], column)) != "hours":
+        return False
+    hours = [rows[line][column] for line in _curve(rows, top, column)]
+    return len(set(hours)) == len(hours) >= _FEWEST_READINGS and axis_kind(hours) == "hours"
+
+
+def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
+    above = [row for row in sheet.rows[:top] if any(row[start : start + 2]) or len(row) == 1]
+    header = ["Hours", "Maintenance"]
+    if above and role_of(_cell(above[-1], start)) == "hours":
+        last = above.pop()
+        header = [last[start], _cell(last, start + 1)]
+    titles = [part_of(row, start, start + 2) for row in above]
+    bare = [at for at, row in enumerate(titles) if all(map(is_numeric, row))]
+    if len(bare) > len(_UNLABELED):  # under a row that numbers the columns
+        del bare[: -len(_UNLABELED)]
+    told = facts_in("; ".join(" ".join(row) for row in titles)).stresses[:2]
+    labels = [label for label, known in itertools.zip_longest(_UNLABELED, told) if known is None]
+    for at, (label, low, high) in zip(bare, labels, strict=False):
+        if not low <= sheet.numbers(titles[at])[0] <= high:
+            raise InputError(
+                f"{sheet.place(top, start)}: cannot tell what {titles[at][0]} above this column "
+                "stands for. Label the rows, as 'Case temperature (°C)' and 'Drive current (mA)'."
+            )
+        titles[at] = [label, titles[at][0]]
+    if bare:
+        order = ", ".join(label.lower() for label, *_ in labels[: len(bare)])
+        warn(f"{sheet.source}: the unlabeled rows were taken as {order}.", Gravity.UNDERMINES)
+    lines = _curve(sheet.rows, top, start)
+    columns = [[_cell(sheet.rows[line], at) for line in lines] for at in (start, start + 1)]
+    return Block(sheet, [*panel, [], *titles], [header], list(columns), lines, start)
