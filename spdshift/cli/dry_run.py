@@ -3,22 +3,12 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
 
 from spdshift.cli.console import counted, paragraph, table_lines
 from spdshift.core.text import listed
-from spdshift.jobs.reading import FILE_COLUMNS, Document, Hints, understanding
-
-if TYPE_CHECKING:
-    from spdshift.jobs.study import Job
-
-__all__ = ["FILE_COLUMNS", "understanding_lines", "understanding_of"]
+from spdshift.jobs.reading import FILE_COLUMNS, Document
 
 _HEADERS_SHOWN = 6
-
-
-def understanding_of(job: Job) -> Document:
-    return understanding([job.path], Hints(**vars(job.hints)))
 
 
 def understanding_lines(entry: Document) -> list[str]:
