@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from spdshift.color.observer import tristimulus_weights, uv_from_xyz
+from spdshift.color.observer import VISIBLE_NM, tristimulus_weights, uv_from_xyz
 from spdshift.core.arrays import Bools, Floats
 from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
 from spdshift.core.text import listed
@@ -27,6 +27,7 @@ _HARMLESS_GAP_NM = 5.0
 _DARK_SHARE = 0.1  # of the wavelengths
 _DARK_LEVEL = 0.03  # of the peak; a spectrum that is brighter everywhere shows no dark level
 _OFFSET_SHIFT = 0.0003  # Δu'v'; about the repeatability of a good instrument
+_BEYOND_NOISE = 6.0  # standard errors
 _STILL_LIT = 0.2  # of the first reading's light
 
 
@@ -54,6 +55,14 @@ def without_markers(wavelength: Floats, values: Floats, name: Namer) -> Floats:
         if places:
             warn(f"A marker for {what} was left out: {listed(places, 3)}.", gravity)
     return np.where(marked, np.nan, values)
+
+
+def in_energy(quantity: Quantity, wavelength: Floats, values: Floats, name: str) -> Floats:
+    """One spectrum in energy units. That tilts the flat top of photons, so it is sought first."""
+    if quantity.kind == "photons" and values.size:
+        tops = clipped_tops(values[None], np.fmax.reduce(values[None], axis=1, keepdims=True))
+        _warn_of_clipping([f"{name} is flat at {_span(wavelength[run])}" for _, run in tops])
+    return quantity.to_energy(values, wavelength)
 
 
 def check_spectra(wavelength: Floats, values: Floats, name: Namer) -> None:
@@ -120,12 +129,7 @@ def _check(wavelength: Floats, values: Floats, name: Namer, times: int) -> None:
             clipped.append(f"{name(start + row)} is flat at {_span(wavelength[run])}")
         for row, at in lone_spikes(wavelength, chunk, peaks, times):
             spikes.append(f"{name(start + row)} at {wavelength[at]:g} nm")
-    if clipped:
-        warn(
-            f"A peak is clipped, as by a saturated detector: {listed(clipped, 3)}. Measure again "
-            "with a shorter integration time.",
-            Gravity.WITHHOLDS,
-        )
+    _warn_of_clipping(clipped)
     if spikes:
         warn(
             f"A lone spike looks like a hot or dead pixel: {listed(spikes, 3)}. Unless the lamp "
@@ -143,6 +147,15 @@ def _check(wavelength: Floats, values: Floats, name: Namer, times: int) -> None:
         )
 
 
+def _warn_of_clipping(places: list[str]) -> None:
+    if places:
+        warn(
+            f"A peak is clipped, as by a saturated detector: {listed(places, 3)}. Measure again "
+            "with a shorter integration time.",
+            Gravity.WITHHOLDS,
+        )
+
+
 def _chunks(values: Floats, times: int) -> Iterator[tuple[int, Floats]]:
     rows = times * (_CHUNK_VALUES // (times * values.shape[-1]) + 1)
     for start in range(0, len(values), rows):
@@ -151,6 +164,11 @@ def _chunks(values: Floats, times: int) -> Iterator[tuple[int, Floats]]:
 
 def _check_dark_level(wavelength: Floats, study: Floats, name: Namer) -> None:
     """Warn where the level at which a unit has no light moves enough to pass for color shift."""
+    # Beyond the visible, the level says little about color, and is often mere noise.
+    seen = slice(
+        wavelength.searchsorted(VISIBLE_NM[0]), wavelength.searchsorted(VISIBLE_NM[1], "right")
+    )
+    wavelength, study = wavelength[seen], study[..., seen]
     if study.shape[1] < 2 or wavelength.size < 20:
         return
     step = _CHUNK_VALUES // study[0].size + 1
@@ -178,18 +196,21 @@ def _dark_offsets(wavelength: Floats, study: Floats) -> Iterator[_Offset]:
     gain = peak / peak[units, first, None]
     # Choosing by one reading would choose its noise.
     total = study.sum(axis=1, where=np.isfinite(peak)[..., None])
-    count = max(4, round(_DARK_SHARE * wavelength.size))
+    count = max(6, round(_DARK_SHARE * wavelength.size))
     dark = np.argpartition(total, count, axis=1)[:, :count]
     floor = np.take_along_axis(study, dark[:, None], axis=2)
     before = floor[units, first][:, None]
     change = floor - gain[..., None] * before
-    level, scatter = np.median(change, axis=2), change.std(axis=2)
-    tail = np.median(before, axis=2)
+    level, variance = change.mean(axis=2), change.var(axis=2, ddof=1)
+    others = np.maximum(np.isfinite(variance).sum(axis=1, keepdims=True) - 1, 1)
+    pooled = np.nansum(variance, axis=1, keepdims=True) / others  # the first reading's is 0
+    error = np.sqrt(np.maximum(variance, pooled) / count)
+    tail = before.mean(axis=2)
     doubtful = (
         (gain > _STILL_LIT)
         & (tail < _DARK_LEVEL * peak)
         & (np.abs(level) > 0.5 * np.abs(tail))  # more than a peak's tail changes by aging
-        & (np.abs(level) > scatter * max(1, 6 / count**0.5))
+        & (np.abs(level) > _BEYOND_NOISE * error)
     )
     if not doubtful.any():
         return

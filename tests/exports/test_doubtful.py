@@ -62,6 +62,12 @@ def test_a_clipped_top_withholds_the_verdict(save, step, digits):
     assert gravity_of(message) is Gravity.WITHHOLDS
 
 
+def test_a_clipped_top_in_photon_units(save):
+    text = "nm,µmol/s/nm\n" + lines(FINE, np.minimum(led(FINE), 0.7))
+    (message,) = read(save(text)).attrs["warnings"]
+    assert "clipped" in message
+
+
 def test_a_clipped_top_with_a_dark_spectrum_taken_off():
     assert "clipped" in doubts(FINE, np.minimum(led(FINE), 0.7) - noise(FINE.size))[0]
 

@@ -1,10 +1,12 @@
 """What a file says above, beside or below its spectrum, and spectra that are bare numbers."""
 
 import csv
+import io
 import math
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 
 from exports.planted import (
@@ -53,6 +55,15 @@ def test_results_are_no_spectra(save, place):
 def test_a_color_printed_beside_is_checked(save):
     rows = beside([("Result", "Value"), ("x", "0.4501"), ("y", "0.4101")])
     assert_spectra(read(save("".join(line(*row) for row in rows))), COOL, warning="prints x, y")
+
+
+def test_a_hidden_sheet_is_left_out(save):
+    book = openpyxl.load_workbook(
+        io.BytesIO(xlsx(a=np.c_[NM, COOL].tolist(), old=np.c_[NM, WARM].tolist()))
+    )
+    book["old"].sheet_state = "hidden"
+    book.save(path := save("", "a.xlsx"))
+    assert_spectra(read(path), COOL, warning="hidden")
 
 
 def test_labels_after_the_values(save):
@@ -123,6 +134,11 @@ def test_a_normalized_spectrum_is_scaled_to_what_is_printed(save):
     spectra = read(save(f"Lv,9\nLambdaP,450\nLambdaPValue,{COOL.max() * 1000}\n{body}"))
     assert_spectra(spectra, COOL)
     assert spectra.attrs["units"] == "W/sr/m²/nm"
+    assert_spectra(
+        read(save(f"Peak (nm),450\nPeak value,{COOL.max() * 1e5:.1f} µW/nm\n{body}")),
+        COOL / 10,
+        warning="scaled to the printed peak",
+    )
     for result, units in (("Flux (lm),448.3", "W/nm"), ("Illuminance: 448.3 lx", "W/m²/nm")):
         spectra = read(save(f"{result}\n{body}"))
         assert float(colorimetry(spectra[0]).flux) == pytest.approx(448.3)

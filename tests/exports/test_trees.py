@@ -58,6 +58,11 @@ def test_several_spectra(save, shape):
     assert spectra.spectrum.values.tolist() == ["cool", "warm"]
 
 
+def test_remarks_around_json(save):
+    text = json.dumps(SHAPES["two lists"])
+    assert_spectra(read(save(f"// exported\n```json\n{text}\n```")), COOL)
+
+
 def tm33_xml(*spectra, settings="", count=81):
     emitters = "".join(
         f"<Emitter><Quantity>1</Quantity><Description>lamp {at}</Description>"

@@ -11,7 +11,7 @@ from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_fro
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, warn
 from spdshift.readers.instruments.block import Content
-from spdshift.readers.tables.units import Quantity
+from spdshift.readers.tables.units import Quantity, quantity_in
 
 TOLERANCE = 0.001  # Δu'v'; instruments' own rounding and resampling stay under half of this
 _DARK = 0.01  # of the brightest spectrum; the color of noise depends on how it is summed
@@ -27,6 +27,10 @@ _PRINTED = re.compile(
 _ANY_Y = re.compile(r"y *[=:\t]\s*0[.,]")
 # "1,234" and "1.234" are left alone, since they differ a thousandfold between countries.
 _RESULT = r"(?!\d{1,3}[.,]\d{3}(?!\d))(\d{1,9}(?:[.,]\d+)?)"
+_PEAK = re.compile(
+    rf"^(?=[^\n]*/nm)(?:peak|max|峰值)[^\n\t=:]{{0,50}}[\t=:][ \t]*{_RESULT}(?![^\s]).*",
+    re.IGNORECASE | re.MULTILINE,
+)
 _TOTALS = {
     (unit, spectral_unit): re.compile(
         rf"^(?:{name})(?: ?[(\[](?:{written})[)\]] ?[\t=:]\s*|[ \t=:]+(?=\S+[ \t]?(?:{written})$))"
@@ -64,10 +68,15 @@ class Total(NamedTuple):
 
 
 def printed_total(content: Content, wavelength: Floats, values: Floats) -> Total | None:
-    """The one photometric result beside a spectrum whose peak was set to 1 or 100, if any."""
+    """The peak or total that is printed beside a spectrum whose peak was set to 1 or 100."""
     text = f"{content.blocks[0].preamble}\n{content.footer}"
     if text == "\n" or not 0.9999 < (peak := values.max()) / (100 if peak > 2 else 1) < 1.0001:
         return None
+    if (printed := _PEAK.search(text)) and (height := _fraction(printed[1])) > 0:
+        stated = quantity_in(printed[0])
+        if stated.kind == "energy" and stated.units:
+            scale = stated.scale * height / peak
+            return Total(f"peak of {height:g}", Quantity("energy", stated.units, scale))
     found = {
         (unit, _fraction(match[1]))
         for unit, words in _TOTALS.items()

@@ -9,7 +9,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.doubtful import check_quantity, without_markers
+from spdshift.readers.doubtful import check_quantity, in_energy, without_markers
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
@@ -59,11 +59,8 @@ def select_series(content: Content, source: str) -> list[Series]:
 
 def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
     columns = _without_settings(block, _main_columns(block.headings))
-    values = without_markers(
-        block.wavelength,
-        block.values if len(columns) == len(block.values) else block.values[columns],
-        lambda row: spectrum_name(source, block.names[columns[row]], len(columns)),
-    )
+    names = [spectrum_name(source, block.names[at], len(columns)) for at in columns]
+    values = without_markers(block.wavelength, block.values[columns], names.__getitem__)
     if np.count_nonzero(np.abs(values) > _LARGEST):
         raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     quantities = _quantities([block.headings[at] for at in columns], stated)
@@ -72,10 +69,10 @@ def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
             block.place,
             block.names[at],
             block.wavelength,
-            quantity.to_energy(own, block.wavelength),
+            in_energy(quantity, block.wavelength, own, name),
             quantity,
         )
-        for at, own, quantity in zip(columns, values, quantities, strict=True)
+        for at, name, own, quantity in zip(columns, names, values, quantities, strict=True)
     ]
 
 

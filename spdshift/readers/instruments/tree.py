@@ -29,8 +29,8 @@ from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.words import COMPANION, NAME, NO_SPECTRUM
 from spdshift.readers.limits import MAX_XML_DEPTH
 
-_JSON = re.compile(r'[\s\[]*\{\s*"|\s*\[\s*\[|\s*\[[^\n]*\]\s*\n\s*\[\s*\d')
-_BLANK = re.compile(r"\s*")
+_REMARKS = re.compile(r"(?:\s*(?://|#|```)[^\n]*(?:\n|$)|\s*/\*.*?\*/)*+\s*", re.DOTALL)
+_JSON = re.compile(r'[\s\[]*\{\s*"|\[\s*\[|\[[^\n]*\]\s*\n\s*\[\s*\d')
 _PLAIN_KEY = re.compile(r"(?:y )?(?:values?|data|y|pwr data(?: array)?|range|)")
 _NAME = re.compile(r"description|(?:\w+ )?(?:name|title)|catalog number")
 _BOUNDS = {
@@ -65,14 +65,19 @@ class _Context:
 
 
 def is_json(text: str) -> bool:
-    return _JSON.match(text, 0, 100_000) is not None
+    return _JSON.match(text, _after_remarks(text, 0), 100_000) is not None
+
+
+def _after_remarks(text: str, at: int) -> int:
+    remarks = _REMARKS.match(text, at)
+    return remarks.end() if remarks else at
 
 
 def json_content(text: str, source: str) -> Content:
     """The spectra in one JSON document, or in one on each line."""
     decoder, documents, at = json.JSONDecoder(parse_int=float), [], 0
     try:
-        while (at := _BLANK.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        while (at := _after_remarks(text, at)) < len(text):
             document, at = decoder.raw_decode(text, at)
             documents.append(document)
     except (ValueError, RecursionError) as error:
