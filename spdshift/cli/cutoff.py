@@ -43,6 +43,7 @@ def cutoff(
     column: common.Columns = None,
     group_by: common.GroupBy = None,
     control: common.Control = None,
+    restate: common.Restate = None,
     dry_run: common.DryRun = False,
     pattern: common.Pattern = None,
     values: shared.Values = "auto",
@@ -91,7 +92,9 @@ def cutoff(
             raise InputError("--threshold, --trend and --baseline need --color.")
         stresses = {"temperature": temperature, "current": current, "humidity": humidity}
         flux = {"values": values, "quantity": quantity}
-        hints = common.hints_of(column, group_by, control, pattern=pattern, **stresses, **flux)
+        hints = common.hints_of(
+            column, group_by, restate, control=control, pattern=pattern, **stresses, **flux
+        )
         if dry_run:
             subject: Subject = "study" if color else "lives" if lives else "flux"
             run_dry([tables], hints, subject, as_json=as_json)

@@ -55,6 +55,7 @@ def lumen(
     column: common.Columns = None,
     group_by: common.GroupBy = None,
     control: common.Control = None,
+    restate: common.Restate = None,
     dry_run: common.DryRun = False,
     pattern: common.Pattern = None,
     units: Annotated[
@@ -63,6 +64,9 @@ def lumen(
     ] = None,
     values: shared.Values = "auto",
     quantity: shared.Quantity = None,
+    forecast: Annotated[
+        bool, common.flag("--forecast", "The flux forecast with its band, beside TM-21.", _MORE)
+    ] = False,
     report_tables: Annotated[bool, common.flag("--tables", "TM-21 Tables 1 and 2.", _MORE)] = False,
     lm80: Annotated[
         bool,
@@ -117,7 +121,9 @@ def lumen(
     with reporting():
         stresses = {"temperature": temperature, "current": current, "humidity": humidity}
         flux = {"units": units, "values": values, "quantity": quantity}
-        hints = common.hints_of(column, group_by, control, pattern=pattern, **stresses, **flux)
+        hints = common.hints_of(
+            column, group_by, restate, control=control, pattern=pattern, **stresses, **flux
+        )
         if dry_run:
             run_dry([tables], hints, "flux", as_json=as_json)
         job = LumenJob(
@@ -126,6 +132,7 @@ def lumen(
             settings=settings,
             terms=common.terms_of(require, warranty, config),
             use=shared.use_of(use_temperature, activation_energy, use_current),
+            with_forecast=forecast,
             out=out,
         )
         require_writable(out, tables)
@@ -135,13 +142,14 @@ def lumen(
     if as_json:
         print_json(document_of(result) | {"failed": failure_records(job.failed)})
     else:
-        _print(result, report_tables=report_tables, lm80=lm80)
+        _print(result, forecast=forecast, report_tables=report_tables, lm80=lm80)
     end(result, job.failed, out)
 
 
-def _print(result: xr.Dataset, *, report_tables: bool, lm80: bool) -> None:
+def _print(result: xr.Dataset, *, forecast: bool, report_tables: bool, lm80: bool) -> None:
     from spdshift.cli.screen import spaced, verdict_blocks
     from spdshift.report import lumen_tables as text
+    from spdshift.report.flux_forecast import flux_forecast_table
     from spdshift.report.verdict import verdict_of
 
     verdict = verdict_of(result)
@@ -156,6 +164,8 @@ def _print(result: xr.Dataset, *, report_tables: bool, lm80: bool) -> None:
         tables += [text.table_1(result.isel(condition=part)) for part in parts]
         tables += [text.table_2(result)] if "in_situ_alpha" in result else []
     tables += [text.maintenance_table(result)] if result.sizes["at_hours"] else []
+    if forecast and (beside := flux_forecast_table(result)).rows:
+        tables.append(beside)
     tables += text.lm80_tables(result) if lm80 else []
     tables += text.decay_model_tables(result) if "model" in result.dims else []
     tables += [text.acceleration_table(result)] if "use_life" in result else []

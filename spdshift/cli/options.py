@@ -76,6 +76,10 @@ GroupBy = Annotated[
 Control = Annotated[
     str | None, option("Names of the units that were not aged, such as 'REF*'.", "PATTERN", INPUT)
 ]
+Restate = Annotated[
+    list[str] | None,
+    option("Correct a condition, as in '85 °C:temperature=105'; repeatable.", "TEXT", INPUT),
+]
 DryRun = Annotated[bool, flag("--dry-run", "Show how the input is understood, and stop.", INPUT)]
 
 Require = Annotated[
@@ -120,13 +124,28 @@ Baseline = Annotated[
 
 
 def hints_of(
-    column: list[str] | None, group_by: list[str] | None, control: str | None, **stated: Any
+    column: list[str] | None, group_by: list[str] | None, restate: list[str] | None, **stated: Any
 ) -> Hints:
     from spdshift.jobs.reading import Hints, column_roles
 
-    return Hints(
-        columns=column_roles(column or ()), group_by=group_by or (), control=control, **stated
-    )
+    roles, stresses = column_roles(column or ()), _restated(restate or [])
+    return Hints(columns=roles, group_by=group_by or (), stresses=stresses, **stated)
+
+
+def _restated(texts: list[str]) -> dict[str, dict[str, float | None]]:
+    """`Hints.stresses` from CONDITION:STRESS=VALUE, where no value means "not stated"."""
+    stresses: dict[str, dict[str, float | None]] = {}
+    for text in texts:
+        label, _, statement = text.rpartition(":")
+        try:
+            name, value = map(str.strip, statement.split("="))
+            stresses.setdefault(label.strip(), {})[name] = float(value) if value else None
+        except ValueError:
+            raise InputError(
+                f"Give --restate as CONDITION:STRESS=NUMBER, like '85 °C:temperature=105', with "
+                f"the condition as --dry-run shows it; not {text!r}."
+            ) from None
+    return stresses
 
 
 def terms_of(require: list[str] | None, warranty: list[float] | None, config: Path | None) -> Terms:

@@ -52,6 +52,7 @@ def predict(
     column: shared.Columns = None,
     group_by: shared.GroupBy = None,
     control: shared.Control = None,
+    restate: shared.Restate = None,
     dry_run: shared.DryRun = False,
     drift: Annotated[
         float | None,
@@ -146,7 +147,9 @@ def predict(
         if shared_disk and scheduler is None:
             raise InputError("--shared-disk needs --scheduler ADDRESS.")
         stresses = {"temperature": temperature, "current": current, "humidity": humidity}
-        hints = shared.hints_of(column, group_by, control, pattern=pattern, **stresses)
+        hints = shared.hints_of(
+            column, group_by, restate, control=control, pattern=pattern, **stresses
+        )
         terms = shared.terms_of(require, warranty, config)
         jobs = [
             Job(path, hints=hints, settings=vars(settings), terms=terms, out=out, tm27=tm27)

@@ -40,6 +40,9 @@ def _prepare() -> None:
             stream.reconfigure(errors=SPELLED_OUT)
     # Imports make a million objects and no garbage, which the default would scan again and again.
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    # Where Dask is installed, xarray would spend a fifth of the run on importing its arrays.
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def _watch_for_interrupt() -> threading.Event:

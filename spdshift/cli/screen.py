@@ -39,9 +39,7 @@ def verdict_blocks(
         doubts = [*doubts, f"And {more:,} more, among the warnings above."]
     lead = [*filter(None, [verdict.lead]), *(f"! {x}" for x in doubts)]
     findings = [f"{x.topic}{':' * (not x.topic.endswith('?'))} {x.text}" for x in verdict.findings]
-    asked = [
-        _compact(table, left=(0, 1, 3) if table.header[3:] else (0,)) for table in verdict.asked
-    ]
+    asked = [_compact(table, left=(0,) if table.title else (0, 1, 3)) for table in verdict.asked]
     return [
         _paragraphs(lead),
         *asked,

@@ -20,6 +20,7 @@ class LumenJob(BaseJob):
 
     paths: Sequence[Path]
     use: dict[str, float] = field(default_factory=dict, kw_only=True)
+    with_forecast: bool = field(default=False, kw_only=True)
 
     @property
     def inputs(self) -> Sequence[Path]:

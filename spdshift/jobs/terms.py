@@ -44,6 +44,11 @@ class Terms:
             {**filed.fields, **self.fields},
         )
 
+    @property
+    def need_flux_forecast(self) -> bool:
+        wanted = requirements_of(self.require)
+        return bool(self.warranty) or any(each.percent and each.failed_percent for each in wanted)
+
     def lumen_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The arguments of `lumen_life`, with each Lp that a requirement names."""
         needed = (each.percent for each in requirements_of(self.require))

@@ -45,7 +45,10 @@ def _at_humidity(tested: list[Projection], asked: float | None) -> tuple[list[Pr
         if unstated := [test for test in tested if math.isnan(test.humidity)]:
             return unstated, ", from the tests that state no humidity" * bool(stated)
         if len(stated) > 1:
-            raise InputError(f"the tests ran at {listed} % RH; choose with --in-situ-humidity")
+            raise InputError(
+                f"the tests ran at {listed} % RH; choose with --in-situ-humidity, or, if humidity "
+                "was no stress but only noted, leave it out with --column NAME=ignore"
+            )
         return tested, ""
     if not stated:
         raise InputError("no test states its humidity; state it in a column or with --humidity")

@@ -34,6 +34,9 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
         doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
     elif breach := lead.lumen_life(main_percent(lead)).breach:
         doubts.append(f"The projection is outside the standard: {breach}.")
+    resting_on = [x for x in tested if lead.in_situ or x is lead]
+    if lead.has_color and any(place.stated("rule_breaches") for place in resting_on):
+        doubts.append("The test does not meet the color method's rules.")
     untold = [place.label for place in tested if math.isnan(promised_hours(place))]
     if untold and not (lead.in_situ or lead.label in untold):
         doubts.append(f"No life can be told at {_joined(untold)}, where it may be shorter.")
@@ -42,7 +45,7 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
     if failed:
         doubts.append(
             f"Units went dark or were no longer read: {_joined(failed)}. The lives do not count "
-            "sudden failures; --warranty does."
+            "sudden failures."
         )
     return doubts + warnings_of(result, Gravity.UNDERMINES)
 
@@ -87,9 +90,9 @@ def _drift(result: xr.Dataset) -> list[str]:
     if basis == "controls":
         return [f"Measured on {controls} control unit{'s' * (controls != 1)}, and taken out."]
     if basis == "stated":
-        return [f"Allowed for as stated: {result.attrs['settings']['drift']:g} in u'v'."]
-    stated = " and no --drift" * ("median_life" in result)
-    return [f"None is assumed, as there are no control units{stated}."]
+        scale = "in u'v'" if "median_life" in result else "of the flux"
+        return [f"Allowed for as stated: {result.attrs['settings']['drift']:g} {scale}."]
+    return ["No drift is assumed: none was stated, or read on controls."]
 
 
 def exponential_note(test: Place) -> list[str]:

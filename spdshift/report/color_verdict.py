@@ -7,7 +7,7 @@ import math
 import xarray as xr
 
 from spdshift.lumen.notation import least_text
-from spdshift.report.findings import Finding, by_condition, sentence_case
+from spdshift.report.findings import Finding, at, sentence_case
 from spdshift.report.flux_verdict import banded, lumen_findings
 from spdshift.report.statement import PROMISED_PERCENT
 from spdshift.warranty.color_life import has_forecast
@@ -21,7 +21,7 @@ def color_findings(lead: Place, tested: list[Place]) -> list[Finding]:
         Finding("Color life", [_median(lead), *_other_shares(lead)]),
         *lumen_findings(lead),
         Finding("Which ends first?", [f"{sentence_case(_first_to_end(lead))}."]),
-        Finding("Test rules", _all_rules(tested)),
+        Finding("Test rules", _rules(tested)),
     ]
 
 
@@ -63,26 +63,26 @@ def _first_to_end(place: Place) -> str:
     return text if certain else f"probably {text}, but the bands overlap"
 
 
-def _all_rules(tested: list[Place]) -> list[str]:
-    tests = [place.data for place in tested]
-    if not any(map(_rules, tests)):
-        return ["The color method's are met."]
-    return by_condition(tests, lambda test: _rules(test) or "met")
-
-
-def _rules(test: xr.Dataset) -> str:
-    if not has_forecast(test):
-        return "not met: there are too few readings"
-    if test["rules_met"].item():
-        return ""
-    return f"not met: {test['rule_breaches'].item()}"
+def _rules(tested: list[Place]) -> list[str]:
+    labels: dict[str, list[str]] = {}
+    for place in tested:
+        broken = place.stated("rule_breaches") if has_forecast(place.data) else "too few readings"
+        labels.setdefault(broken, []).append(place.label)
+    unmet = [
+        f"Not met{at('; '.join(names)) * (len(labels) > 1)}: {broken}."
+        for broken, names in labels.items()
+        if broken
+    ]
+    return unmet or ["The color method's are met."]
 
 
 def cause_hints(tests: list[xr.Dataset]) -> list[str]:
     """One sentence for each different hint at the cause of the shift."""
-    hinted = [test for test in tests if test["cause_hint"].item()]
-    return (
-        by_condition(hinted, lambda test: f"likely cause: {test['cause_hint'].item()}")
-        if hinted
-        else []
-    )
+    labels: dict[str, list[str]] = {}
+    for test in tests:
+        labels.setdefault(test["cause_hint"].item(), []).append(test["condition"].item())
+    return [
+        f"Hint at the cause{at('; '.join(names)) * (len(labels) > 1)}: {hint}."
+        for hint, names in labels.items()
+        if hint
+    ]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import xarray as xr
 
 from spdshift.report.color_json import ORIGIN, color_document
+from spdshift.report.flux_forecast import flux_forecast_records
 from spdshift.report.lumen_json import Document, cutoff_document, lumen_document, zipped
 from spdshift.report.strict import strict
 from spdshift.report.tidy import WARRANTY_DIMS, tidy_table, tidy_tables
@@ -27,6 +28,8 @@ def document_of(result: xr.Dataset) -> Document:
     if result.attrs.get("kind") in (*JUDGED_KINDS, "cutoff"):
         document = _verdict_keys(result) | document
         document |= {name: list(result.attrs.get(name, [])) for name in ("controls", "unused")}
+    if result.attrs.get("kind") == "lumen":
+        document["flux_forecast"] = flux_forecast_records(result)
     return document | {name: strict(result.attrs.get(name)) for name in ORIGIN}
 
 

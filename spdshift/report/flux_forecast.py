@@ -8,6 +8,7 @@ import xarray as xr
 from spdshift.core.arrays import Floats
 from spdshift.lumen.readings import column_means
 from spdshift.report.color_tables import without_empty_columns
+from spdshift.report.lumen_json import Document, zipped
 from spdshift.report.lumen_tables import NOTHING, TextTable, number_cell
 from spdshift.warranty.places import EDGES, tm21_part
 
@@ -25,6 +26,15 @@ def mean_forecast(result: xr.Dataset, label: str) -> tuple[Floats, Floats]:
     shown = ~np.isnan(means[0]) & (hours <= result["horizon"].sel(condition=label).item())
     order = np.flatnonzero(shown)[hours[shown].argsort()]
     return hours[order], means[:, order]
+
+
+def flux_forecast_records(result: xr.Dataset) -> list[Document]:
+    records = []
+    for label in result["condition"].values.tolist():
+        hours, curves = mean_forecast(result, label)
+        points = zipped(("hours", "maintenance", "low", "high"), [hours, *curves])
+        records += [{"condition": label, **point} for point in points]
+    return records
 
 
 def flux_forecast_table(result: xr.Dataset) -> TextTable:

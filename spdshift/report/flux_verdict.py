@@ -36,7 +36,8 @@ def _reported(place: Place, percent: float, *, named: bool) -> str:
 
 
 def banded(life: Life) -> str:
-    return f"{life.figure} (90 % band: {band})" if (band := life.band(" h")) else life.figure
+    figure = life.figure.replace(">", "over")
+    return f"{figure} (90 % band: {band})" if (band := life.band(" h")) else figure
 
 
 def tm21_findings(lead: Place, tested: list[Place]) -> list[Finding]:

@@ -17,6 +17,7 @@ from spdshift.warranty.color_life import (
     in_situ_lives,
     lives_of,
 )
+from spdshift.warranty.places import use_place
 
 _LIVES = ["Condition", "Median", "90 % band", "B10", "90 % band", "Exponential", "Inside"]
 _LEGEND = (
@@ -38,10 +39,17 @@ def each_threshold(result: xr.Dataset, tests: list[xr.Dataset]) -> list[TextTabl
     for index in result["threshold"].values.argsort()[::-1]:
         rows = _life_rows(tests, index)
         for life in in_situ_lives(result)[index : index + 1]:
-            rows.append(["in situ", figure_cell(life), band_cell(life), *[NOTHING] * 4])
+            b10 = _in_situ_b10(result, index)
+            banded = [cell(each) for each in (life, b10) for cell in (figure_cell, band_cell)]
+            rows.append(["in situ", *banded, NOTHING, NOTHING])
         title = f"Hours to Δu'v' {result['threshold'].values[index]:g}"
         tables.append(TextTable(title, _LIVES, rows))
     return tables
+
+
+def _in_situ_b10(result: xr.Dataset, threshold: int) -> Life:
+    place = use_place(result.isel(threshold=[threshold]))
+    return Life(math.nan, math.nan, math.nan, math.nan) if place is None else place.color_life(10)
 
 
 def legend(result: xr.Dataset) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -43,7 +44,7 @@ _CONDITIONS_IN_A_TABLE = 3
 def color_sections(result: xr.Dataset) -> list[Section]:
     lumen = lumen_part(result)
     return [
-        Section("Warranty at each condition", _warranty(result)),
+        Section("Failures within the warranty", _warranty(result)),
         Section("Color shift", _shift(result)),
         Section("Direction and cause", _direction(result)),
         Section("Spectra and peaks", _spectra_and_peaks(result)),
@@ -51,7 +52,7 @@ def color_sections(result: xr.Dataset) -> list[Section]:
         Section("Color temperature and color rendering", _rendering(result)),
         *([] if lumen is None else _tm21_sections(lumen, result)),
         Section("Units", [color_text.unit_table(result)]),
-        Section("Readings", [*reading_blocks(result)]),
+        Section("Readings", [*_correction(result), *reading_blocks(result)]),
         Section("Method and limits", _color_method(result)),
     ]
 
@@ -66,7 +67,19 @@ def _warranty(result: xr.Dataset) -> list[Block]:
         "wide bound. The bound on any cause is the sum of the others. A cause that is not listed "
         "was not measured, and is not counted."
     )
-    return [*warranty_tables(result, tested[0], everywhere=True), note]
+    several = result.sizes["warranty_condition"] > 1
+    return [*warranty_tables(result, tested[0], everywhere=True) * several, note]
+
+
+def _correction(result: xr.Dataset) -> list[Block]:
+    if "drift_delta_u" not in result:
+        return []
+    most = np.nanmax(np.hypot(*(result[f"drift_delta_{x}"].values for x in "uv")), initial=0)
+    text = (
+        f"The shifts are corrected for the instrument's drift, by up to {most:.4f} in u'v'. "
+        "results_readings.csv also has u' and v' as they were read."
+    )
+    return [text] if most > 0 else []
 
 
 def _shift(result: xr.Dataset) -> list[Block]:
@@ -182,7 +195,7 @@ def _color_method(result: xr.Dataset) -> list[Block]:
 
 def lumen_sections(result: xr.Dataset) -> list[Section]:
     return [
-        Section("Warranty at each condition", _warranty(result)),
+        Section("Failures within the warranty", _warranty(result)),
         *_tm21_sections(result, result),
         Section("Readings", [*reading_blocks(result)]),
     ]
@@ -192,7 +205,7 @@ def flux_sections(result: xr.Dataset) -> list[Section]:
     caption = "Flux maintenance, with the forecast and its band for the average unit."
     drawn = pictures(flux_plots.plot_lumen, result, caption)
     return [
-        Section("Warranty at each condition", _warranty(result)),
+        Section("Failures within the warranty", _warranty(result)),
         Section("Flux forecast", [*drawn, flux_forecast_table(result)]),
         Section("Readings", [*reading_blocks(result)]),
     ]

@@ -53,11 +53,13 @@ def warranty_tables(
         chosen = len(labels) - 1 if lead.in_situ else _worst(shares.values, highs.values)
         causes = [_CAUSES[x].format(main_percent(lead)) for x in shares["cause"].values]
         for place in range(len(labels)) if everywhere else [chosen]:
-            cells = zip(causes, shares.values[place], highs.values[place], strict=True)
-            rows = [[cause, _percent(x), _percent(high, bound=True)] for cause, x, high in cells]
-            where = at(labels[place].removeprefix(f"{USE} "))
+            rows = [
+                ["Expected", *map(_percent, shares.values[place])],
+                ["At most (95 %)", *(_percent(high, bound=True) for high in highs.values[place])],
+            ]
+            where = at(labels[place]).replace(f" at {USE} ", " in use at ")
             title = f"Units failed by {shares['warranty_hours'].item():,.8g} h{where}"
-            tables.append(TextTable(title, ["Cause", "Expected", "At most (95 %)"], rows))
+            tables.append(TextTable(title, ["", *causes], rows))
     return tables
 
 

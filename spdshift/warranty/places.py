@@ -27,6 +27,7 @@ class LumenLife:
     notation: str = ""
     breach: str = ""
     refusal: str = ""
+    low: float = math.nan  # Annex D's bound, one-sided at 90 %
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Place:
         prefix = self.prefix
         if percent != lumen.attrs["settings"]["percent"]:
             lumen, prefix = lumen.sel(percent=percent), f"{prefix}lp_"
-        names = ("reported_hours", "capped", "notation", "breach", "refusal")
+        names = ("reported_hours", "capped", "notation", "breach", "refusal", "lower_bound_hours")
         return LumenLife(*(lumen[prefix + name].item() for name in names))
 
     def _own(self, name: str, **at: float) -> xr.DataArray | None:

@@ -85,8 +85,12 @@ def _reported(place: Place, percent: float, hours: float) -> Ruling:
     if life.refusal or life.breach:
         return Ruling(CANNOT_TELL, (life.refusal or life.breach).rstrip("."))
     verdict = PASS if life.hours >= hours else CANNOT_TELL if life.capped else FAIL
-    limit = ", and this test may not be projected further" * (verdict == CANNOT_TELL)
-    return Ruling(verdict, life.notation + limit, life.hours, life.hours / hours - 1)
+    reason = life.notation + ", and this test may not be projected further" * (
+        verdict == CANNOT_TELL
+    )
+    if verdict == PASS and life.low < hours:
+        reason += f", though its 90 % lower bound is {least_text(life.low)} h"
+    return Ruling(verdict, reason, life.hours, life.hours / hours - 1)
 
 
 def _shift(place: Place, hours: float, limit: float) -> Ruling:

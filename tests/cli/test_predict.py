@@ -148,3 +148,12 @@ def test_results_never_go_among_the_readings(folder, run):
 def test_the_measured_series(shared, document):
     [test] = document("predict", shared / "data/umea/series.csv")["conditions"]
     assert (test["sample_size"], test["rules_met"], test["stopping"]) == (1, False, "keep testing")
+
+
+@pytest.mark.parametrize("command", ["predict", "lumen", "cutoff"])
+def test_a_condition_can_be_restated(color_csv, document, run, command):
+    words = [command, color_csv("color.csv", {85: 12_000}), "--dry-run", "--restate"]
+    more = ["--restate", "85 °C, 1000 mA:current="]
+    [entry] = document(*words, "85 °C, 1000 mA:temperature=105", *more)["studies"]
+    assert [test["condition"] for test in entry["conditions"]] == ["105 °C"]
+    assert "CONDITION:STRESS=NUMBER" in run(*words, "105", code=2).stderr

@@ -17,7 +17,7 @@ def test_the_demo_opens_with_the_statement_and_answers_on_one_screen(run):
     assert fits(text.removesuffix(text.splitlines(True)[-1]))  # but for the demo's own last line
     lead = r"At 85 °C, 350 mA, 90 % of units keep their color for at least [\d,]+ h \(95 %\s"
     assert re.match(lead, text)
-    said = ("The median is", "Lumen life: L70(6k)", "Which ends first?", "Instrument drift: None")
+    said = ("The median is", "Lumen life: L70(6k)", "Which ends first?", "No drift is assumed")
     assert [words for words in said if words not in text] == []
     assert text.count("May the test stop?") == 1
     assert not re.search(r"clocks|Toward|color\?", text)

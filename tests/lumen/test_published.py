@@ -147,7 +147,7 @@ def test_the_lm80_table_of_a_test_system(shared, tmp_path):
     (tmp_path / "report.txt").write_text(lines, encoding="utf-8")
     with pytest.warns(UserWarning, match="sets 100 % at 48 h"):
         result = lumen_life(read_lumens(tmp_path / "report.txt"), on_breach="skip")
-    assert result["condition"].item() == "65 °C, 20 mA"
+    assert result["condition"].item().startswith("65 °C, 20 mA, ")
     printed = [line.split("\t")[1:] for line in lines.strip().splitlines()[-5:]]
     # Its statistics come from readings with more digits than the two that it prints.
     for name, row in zip(

@@ -94,4 +94,4 @@ def test_users_text_is_shown_as_typed(chromium, hostile_folder, tmp_path):
 def test_the_demo_prints_on_a_few_pages(chromium, demo_folder, tmp_path):
     pdf = tmp_path / "report.pdf"
     chromium(f"--print-to-pdf={pdf}", (demo_folder / "report.html").as_uri())
-    assert 5 <= len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) <= 12
+    assert 5 <= len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) <= 14

@@ -110,7 +110,8 @@ def _flux_readings(ax: Axes, test: xr.Dataset) -> None:
 
 def _projection(ax: Axes, data: xr.Dataset, prefix: str) -> None:
     if data[f"{prefix}curve"].isnull().all():
-        ax.text(0.5, 0.5, "not projected", transform=ax.transAxes, ha="center", color=style.GRAY)
+        where: style.Look = {"transform": ax.transAxes, "ha": "right", "va": "top"}
+        ax.text(0.98, 0.98, "no TM-21 projection", color=style.GRAY, **where)
         return
     fitted = ~(data["curve_hours"].values < data[f"{prefix}fit_start"].item())
     hours = data["curve_hours"].values[fitted]
