@@ -100,3 +100,9 @@ def test_an_empty_cell_in_columns_of_fixed_width(read, header):
 def test_what_could_shift_a_column_is_refused(read, text, cause):
     with pytest.raises(InputError, match=f"{cause}.*Give the PDF itself"):
         read(text)
+
+
+@pytest.mark.parametrize("wrapped", ["st\n{}\ndev", "st\ndev\n{}"])
+def test_a_wrapped_name_of_a_summary_row(read, wrapped):
+    rows = read(f"No. 0 h 1000 h 2000 h\n{BODY}" + wrapped.format("0.4 0.2 0.1")).rows
+    assert [row for row in rows[4:] if row] == [["st dev", "0.4", "0.2", "0.1"]]

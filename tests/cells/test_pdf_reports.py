@@ -300,3 +300,32 @@ def test_a_stream_that_unpacks_past_the_limit(tmp_path, monkeypatch):
     (tmp_path / "report.pdf").write_bytes(by_hand(b" " * 2**21))
     with pytest.raises(InputError, match="limit of 1 MB unpacked"):
         read_sheets(tmp_path / "report.pdf")
+
+
+@pytest.mark.parametrize(
+    "foot", [["Page", "{}", "of", "15"], ["Form 0001-F {} / 21"], ["2026-03-02", "{}"]]
+)
+def test_page_numbers_of_any_form_do_not_part_a_table(drawn, foot):
+    def page(number, rows):
+        def draw(canvas):
+            grid(canvas, rows)
+            for at, cell in enumerate(foot):
+                canvas.drawString(100 + 60 * at, 20, cell.format(number))
+
+        return draw
+
+    assert drawn(page(1, [HEADER, *BODY[:6]]), page(2, BODY[6:])).rows == ROWS
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_unit_numbers_set_left_over_readings_set_right(printed, rules):
+    header, rows = ["Hours", "1", "2", "3", "4"], [[f"{row[0]}000", *row[1:]] for row in BODY]
+    table = platypus.Table([header, *rows], 70, hAlign="LEFT")
+    table.setStyle([("ALIGN", (0, 1), (-1, -1), "RIGHT")])
+    table.setStyle([("GRID", (0, 0), (-1, -1), 0.5, "black")] * (rules == "grid"))
+    assert printed([table]).rows == [header, *rows, []]
+
+
+def test_text_under_a_scan_raises_a_doubt(drawn):
+    sheet = drawn(lambda canvas: None, lambda canvas: (grid(canvas), scan(canvas)))
+    assert "page 2: a picture covers the page" in sheet.doubts[0]

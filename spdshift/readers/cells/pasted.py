@@ -37,7 +37,8 @@ class _Row:
 def realigned(sheet: Sheet, text: str) -> Sheet:
     """`sheet` with each reading under its heading. InputError where that cannot be told."""
     lines = text.removesuffix("\n").split("\n")
-    if len(lines) > _LONGEST_REPORT:
+    # Quoted cells come from a program, which also writes the empty ones.
+    if len(lines) > _LONGEST_REPORT or 2 * text.count('"') > len(lines) or '" "' in text:
         return sheet
     starts = [at for at, line in enumerate(lines) if hours_in(line)]
     rows = [[" ".join(line.split())] if line.strip() else [] for line in lines]
@@ -83,6 +84,7 @@ def _split_table(
     if first is None or first.at - part.start > 4:
         return False
     found = [row for row in found if row.at >= first.at]
+    _join_wrapped_names(found, lines, rows)
     _join_numbered_names(found)
     names = {shape(first.name)}
     runs: list[list[_Row]] = []
@@ -113,6 +115,25 @@ def _split_table(
             elif shape(row.name) in names or (run is runs[0] and len(row.values) > 2):
                 raise _gap(sheet, row.at, len(row.values), width)
     return True
+
+
+def _join_wrapped_names(found: list[_Row], lines: list[str], rows: list[list[str]]) -> None:
+    """A narrow cell breaks "st dev" in two, and leaves its numbers on a line without a name."""
+    for row in found:
+        above = (at for at in (row.at - 1, row.at - 2) if _SUMMARY.fullmatch(lines[at].strip()))
+        parts = sorted(above) if "." in row.name and is_value(row.name) else []
+        if parts:
+            parts += [
+                at
+                for at in range(len(lines))[row.at + 1 : row.at + 2]
+                if lines[at].strip(" .").isalpha() and _SUMMARY.match(lines[at].strip())
+            ]
+            start = lines[row.at].index(row.name)
+            row.values.insert(0, row.name)
+            row.spans.insert(0, (start, start + len(row.name)))
+            row.name = " ".join(lines[at].strip() for at in parts)
+            for at in parts:
+                rows[at] = []
 
 
 def _join_numbered_names(rows: list[_Row]) -> None:

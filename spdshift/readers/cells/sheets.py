@@ -32,7 +32,7 @@ def read_sheets(path: str | os.PathLike[str]) -> list[Sheet]:
         return workbook_sheets(data, source, percents=True)
     text = decode(data, source)
     sheets = text_sheets(text, source)
-    if sheets[0].delimiter == SPACES and not sheets[0].name and '"' not in text:
+    if sheets[0].delimiter == SPACES and not sheets[0].name:
         return [realigned(sheets[0], text)]
     return sheets
 

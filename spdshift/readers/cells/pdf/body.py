@@ -77,7 +77,7 @@ def find_bodies(lines: list[Line]) -> list[Body]:
     bodies: list[Body] = []
     at = 0
     while at < len(lines):
-        if not data[at]:
+        if not data[at] or (data[at + 1 : at + 2] == [True] and _is_set_off(*lines[at : at + 2])):
             at += 1
             continue
         body = _grow(lines, data, at, bodies[-1].end if bodies else 0)
@@ -86,6 +86,14 @@ def find_bodies(lines: list[Line]) -> list[Body]:
             bodies.append(body)
         at = body.end
     return bodies
+
+
+def _is_set_off(line: Line, below: Line) -> bool:
+    """Whether `line` is a header of whole numbers that stand beside the readings below them."""
+    values = [phrase for phrase in line.phrases if phrase.is_value]
+    over = sum(any(a.left < b.right and b.left < a.right for b in below.phrases) for a in values)
+    whole = all(phrase.text.isdigit() for phrase in values)
+    return whole and len(values) > 2 and 2 * over < len(values) <= len(below.phrases)
 
 
 def _grow(lines: list[Line], data: list[bool], start: int, free: int) -> Body:
@@ -253,6 +261,8 @@ def _merge_halves(columns: list[Column]) -> None:
 def _are_halves(left: Column, right: Column) -> bool:
     if left.walls != right.walls:
         return False
+    if left.walls[1] - left.walls[0] < 1.5 * (right.right - left.left) + 20:
+        return True
     phrases = [[cell[0] for cell in column.cells.values()] for column in (left, right)]
     worded = any(not any(phrase.is_value for phrase in half) for half in phrases)
     return right.left - left.right < phrases[0][0].size * (8 if worded else 0.5)

@@ -161,10 +161,11 @@ class _Recorder(PDFDevice):
                 x -= item * em / 1000
                 continue
             for code in font.decode(item) if isinstance(item, bytes) else ():
-                width = font.char_width(code) * em
+                text = _text(font, code)
+                # Digits of no width would pile up, and pass for one that is printed bold.
+                width = (font.char_width(code) or 0.5 * text.isalnum()) * em
                 left, up = a * x + e, b * x + f
                 if 0 <= left <= page.width and 0 <= up <= page.height and 0.1 < size < 1e4:
-                    text = _text(font, code)
                     page.glyphs.append(Glyph(text, left, -up, abs(width * along), size, angle))
                 x += width + textstate.charspace * stretch
                 if code == 32 and not font.is_multibyte():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 
-from spdshift.readers.cells.pdf.body import find_bodies, is_data
+from spdshift.readers.cells.pdf.body import find_bodies
 from spdshift.readers.cells.pdf.header import header_lines
 from spdshift.readers.cells.pdf.page import CONDITION, Line, shape
 
@@ -16,6 +16,7 @@ _PAGE_OF = re.compile(
     re.IGNORECASE,
 )
 _BARE_PAGE = re.compile(r"[-–—(\[ ]*(\d{1,4})(?:\s*(?:of|/)\s*\d+)?[-–—)\] ]*")
+_LAST_OF = re.compile(r"(?<=[\s(])(\d{1,4})\s*(?:of|/)\s*\d+\)?$")
 _STRESS = re.compile(r"(\d+)\s*(°C|℃|mA|%\s*RH)")
 _STATES = re.compile(rf"{CONDITION.pattern}|°C|℃|\bmA\b")
 _ABOUT_READINGS = re.compile(
@@ -87,7 +88,7 @@ def _edges(lines: list[Line]) -> tuple[list[Line], list[Line]]:
         return head, [line for line in lines[-_DEPTH:] if line.y >= middle]
     above = lines[: bodies[0].start]
     head = above[: len(above) - len(header_lines(above, bodies[0]))][:_DEPTH]
-    return head, [line for line in lines[bodies[-1].end :][-_DEPTH:] if not is_data(line)]
+    return head, lines[bodies[-1].end :][-_DEPTH:]
 
 
 def _remove_page_numbers(edges: list[tuple[list[Line], list[Line]]]) -> dict[Line, str]:
@@ -100,20 +101,36 @@ def _remove_page_numbers(edges: list[tuple[list[Line], list[Line]]]) -> dict[Lin
         phrase: int(found[1]) - line.page
         for line in lines
         for phrase in (line.phrases[0], line.phrases[len(line.phrases) // 2], line.phrases[-1])
-        if (found := _BARE_PAGE.fullmatch(phrase.text))
+        if (found := _BARE_PAGE.fullmatch(phrase.text) or _LAST_OF.search(phrase.text))
     }
     offset, count = (Counter(bare.values()).most_common(1) or [(0, 0)])[0]
     offset = offset if count >= max(2, len(edges) / 2) else 0
     numbered = {}
     for line in lines:
         before = line.text
+        if _PAGE_OF.search(before) and len(line.phrases) > 1:
+            _join_page_number(line)
         for phrase in line.phrases:
             counts = bare.get(phrase) == offset and (
                 len(line.phrases) == 1 or count >= max(2, len(edges) / 2)
             )
             if counts or _PAGE_OF.search(phrase.text):
-                phrase.text = "" if counts else _PAGE_OF.sub("", phrase.text).strip(" ·|-–,/")
+                rest = _PAGE_OF.sub("", phrase.text)
+                rest = _LAST_OF.sub("", rest) if counts else rest
+                phrase.text = "" if _BARE_PAGE.fullmatch(rest) else rest.strip(" ·|-–,/(")
         line.phrases = [phrase for phrase in line.phrases if phrase.text]
         if line.text != before:
             numbered[line] = before
     return numbered
+
+
+def _join_page_number(line: Line) -> None:
+    """Make one phrase of "Page", "7", "of" and "15", which a form prints in cells of their own."""
+    start, end = next(_PAGE_OF.finditer(line.text)).span()
+    parts, at = [], 0
+    for phrase in line.phrases:
+        if at < end and start < at + len(phrase.text):
+            parts.append(phrase)
+        at += len(phrase.text) + 1
+    parts[0].text = " ".join(part.text for part in parts)
+    line.phrases = [phrase for phrase in line.phrases if phrase not in parts[1:]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -193,6 +193,18 @@ def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iter
         yield (
             f"{source}, {_pages(scanned)}: scanned pages and pictures cannot be read, so any "
             f"readings in them are left out. {_CURE}"
+        )
+    uses = Counter(number for pictures in found.pictures.values() for number in pictures)
+    covered = [
+        page
+        for page in flow.table_rows
+        if len(found.pictures) > 1
+        and any(share > 0.9 and uses[number] == 1 for number, share in found.pictures[page].items())
+    ]
+    if covered:
+        yield (
+            f"{source}, {_pages(covered)}: a picture covers the page, so its text may come from "
+            "character recognition (OCR). Compare the readings with the printed ones."
         )
     garbled = {
         page
