@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from spdshift._example import example_study
     from spdshift._measure import color_rendering, colorimetry, decompose
     from spdshift._predict import color_lives, predict
+    from spdshift._predict_flux import forecast_flux
     from spdshift.core.errors import InputError, SpdshiftWarning
     from spdshift.forecast.future_spectra import predicted_spectra
     from spdshift.lumen.accelerated import life_at_use
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from spdshift.report.netcdf import load_result, save_result
     from spdshift.report.tm27 import write_tm27
     from spdshift.report.write import write_report
+    from spdshift.warranty.judgment import judge_warranty
 
 __version__ = "0.1.0"
 
@@ -37,6 +39,7 @@ _MODULES = {
     "readers.in_memory": ("as_spectra", "as_study", "to_colour"),
     "_measure": ("color_rendering", "colorimetry", "decompose"),
     "_predict": ("color_lives", "predict"),
+    "_predict_flux": ("forecast_flux",),
     "forecast.future_spectra": ("predicted_spectra",),
     "peaks.reconstruction": ("reconstruct",),
     "lumen.accelerated": ("life_at_use",),
@@ -50,6 +53,7 @@ _MODULES = {
     "report.netcdf": ("load_result", "save_result"),
     "report.tm27": ("write_tm27",),
     "report.write": ("write_report",),
+    "warranty.judgment": ("judge_warranty",),
 }
 
 __all__ = [
@@ -63,6 +67,8 @@ __all__ = [
     "cutoff_time",
     "decompose",
     "example_study",
+    "forecast_flux",
+    "judge_warranty",
     "junction_temperature",
     "life_at_use",
     "load_result",

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from spdshift.color.observer import LUMENS_PER_WATT, colour_science, tristimulus_weights
+from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights
+from spdshift.color.tables import led_b3
 from spdshift.core.arrays import Floats
 
 WAVELENGTH = np.arange(380.0, 781.0, 5.0)
@@ -61,7 +62,7 @@ def example_study() -> xr.DataArray:
 
 def new_led() -> Floats:
     """The spectrum of a typical unit before aging, in W/nm."""
-    shape = np.asarray(colour_science().SDS_ILLUMINANTS["LED-B3"].values, dtype=float)
+    shape = led_b3()
     lumens = LUMENS_PER_WATT * float(shape @ tristimulus_weights(WAVELENGTH)[:, 1])
     return np.asarray(shape * (_LUMENS / lumens))
 

@@ -2,20 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from spdshift.core.arrays import Floats
 from spdshift.core.conditions import conditions_of, is_control
-from spdshift.core.errors import collected_warnings
+from spdshift.core.errors import InputError, collected_warnings
 from spdshift.core.results import carried_attrs, naming_the_file, result_of
-from spdshift.forecast.checks import check_forecast
+from spdshift.core.study import aged_units
+from spdshift.forecast import priors
+from spdshift.forecast.backtest import lives_by_cutoff
+from spdshift.forecast.checks import check_forecasts, warn_of_fit
+from spdshift.forecast.condition import forecast_condition
 from spdshift.forecast.first_to_end import lumen_variables
-from spdshift.forecast.readings import in_order, is_normalized, readings_of
-from spdshift.forecast.result import color_variables
+from spdshift.forecast.flux import FluxForecast, forecast_study_flux
+from spdshift.forecast.history import with_peaks
+from spdshift.forecast.model import Assumptions
+from spdshift.forecast.readings import Readings, in_order, readings_of, unit_labels
+from spdshift.forecast.result import Findings, color_variables
 from spdshift.forecast.settings import Settings, number, numbers
-from spdshift.forecast.study import forecast_study, histories_of, lives_by_cutoff, track_peaks
+from spdshift.forecast.study import Study, forecast_hours, grid_of, study_of
 from spdshift.readers.in_memory import Spectral, as_aging
+
+Table = xr.DataArray | xr.Dataset
 
 
 def predict(
@@ -47,9 +59,9 @@ def predict(
     Args:
         spd: Spectra on (unit, hours, wavelength), or anything else that `as_study` takes; or a
             Dataset on (unit, hours) of `u` and `v`, `x` and `y`, `delta_u` and `delta_v`, or
-            `delta_uv` alone. Optional coordinates `temperature` (°C) and `current` (mA) on `unit`
-            divide it into conditions, which are never pooled.
-        trend: "auto" learns aging clocks from all the units of a condition. "exponential" is the
+            `delta_uv` alone. Optional coordinates `temperature` (°C), `current` (mA), `humidity`
+            (% RH) and `group` on `unit` divide it into conditions. `control` marks unaged units.
+        trend: "auto" weighs time laws, which the conditions may share. "exponential" is the
             published method, C0·exp(C1·t) for each parameter of each peak.
         thresholds: Limits on Δu'v'.
         at: The hours to give the forecast at. By default a grid up to the horizon.
@@ -60,11 +72,11 @@ def predict(
             the end of the test.
         backtest_until: The backtest predicts the readings after these hours from those up to
             then. By default half the test.
-        in_situ: A temperature (°C) between two tested ones, to give the life at.
-        in_situ_current: The tested current (mA) to do that at, where there are several.
+        in_situ: The temperature (°C) in use, at most the highest that was tested.
+        in_situ_current: The current (mA) in use, where several were tested.
         shape: The peaks' shape, as for `decompose`.
         peaks: Their count, as for `decompose`.
-        in_situ_humidity: The relative humidity (%) in use.
+        in_situ_humidity: The relative humidity (%) in use, likewise.
         drift: The standard deviation of the instrument's drift over the test, in u'v'.
         conditions_apart: Forecast each condition from its own readings alone.
         correct_lumens: Correct the flux by the control units for TM-21 too.
@@ -117,34 +129,36 @@ def predict(
         planned_hours=number("planned_hours", planned_hours),
     )
     with collected_warnings() as messages:
-        study = as_aging(spd)
-        with naming_the_file(study):
-            study = in_order(study, settings.until)
-            controls = study["unit"].values[is_control(study)].astype(str).tolist()
-            study = study.isel(unit=~is_control(study)) if controls else study
-            readings, conditions = readings_of(study), conditions_of(study)
-            histories = histories_of(readings, conditions, settings)
-            histories, fits = track_peaks(histories, readings, settings)
-            forecast = forecast_study(readings, conditions, histories, settings)
-            checks = {i: check_forecast(each, settings) for i, each in forecast.forecasts.items()}
-            relative = is_normalized(readings)
-            variables = color_variables(forecast, checks, fits, settings, with_flux=not relative)
-        lumen, stated_lumen = lumen_variables(
-            study, readings, variables, settings, relative=relative
-        )
-    stated = settings.stated()
-    basis = "controls" if controls else "none" if settings.drift is None else "stated"
-    variables["drift_basis"] = xr.Variable((), basis)
-    result = result_of(study, variables | lumen, kind="predict", settings=stated, warnings=messages)
-    result.attrs["lumen"] = stated_lumen
-    result.attrs["controls"] = controls
-    return result.assign_coords(
-        {
-            name: study[name].variable
-            for name in ("unit", "temperature", "current", "humidity", "group")
-            if name in study.coords
-        }
+        table = as_aging(spd)
+        with naming_the_file(table):
+            table = in_order(table, settings.until)
+            aged, readings, controls = _split(table)
+            if settings.correct_lumens and controls is None:
+                raise InputError(
+                    "Correcting the lumens needs control units. Name them with --control."
+                )
+            study, fits = _color_study(aged, readings, controls, settings)
+            hours = forecast_hours(study, settings)
+            color = {
+                index: forecast_condition(
+                    study.conditions[index],
+                    study.histories[index],
+                    fit,
+                    grid_of(study.histories[index], hours, settings),
+                    settings,
+                )
+                for index, fit in study.fit().items()
+            }
+            checks = check_forecasts(study, color, settings)
+            flux = _flux_forecasts(study, readings, controls, hours, settings)
+            found = Findings(readings, controls, study, hours, color, flux, checks, fits)
+            variables = color_variables(found, settings)
+        lumen, stated_lumen = lumen_variables(table, readings, controls, variables, settings)
+    result = result_of(
+        aged, variables | lumen, kind="predict", settings=settings.stated(), warnings=messages
     )
+    result.attrs |= {"lumen": stated_lumen, "controls": controls.units if controls else []}
+    return result.assign_coords(unit_labels(aged))
 
 
 def color_lives(
@@ -177,11 +191,53 @@ def color_lives(
     """
     settings = Settings(trend, (float(threshold),), baseline=number("baseline", baseline))
     with collected_warnings() as messages:
-        study = as_aging(spd)
-        with naming_the_file(study):
-            study = in_order(study, None)
-            lives, horizons = lives_by_cutoff(study, readings_of(study), settings)
-    coords = {name: x for name, x in study.coords.items() if "wavelength" not in x.dims}
-    attrs = {"units": "h", **carried_attrs(study, messages)}
-    table = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
-    return table.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
+        table = as_aging(spd)
+        with naming_the_file(table):
+            aged, readings, controls = _split(in_order(table, None))
+            study, _ = _color_study(aged, readings, controls, settings)
+            lives, horizons = lives_by_cutoff(study, readings.read.shape, settings)
+    coords = {name: x for name, x in aged.coords.items() if "wavelength" not in x.dims}
+    attrs = {"units": "h", **carried_attrs(aged, messages)}
+    found = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
+    return found.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
+
+
+def _split(table: Table) -> tuple[Table, Readings, Readings | None]:
+    """The aged units, their readings, and those of the controls."""
+    aged = aged_units(table) if isinstance(table, xr.Dataset) else aged_units(table)  # noqa: RUF034
+    control = is_control(table)
+    return aged, readings_of(aged), readings_of(table.isel(unit=control)) if control.any() else None
+
+
+def _color_study(
+    aged: Table, readings: Readings, controls: Readings | None, settings: Settings
+) -> tuple[Study, dict[int, xr.Dataset]]:
+    """The study of color, and each condition's fitted peaks where there are spectra."""
+    unsigned = readings.values.shape[-1] == 1
+    given = Assumptions(priors.CHROMATICITY, settings.drift, settings.conditions_apart, unsigned)
+    study = study_of(readings, conditions_of(aged), controls, given, settings.baseline)
+    if readings.spectra is None:
+        return study, {}
+    both = {i: with_peaks(each, readings.spectra, settings) for i, each in study.histories.items()}
+    histories = {i: pair[0] for i, pair in both.items()}
+    return replace(study, histories=histories), {i: pair[1] for i, pair in both.items()}
+
+
+def _flux_forecasts(
+    color: Study, readings: Readings, controls: Readings | None, hours: Floats, settings: Settings
+) -> dict[int, FluxForecast]:
+    """For the conditions that have enough flux. Gaps in it have been named with the color's."""
+    if (flux := readings.of_flux()) is None:
+        return {}
+    given = Assumptions(priors.LOG_FLUX, apart=settings.conditions_apart)
+    try:
+        with collected_warnings(quiet=True):
+            study = study_of(
+                flux, color.conditions, controls and controls.of_flux(), given, settings.baseline
+            )
+            forecasts = forecast_study_flux(study, hours, settings)
+    except InputError:
+        return {}
+    for index, each in forecasts.items():
+        warn_of_fit(study.conditions[index].label, each.history, each.fit, "flux")
+    return forecasts

@@ -1,4 +1,5 @@
-"""Forecasts made again from the earlier readings: the backtest, and the stopping rule's series."""
+"""Forecasts made again from the earlier readings: the backtest, the stopping rule's series, and
+the lives for the cut-off rule."""
 
 from __future__ import annotations
 
@@ -8,12 +9,32 @@ import numpy as np
 
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.errors import warn
-from spdshift.forecast.condition import ConditionForecast, point_outlook
-from spdshift.forecast.history import MIN_READINGS, Aging
-from spdshift.forecast.lives import Banded, banded
+from spdshift.forecast.condition import ConditionForecast, lives_along, point_distance
+from spdshift.forecast.history import MIN_READINGS, History
+from spdshift.forecast.lives import Banded, banded, within
+from spdshift.forecast.model import Fit
 from spdshift.forecast.protocol import STOP_PREDICTIONS, reading_rounds
 from spdshift.forecast.settings import Settings
-from spdshift.forecast.trends import exponential_outlook, fit_clocks
+from spdshift.forecast.study import Study, corrected, horizon_of, search_hours
+from spdshift.forecast.trends import Outlook, distance_draws, exponential_outlook
+
+Earlier = dict[int, tuple[History, Fit]]
+
+
+class Replay:
+    """The study as it was fitted at earlier readings. Each fit is made once."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.rounds = {index: reading_rounds(each) for index, each in study.histories.items()}
+        self._fits: dict[tuple[tuple[int, float], ...], Earlier] = {}
+
+    def until(self, hours: dict[int, float]) -> Earlier:
+        key = tuple(hours.items())
+        if key not in self._fits:
+            early = self.study.until(hours)
+            self._fits[key] = {i: (early.histories[i], fit) for i, fit in early.fit().items()}
+        return self._fits[key]
 
 
 @dataclass(frozen=True)
@@ -38,49 +59,70 @@ class Backtest:
 _NO_BACKTEST = Backtest(
     np.nan, np.arange(0), np.arange(0), Banded(*np.empty((3, 0, 0))), np.empty((0, 0)), np.nan
 )
+_BAND_HOURS = 25
 
 
-def backtest(forecast: ConditionForecast, settings: Settings) -> Backtest:
+def backtests(
+    replay: Replay, forecasts: dict[int, ConditionForecast], settings: Settings
+) -> dict[int, Backtest]:
     """Empty where the test is too short to hold readings back."""
-    aging = forecast.aging
-    until = settings.backtest_until if settings.backtest_until is not None else _halfway(aging)
-    early = aging.until(until) if until < aging.hours[-1] else None
-    if early is None:
-        if settings.backtest_until is not None:
+    asked = settings.backtest_until
+    earlier = replay.until(
+        {
+            index: _halfway(forecast.history, replay.rounds[index]) if asked is None else asked
+            for index, forecast in forecasts.items()
+        }
+    )
+    found = dict.fromkeys(forecasts, _NO_BACKTEST)
+    for index, forecast in forecasts.items():
+        if index in earlier and earlier[index][0].hours[-1] < forecast.history.hours[-1]:
+            found[index] = _backtest(forecast, *earlier[index], settings.trend)
+        elif asked is not None:
             warn(
-                f"{forecast.condition.label}: no backtest from {until:g} h, which needs "
+                f"{forecast.condition.label}: no backtest from {asked:g} h, which needs "
                 f"{MIN_READINGS} readings up to then and one after."
             )
-        return _NO_BACKTEST
-    later = aging.hours > until
-    hours, clocked = aging.hours[later], fit_clocks(early)
-    learned = clocked.outlook(hours)
-    outlook = learned if settings.trend == "auto" else exponential_outlook(early, hours)
-    distance = outlook.distance
-    low, high = np.empty((2, *distance.shape))
+    return found
+
+
+def _backtest(forecast: ConditionForecast, early: History, fit: Fit, trend: str) -> Backtest:
+    history = forecast.history
+    later = history.hours > early.hours[-1]
+    read_hours = hours = history.hours[later]
+    if hours.size > _BAND_HOURS:  # the curves are smooth, so a dense series is interpolated
+        hours = np.geomspace(hours[0], hours[-1], _BAND_HOURS)
+    learned = Outlook(fit.paths.centers(hours, early.baseline_hours))
+    outlook = learned if trend == "auto" else exponential_outlook(corrected(early, fit), hours)
+    low, high = np.empty((2, *outlook.distance.shape))
     # A measured shift is the difference of two readings.
-    error = np.sqrt(2) * forecast.clocked.model.reading_error[0]
-    for units, signed in clocked.distances(hours, learned):
-        noise = error * np.random.default_rng(0).standard_normal(signed.shape[-1])
-        band = banded(distance[units], signed + noise)
+    error = np.sqrt(2) * forecast.fit.paths.reading_error[0]
+    for units, signed in distance_draws(early, fit.paths, hours, learned.shift):
+        noise = error * np.random.default_rng(0).standard_normal(signed.shape[-1], np.float32)
+        band = banded(outlook.distance[units], signed + noise)
         low[units], high[units] = band.low, band.high
-    measured = aging.shifts[np.isin(aging.units, early.units)][:, later]
+    spread = np.array([np.interp(read_hours, hours, row) for row in np.eye(hours.size)])
+    predicted = Outlook(spread.T @ outlook.shift)
+    distance = predicted.distance
+    low, high = np.clip(low @ spread, 0.0, distance), np.maximum(high @ spread, distance)
+    measured = history.shifts[np.isin(history.units, early.units)][:, later]
     seen = np.linalg.norm(measured, axis=-1)
     inside = ((low <= seen) & (seen <= high))[np.isfinite(seen)]
+    unsigned = measured.shape[-1] == 1
     return Backtest(
         until=float(early.hours[-1]),
         units=early.units,
-        times=aging.times[later],
-        distance=Banded(distance, np.maximum(low, 0.0), high),
-        miss=np.linalg.norm(outlook.shift - measured, axis=-1),
+        times=history.times[later],
+        distance=Banded(distance, low, high),
+        miss=np.abs(distance - seen)
+        if unsigned
+        else np.linalg.norm(predicted.shift - measured, axis=-1),
         covered=float(inside.mean()) if inside.size else np.nan,
     )
 
 
-def _halfway(aging: Aging) -> float:
+def _halfway(history: History, rounds: Floats) -> float:
     """The first round of readings in the test's second half from which a forecast can be made."""
-    rounds = reading_rounds(aging)
-    fit = (rounds >= aging.hours[-1] / 2) & (rounds > np.median(aging.baseline_hours))
+    fit = (rounds >= history.hours[-1] / 2) & (rounds > np.median(history.baseline_hours))
     fit[: MIN_READINGS - 1] = False
     return float(rounds[min(fit.argmax(), rounds.size - 2)])
 
@@ -94,18 +136,46 @@ class Successive:
     predictions: Floats  # NaN where there were still too few readings
 
 
-def successive_predictions(forecast: ConditionForecast, settings: Settings) -> Successive:
+def successive_predictions(
+    replay: Replay, forecasts: dict[int, ConditionForecast], settings: Settings
+) -> dict[int, Successive]:
     """The target is what the test is run for: the time at which the group reaches the largest
     threshold, or the horizon if it does not."""
-    aging = forecast.aging
-    life = forecast.population.life(np.array([0.5])).value[settings.limits.argmax(), 0]
-    target = float(np.clip(life, aging.hours[-1], forecast.horizon))
-    until = np.concatenate([np.full(STOP_PREDICTIONS, np.nan), reading_rounds(aging)])
-    until = until[-STOP_PREDICTIONS:]
-    predictions = np.full(STOP_PREDICTIONS, np.nan)
-    for index, hours in enumerate(until[:-1]):
-        if (early := aging.until(hours)) is not None:
-            outlook = point_outlook(early, settings.trend, np.array([target]))
-            predictions[index] = outlook.distance.mean()
-    predictions[-1] = np.interp(target, forecast.hours, forecast.mean_distance.value)
-    return Successive(target, until, predictions)
+    found = {}
+    for index, forecast in forecasts.items():
+        life = forecast.population.median.value[settings.limits.argmax()]
+        target = float(np.clip(life, forecast.history.hours[-1], forecast.grid.horizon))
+        predictions = np.full(STOP_PREDICTIONS, np.nan)
+        until = np.append(predictions, replay.rounds[index])[-STOP_PREDICTIONS:]
+        predictions[-1] = np.interp(target, forecast.grid.hours, forecast.mean_distance.value)
+        found[index] = Successive(target, until, predictions)
+    for step in range(STOP_PREDICTIONS - 1):
+        earlier = replay.until({index: float(each.until[step]) for index, each in found.items()})
+        for index, (history, fit) in earlier.items():
+            distance = point_distance(history, fit, settings.trend, np.array([found[index].target]))
+            found[index].predictions[step] = distance.mean()
+    return found
+
+
+def lives_by_cutoff(
+    study: Study, shape: tuple[int, ...], settings: Settings
+) -> tuple[Floats, Floats]:
+    """Each unit's life (unit, hours) as predicted after each round, and the horizons (hours,)."""
+    lives, horizons = np.full(shape, np.nan), np.full(shape[1], np.nan)
+    rounds = {index: reading_rounds(each) for index, each in study.histories.items()}
+    left = {index: each.tolist() for index, each in rounds.items()}
+    while left:
+        # Conditions that were read at about the same hours are refitted together.
+        now = min(each[0] for each in left.values()) * 1.05
+        due = {index: each.pop(0) for index, each in left.items() if each[0] <= now}
+        left = {index: each for index, each in left.items() if each}
+        early = study.until({index: due.get(index, now) for index in rounds})
+        for index, fit in early.fit().items():
+            if index in due:
+                history = early.histories[index]
+                horizon = horizons[history.times[-1]] = horizon_of(history, settings)
+                hours = search_hours(history, horizon)
+                distance = point_distance(history, fit, settings.trend, hours)
+                found = lives_along(corrected(history, fit), hours, distance, settings.limits)
+                lives[history.units, history.times[-1]] = within(found[:, 0], horizon)
+    return lives, horizons

@@ -1,4 +1,4 @@
-"""The checks on one condition's forecast: the test's rules, the stopping rule and the backtest."""
+"""The checks on a forecast: the test's rules, the stopping rule, the backtest, and odd readings."""
 
 from __future__ import annotations
 
@@ -6,11 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spdshift.core.errors import warn
-from spdshift.forecast.backtest import Backtest, Successive, backtest, successive_predictions
+from spdshift.core.errors import Gravity, warn
+from spdshift.core.text import listed
+from spdshift.forecast.backtest import (
+    Backtest,
+    Replay,
+    Successive,
+    backtests,
+    successive_predictions,
+)
 from spdshift.forecast.condition import ConditionForecast
+from spdshift.forecast.history import History
+from spdshift.forecast.model import Fit
 from spdshift.forecast.protocol import Schedule, schedule_of
+from spdshift.forecast.readings import Readings
 from spdshift.forecast.settings import Settings
+from spdshift.forecast.study import Study
+
+_LEAST_JUMP = 0.0015
+_NAMED_UNITS = 6
 
 
 @dataclass(frozen=True)
@@ -20,22 +34,88 @@ class Checks:
     backtest: Backtest
 
 
-def check_forecast(forecast: ConditionForecast, settings: Settings) -> Checks:
+def check_forecasts(
+    study: Study, forecasts: dict[int, ConditionForecast], settings: Settings
+) -> dict[int, Checks]:
     """Run the checks, and warn of those that fail."""
-    label, schedule = forecast.condition.label, schedule_of(forecast.aging)
-    if (apart := forecast.clocked.model.apart).any():
-        names = ", ".join(np.array(forecast.aging.readings.units)[apart])
-        warn(
-            f"{label}: unit {names} does not follow the others' course. It has no say in the "
-            "time law, and its own forecast is less sure."
+    replay, checks = Replay(study), {}
+    tested = backtests(replay, forecasts, settings)
+    successive = successive_predictions(replay, forecasts, settings)
+    for index, forecast in forecasts.items():
+        label, schedule, found = (
+            forecast.condition.label,
+            schedule_of(forecast.history),
+            tested[index],
         )
-    if schedule.breaches:
-        warn(f"{label}: the test breaks the method's rules: {'; '.join(schedule.breaches)}.")
-    found = backtest(forecast, settings)
-    if found.covered < 0.5:
+        _warn_of_jumps(forecast.history.readings)
+        warn_of_fit(label, forecast.history, forecast.fit, "color")
+        if schedule.breaches:
+            warn(
+                f"{label}: the test breaks the method's rules: {'; '.join(schedule.breaches)}.",
+                Gravity.UNDERMINES if schedule.shortfalls else Gravity.NOTE,
+            )
+        if found.covered < 0.5:
+            warn(
+                f"{label}: predicted from {found.until:g} h, only {found.covered:.0%} of the later "
+                "readings lie in the 90 % band. The time law changed during the test, and may do "
+                "so again.",
+                Gravity.UNDERMINES,
+            )
+        checks[index] = Checks(schedule, successive[index], found)
+    return checks
+
+
+def warn_of_fit(label: str, history: History, fit: Fit, quantity: str) -> None:
+    """Say what the model has found besides aging. `quantity` is "color" or "flux"."""
+    names, breakaways = np.array(history.readings.units), fit.paths.breakaways
+    broken = np.isin(np.arange(names.size), list(breakaways.onsets))
+    if broken.any():
         warn(
-            f"{label}: predicted from {found.until:g} h, only {found.covered:.0%} of the later "
-            "readings lie in the 90 % band. The time law changed during the test, and may do so "
-            "again."
+            f"{label}: the {quantity} of unit {listed(names[broken].tolist(), _NAMED_UNITS)} broke "
+            "away from the others'. This is taken as a failure mode that the rest may follow; "
+            "look for cracks or delamination.",
+            Gravity.UNDERMINES,
         )
-    return Checks(schedule, successive_predictions(forecast, settings), found)
+    if (odd := breakaways.apart & ~broken).any():
+        warn(
+            f"{label}: unit {listed(names[odd].tolist(), _NAMED_UNITS)} does not follow the "
+            f"others' course in {quantity}. It has no say in the time law, and its own forecast "
+            "is less sure."
+        )
+    for hours in fit.correction.steps:
+        warn(
+            f"The {quantity} of all units steps alike at {hours:g} h. That is taken for a "
+            "recalibration and not for aging; check it against the lab's records.",
+            Gravity.UNDERMINES,
+        )
+    if fit.turned:
+        warn(
+            f"{label}: Δu'v' falls back during the test, so the color has turned, and its distance "
+            "does not say which way. The band allows for that; u' and v' would narrow it.",
+            Gravity.UNDERMINES,
+        )
+
+
+def _warn_of_jumps(readings: Readings) -> None:
+    """A color that jumps between quiet intervals shows a mishap more often than aging."""
+    spikes, steps = np.zeros((2, *readings.read.shape), bool)
+    for unit, (color, read) in enumerate(zip(readings.values, readings.read, strict=True)):
+        seen, inner = color[read], np.flatnonzero(read)[1:-1]
+        moves = np.linalg.norm(seen[1:] - seen[:-1], axis=-1)
+        across = np.linalg.norm(seen[2:] - seen[:-2], axis=-1)
+        usual = np.maximum(_LEAST_JUMP, 3 * across + 2 * moves.min())
+        spikes[unit, inner] = np.minimum(moves[1:], moves[:-1]) > usual
+        quiet = np.maximum(moves[:-2], moves[2:])
+        steps[unit, inner[1:]] = moves[1:-1] > np.maximum(_LEAST_JUMP, 4 * quiet)
+    if spikes.any():
+        warn(
+            f"The color jumps and comes back: {readings.places(spikes)}. Such a reading still "
+            "counts, also as a crossing; remove it if it is a mistake.",
+            Gravity.UNDERMINES,
+        )
+    if steps.any():
+        warn(
+            f"The color jumps and stays: {readings.places(steps)}. The step counts as aging; "
+            "correct the readings if the instrument was changed or recalibrated then.",
+            Gravity.UNDERMINES,
+        )

@@ -1,4 +1,4 @@
-"""The whole color forecast of one test condition."""
+"""The color forecast of one test condition."""
 
 from __future__ import annotations
 
@@ -6,115 +6,105 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spdshift.core.arrays import Floats, Ints
+from spdshift.core.arrays import Floats
 from spdshift.core.conditions import Condition
-from spdshift.core.errors import InputError
+from spdshift.forecast import priors
 from spdshift.forecast.diagnosis import behavior_support, direction_of
-from spdshift.forecast.history import Aging
-from spdshift.forecast.lives import Banded, Population, banded, banded_within, crossings, unit_lives
-from spdshift.forecast.paths import DRAWS
-from spdshift.forecast.priors import HORIZON_MULTIPLE
+from spdshift.forecast.history import History
+from spdshift.forecast.lives import (
+    Banded,
+    Population,
+    banded,
+    banded_within,
+    crossings,
+    population_of,
+    unit_lives,
+)
+from spdshift.forecast.model import Fit
 from spdshift.forecast.settings import Settings
-from spdshift.forecast.trends import Clocked, Outlook, exponential_outlook, fit_clocks
+from spdshift.forecast.study import Grid, corrected
+from spdshift.forecast.trends import Outlook, distance_draws, exponential_outlook, learned_outlook
 
 
 @dataclass(frozen=True)
 class ConditionForecast:
-    """Arrays are on the units of `aging`, and on `hours`."""
+    """Arrays are on the units of `history`, and on the hours of `grid`."""
 
     condition: Condition
-    aging: Aging
-    clocked: Clocked
-    horizon: float
-    hours: Floats
+    history: History  # corrected for the instrument
+    fit: Fit
+    grid: Grid
     outlook: Outlook  # by the trend that was asked for
     exponential: Outlook
     distance: Banded  # (unit, hours)
     mean_distance: Banded  # (hours,)
     life: Banded  # (unit, threshold)
-    life_draws: Floats  # (unit, threshold, draw)
-    exponential_life: Floats
+    exponential_life: Floats  # also past the horizon
     population: Population
     support: Floats  # (behavior,)
     direction: str
 
-    def at(self, hours: Floats) -> Ints:
-        return np.searchsorted(self.hours, hours)
 
-
-def horizon_of(aging: Aging, settings: Settings) -> float:
-    duration = float(aging.hours[-1])
-    if settings.horizon is not None and settings.horizon < duration:
-        raise InputError(
-            f"The horizon of {settings.horizon:g} h lies inside the test of {duration:g} h. Set it "
-            "later, or leave out the later readings with `until`."
-        )
-    return settings.horizon or HORIZON_MULTIPLE * duration
-
-
-def search_hours(aging: Aging, horizon: float) -> Floats:
-    """The hours on which a crossing is looked for. They do not depend on what else is asked."""
-    first, last = aging.hours[[0, -1]]
-    spacing = np.linspace if horizon <= HORIZON_MULTIPLE * last else np.geomspace
-    return np.union1d(np.linspace(first, last, 13), spacing(last, horizon, 31))
-
-
-def measured_distance(aging: Aging) -> Floats:
+def measured_distance(history: History) -> Floats:
     """(unit, hours): Δu'v' from the baseline on, NaN before it."""
-    distance = np.linalg.norm(aging.shifts, axis=-1)
-    return np.where(aging.hours >= aging.baseline_hours[:, None], distance, np.nan)
+    return history.since_baseline(np.linalg.norm(history.shifts, axis=-1))
 
 
-def lives_along(aging: Aging, hours: Floats, distance: Floats, thresholds: Floats) -> Floats:
-    return unit_lives(aging.hours, measured_distance(aging), hours, distance, thresholds)
+def lives_along(history: History, hours: Floats, distance: Floats, thresholds: Floats) -> Floats:
+    return unit_lives(history.hours, measured_distance(history), hours, distance, thresholds)
 
 
-def point_outlook(aging: Aging, trend: str, hours: Floats) -> Outlook:
+def point_distance(history: History, fit: Fit, trend: str, hours: Floats) -> Floats:
+    """(unit, hours): the best forecast of Δu'v', without its band."""
     if trend == "exponential":
-        return exponential_outlook(aging, hours)
-    return fit_clocks(aging).outlook(hours)
+        return exponential_outlook(corrected(history, fit), hours).distance
+    return Outlook(fit.paths.centers(hours, history.baseline_hours)).distance
 
 
 def forecast_condition(
-    condition: Condition, aging: Aging, settings: Settings, wanted_hours: Floats
+    condition: Condition, history: History, fit: Fit, grid: Grid, settings: Settings
 ) -> ConditionForecast:
-    """Bands always come from the learned clocks: choosing one law does not make it certain."""
-    horizon, thresholds = horizon_of(aging, settings), settings.limits
-    searched = search_hours(aging, horizon)
-    hours = np.union1d(searched, wanted_hours)
-    search = np.searchsorted(hours, searched)
-    clocked = fit_clocks(aging)
-    learned, exponential = clocked.outlook(hours), exponential_outlook(aging, hours)
+    """Bands always come from the model: choosing one law does not make it certain."""
+    history, thresholds = corrected(history, fit), settings.limits
+    hours, search, searched = grid.hours, grid.search, grid.hours[grid.search]
+    learned, exponential = (
+        learned_outlook(history, fit.paths, hours),
+        exponential_outlook(history, hours),
+    )
     outlook = learned if settings.trend == "auto" else exponential
     distance = outlook.distance
 
     low, high = np.empty((2, *distance.shape))
-    total = np.zeros((hours.size, DRAWS))
-    life_draws = np.empty((len(distance), thresholds.size, DRAWS))
-    for units, signed in clocked.distances(hours, learned):
+    total = np.zeros((hours.size, priors.DRAWS))
+    life_draws = np.empty((len(distance), thresholds.size, priors.DRAWS))
+    for units, signed in distance_draws(history, fit.paths, hours, learned.shift):
         band = banded(distance[units], signed)
         low[units], high[units] = band.low, band.high
         total += signed.sum(0)
-        begun = searched[:, None] >= aging.baseline_hours[units, None, None]
+        begun = searched[:, None] >= history.baseline_hours[units, None, None]
         life_draws[units] = crossings(searched, np.abs(signed[:, search]) * begun, thresholds)
     mean = banded(distance.mean(0), total / len(distance))
 
-    life = lives_along(aging, searched, distance[:, search], thresholds)
-    tested = (searched >= np.median(aging.baseline_hours)) & (searched <= aging.hours[-1])
+    life = lives_along(history, searched, distance[:, search], thresholds)
+    by_chance = settings.trend == "auto" and fit.paths.breakaways.mode is not None
+    population = population_of(
+        life, life_draws, grid.horizon, history.last_hours, by_chance=by_chance
+    )
+    tested = (searched >= np.median(history.baseline_hours)) & (searched <= history.hours[-1])
     return ConditionForecast(
         condition=condition,
-        aging=aging,
-        clocked=clocked,
-        horizon=horizon,
-        hours=hours,
+        history=history,
+        fit=fit,
+        grid=grid,
         outlook=outlook,
         exponential=exponential,
         distance=Banded(distance, np.maximum(low, 0.0), high),
-        mean_distance=Banded(distance.mean(0), np.maximum(mean.low, 0.0), mean.high),
-        life=banded_within(banded(life, life_draws), horizon),
-        life_draws=life_draws,
-        exponential_life=lives_along(aging, searched, exponential.distance[:, search], thresholds),
-        population=Population(life, life_draws, horizon, float(aging.hours[-1])),
-        support=behavior_support(clocked.model),
-        direction=direction_of(learned.shift[:, search[tested]].mean(0), clocked.model),
+        mean_distance=Banded(mean.value, np.maximum(mean.low, 0.0), mean.high),
+        life=banded_within(banded(life, population.draws), grid.horizon),
+        exponential_life=lives_along(
+            history, searched, exponential.distance[:, search], thresholds
+        ),
+        population=population,
+        support=behavior_support(fit.paths),
+        direction=direction_of(learned.shift[:, search[tested]].mean(0), fit.paths),
     )

@@ -5,34 +5,35 @@ from __future__ import annotations
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.forecast.paths import PathModel
+from spdshift.forecast import priors
+from spdshift.forecast.paths import Paths
 from spdshift.forecast.peak_trends import PeakHistory
-from spdshift.forecast.time_laws import STILL, clock_behaviors, clock_values
+from spdshift.forecast.time_laws import time_laws
 
 BEHAVIORS = (
     "none", "steady", "slowing", "settling", "accelerating", "incubation", "burn-in", "reversal",
 )  # fmt: skip
 _MINOR = 0.1  # a mechanism under this share of the other one does not name the behavior
 _TURN_COSINE = 0.5
-_PUMP_END_NM = 485.0
-_NARROW_NM = 45.0
 
 
-def behavior_support(model: PathModel) -> Floats:
+def behavior_support(model: Paths) -> Floats:
     """The probability of each of BEHAVIORS, as the share of the drawn laws that show it."""
-    first = model.age[0]
+    first = model.series.age[0]
     steps = np.array([first, first + 0.1 * (1 - first), 0.9, 1.0, 2.0])
-    course = model.best_sizes @ clock_values(model.clocks, steps, first)
-    setting_out, _, ending, going_on = np.moveaxis(np.diff(course), -1, 0)
-    main, early = np.linalg.norm(model.best_sizes, axis=1).T
-    paired = (model.clocks[:, 1] != STILL) & (early > _MINOR * main)
-    labels = np.array(clock_behaviors(model.clocks[:, 0]), dtype=object)
-    burns_in = paired & (np.array(clock_behaviors(model.clocks[:, 1])) == "burn-in")
+    whole, burn_in = model.group(model.posterior.expected, steps)
+    setting_out, _, ending, going_on = np.moveaxis(np.diff(whole), -1, 0)
+    main, early = (
+        np.linalg.norm(x[..., 3] - x[..., 0], axis=1) for x in (whole - burn_in, burn_in)
+    )
+    behaviors = time_laws(priors.FAMILIES).behaviors(model.laws.laws, model.laws.pace)
+    labels = np.array(behaviors, dtype=object)
+    burns_in = early > _MINOR * main
     labels[burns_in] = "burn-in"
-    labels[burns_in & (main < _MINOR * early)] = "settling"
+    labels[main < _MINOR * early] = "settling"
     # A turn that still lies ahead has so far only shown as settling.
-    labels[paired & ((setting_out * going_on).sum(1) < 0)] = "settling"
-    labels[paired & (main > _MINOR * early) & ((setting_out * ending).sum(1) < 0)] = "reversal"
+    labels[burns_in & ((setting_out * going_on).sum(1) < 0)] = "settling"
+    labels[burns_in & (main > _MINOR * early) & ((setting_out * ending).sum(1) < 0)] = "reversal"
     labels[main + early < _least_shift(model)] = "none"
     return np.array([np.mean(labels == behavior) for behavior in BEHAVIORS])
 
@@ -41,12 +42,12 @@ def strength_of(support: float) -> str:
     return "strong" if support >= 0.9 else "moderate" if support >= 0.6 else "weak"
 
 
-def _least_shift(model: PathModel) -> float:
+def _least_shift(model: Paths) -> float:
     """The smallest shift that stands clear of a reading's error."""
     return 2 * float(np.linalg.norm(model.reading_error))
 
 
-def direction_of(path: Floats, model: PathModel) -> str:
+def direction_of(path: Floats, model: Paths) -> str:
     """Such as "blue", "blue, then yellow" or "none", for the group's `path` (hours, 2)."""
     if path.shape[1] == 1:
         return "unknown"
@@ -88,22 +89,3 @@ def shift_shares(peaks: PeakHistory, change: Floats) -> Floats:
     # Weighted by the mean square shift, the units' mean leans on those that moved.
     scale = max(float((total**2).sum(1).mean()), 1e-30)
     return np.asarray(np.einsum("upkc,uc->upk", parts, total) / scale)
-
-
-def cause_hint(shares: Floats, change: Floats, wavelength: Floats, fwhm: Floats) -> str:
-    """A guess at the cause, from the group's `shares` and `change` (peak, 4) and its peaks (nm)."""
-    pump = wavelength < _PUMP_END_NM
-    converted = np.nansum(np.where(~pump, fwhm, 0.0) > _NARROW_NM) > 0
-    peak = int(np.nanargmax(shares.sum(1)))
-    place = f"the peak at {wavelength[peak]:.0f} nm"
-    if not converted:
-        return f"chip: {place} changes most"
-    if not pump.any():
-        return f"emitter: there is no pump peak, and {place} changes most"
-    if shares[pump].sum() < 0.5:
-        return f"phosphor: the converted light changes its form, most of all {place}"
-    if shares[pump, 1].sum() > shares[pump, 0].sum():
-        return "chip: the pump moves in wavelength"
-    if np.nansum(change[pump, 0] * np.abs(shares[pump, 0])) > 0:
-        return "phosphor: the pump gains on the converted light, as when conversion is lost"
-    return "optics: the pump loses against the converted light, as when a lens or binder yellows"

@@ -1,4 +1,4 @@
-"""Color life at a temperature between two tested ones, by the Arrhenius relation."""
+"""Lives at the conditions of use: those of the nearest harsher test, with time running slower."""
 
 from __future__ import annotations
 
@@ -6,85 +6,157 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spdshift.core.arrays import Floats
-from spdshift.core.arrhenius import BOLTZMANN_EV_PER_K, arrhenius_fraction, inverse_kelvin
-from spdshift.core.errors import InputError, warn
-from spdshift.forecast.condition import ConditionForecast
-from spdshift.forecast.lives import Banded, Population
+from spdshift.core.arrays import Bools, Floats
+from spdshift.core.conditions import STRESSES, Condition
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.forecast import priors
+from spdshift.forecast.acceleration import LawDraws, comparable, prior_sensitivities, stresses_of
+from spdshift.forecast.lives import Banded, Population, banded
+from spdshift.forecast.settings import Settings
+
+_SEED = 1889
+
+
+@dataclass(frozen=True)
+class Tested:
+    condition: Condition
+    laws: LawDraws
+    population: Population
 
 
 @dataclass(frozen=True)
 class InSitu:
-    """The group's median life for each threshold. An infinite one is known to exceed `horizon`."""
-
+    use: Condition  # with a stress that was not asked for taken from the test
     population: Population
-    life: Banded
-    horizon: Floats
-    activation_energy: Floats  # eV
+    neighbors: list[str]  # the labels of the tests on either side
+    extrapolated: bool
+    activation_energy: Floats  # (limit,): eV, from the lives of the tests on either side
+    doubts: list[tuple[str, Gravity]]
+
+    def warn(self, quantity: str) -> None:
+        for doubt, gravity in self.doubts:
+            warn(f"The {quantity} life at {self.use.label} {doubt}", gravity)
 
 
-def in_situ_life(
-    forecasts: list[ConditionForecast], temperature: float, current: float | None
-) -> InSitu:
-    """The logarithm of life is a line in 1/T, between the two nearest conditions."""
-    cool, hot = _neighbors(forecasts, temperature, current)
-    low_c, high_c = cool.condition.temperature, hot.condition.temperature
-    part = arrhenius_fraction(temperature, low_c, high_c) if cool is not hot else 0.0
-
-    def between(cool_life: Floats, hot_life: Floats) -> Floats:
-        return cool_life ** (1 - part) * hot_life**part
-
-    def at_least(cool_life: Floats, hot_life: Floats) -> Floats:
-        return between(np.minimum(cool_life, cool.horizon), np.minimum(hot_life, hot.horizon))
-
-    half = np.array([0.5])
-    cool_life, hot_life = (x.population.life(half).value[:, 0] for x in (cool, hot))
-    life = between(cool_life, hot_life)
-    least = at_least(cool_life, hot_life)
-    ratio = least / np.minimum(hot_life, hot.horizon)
-    own = hot.population
-    scaled = Population(own.lives * ratio, own.draws * ratio[:, None], own.horizon, own.test_hours)
-    energy = np.full(life.size, np.nan)
-    if cool is not hot:
-        known = np.isfinite(life)
-        ratio = np.log(cool_life[known] / hot_life[known])
-        energy[known] = (
-            BOLTZMANN_EV_PER_K * ratio / (inverse_kelvin(low_c) - inverse_kelvin(high_c))
-        )
-        _warn_of_unlike_aging(cool, hot)
-    return InSitu(scaled, scaled.life(half)[:, 0], np.full(life.size, own.horizon), energy)
+def activation_energy(tested: list[Tested]) -> Banded:
+    """In eV; NaN unless conditions at different temperatures probably share a law."""
+    drawn = [np.empty(0)]
+    for alike in comparable([each.condition for each in tested]):
+        informed = _informed([tested[index] for index in alike])[:, 0]
+        if informed.mean() >= 0.5:
+            drawn.append(tested[alike[0]].laws.sensitivities[informed, 0])
+    energies = np.concatenate(drawn)
+    return (
+        banded(np.array(np.median(energies)), energies)
+        if energies.size
+        else Banded(*np.full(3, np.nan))
+    )
 
 
-def _neighbors(
-    forecasts: list[ConditionForecast], temperature: float, current: float | None
-) -> tuple[ConditionForecast, ConditionForecast]:
-    stated = [f for f in forecasts if np.isfinite(f.condition.temperature)]
-    currents = np.unique([f.condition.current for f in stated])
-    listed = ", ".join(f"{x:g}" for x in currents)
-    if current is None and currents.size > 1:
+def _informed(tested: list[Tested]) -> Bools:
+    """(draw, stress): whether the conditions that share a law differ in that stress."""
+    shared = np.array([each.laws.shared for each in tested])[..., None]
+    stress = np.array([stresses_of(each.condition) for each in tested])[:, None]
+    return np.asarray(
+        np.where(shared, stress, -np.inf).max(0) > np.where(shared, stress, np.inf).min(0)
+    )
+
+
+def in_situ_lives(tested: list[Tested], settings: Settings) -> InSitu:
+    """Where the study has several groups, those of the shortest-lived."""
+    found, refusals = [], []
+    for alike in comparable([each.condition for each in tested]):
+        try:
+            found.append(_in_situ([tested[index] for index in alike], settings))
+        except InputError as error:
+            refusals.append(error)
+    if not found:
+        raise refusals[0]
+    return min(found, key=lambda each: float(np.median(each.population.draws)))
+
+
+def _use(conditions: list[Condition], settings: Settings) -> tuple[Condition, list[str]]:
+    """The conditions of use, and the stresses that were asked for but that the test lacks."""
+    asked = (settings.in_situ, settings.in_situ_current, settings.in_situ_humidity)
+    values, unstated = [], []
+    for (name, unit), value in zip(STRESSES.items(), asked, strict=True):
+        levels = np.unique([getattr(condition, name) for condition in conditions])
+        stated = ", ".join(f"{level:g} {unit}" for level in levels if np.isfinite(level))
+        if value is None and levels.size > 1:
+            raise InputError(
+                f"The test has several {name.replace('ty', 'tie')}s ({stated}). Give the one in "
+                f"use with --in-situ-{name} (in Python, in_situ_{name})."
+            )
+        if value is not None and (value > levels[-1] or (name == "temperature" and not stated)):
+            raise InputError(
+                f"The in-situ {name} of {value:g} {unit} must lie between two tested "
+                f"{name.replace('ty', 'tie')}s ({stated or 'none stated'}) or below them: life is "
+                "not extrapolated to a harsher stress."
+            )
+        unstated += [name] * (value is not None and not stated)
+        values.append(float(levels[0]) if value is None or not stated else value)
+    return Condition(values[0], values[1], values[2], conditions[0].group, np.arange(0)), unstated
+
+
+def _in_situ(tested: list[Tested], settings: Settings) -> InSitu:
+    use, unstated = _use([each.condition for each in tested], settings)
+    doubts = [
+        (f"ignores the {name}, which the test does not state.", Gravity.UNDERMINES)
+        for name in unstated
+    ]
+    above = np.array([stresses_of(each.condition) for each in tested]) - stresses_of(use)
+    harshness = above @ np.median(prior_sensitivities(), axis=0)
+    harsher, milder = np.flatnonzero((above >= 0).all(1)), np.flatnonzero((above <= 0).all(1))
+    if not harsher.size:
         raise InputError(
-            f"The test has several currents ({listed} mA), which are never pooled. Choose one "
-            "with --in-situ-current (in Python, in_situ_current)."
+            f"No tested condition is at least as harsh as {use.label} in every stress, and life is "
+            "not extrapolated to a harsher one. Choose conditions that one test covers."
         )
-    if current is not None and stated and current not in currents:
-        raise InputError(f"No condition was tested at {current:g} mA. Choose one of {listed} mA.")
-    alike = [f for f in stated if current in (None, f.condition.current)]
-    cooler = [f for f in alike if f.condition.temperature <= temperature]
-    hotter = [f for f in alike if f.condition.temperature >= temperature]
-    if not (cooler and hotter):
-        tested = ", ".join(f"{f.condition.temperature:g} °C" for f in alike) or "none stated"
-        raise InputError(
-            f"The in-situ temperature of {temperature:g} °C must lie between two tested "
-            f"temperatures ({tested}): color life is not extrapolated in temperature."
+    hot = int(harsher[harshness[harsher].argmin()])
+    reference = tested[hot]
+    slowing, modeled = _modeled_slowing(reference, above[hot], _informed(tested))
+    own, neighbors = reference.population, [reference.condition.label]
+    slowing = np.tile(slowing, (own.lives.shape[1], 1))
+    known, energy = np.tile(modeled, (len(slowing), 1)), np.full(len(slowing), np.nan)
+    if milder.size and above[hot].any():
+        cool = int(milder[harshness[milder].argmax()])
+        ratio, seen = _life_ratio(tested[cool].population, own)
+        between = ratio ** (harshness[hot] / (harshness[hot] - harshness[cool]))
+        slowing, known = np.where(seen, between, np.maximum(between, slowing)), known | seen
+        neighbors.append(tested[cool].condition.label)
+        if np.median(ratio[-1]) < 1:
+            text = f"is doubtful: {neighbors[0]} outlasts the milder {neighbors[1]}."
+            doubts.append((text, Gravity.UNDERMINES))
+        heat, *others = above[hot] - above[cool]
+        if not any(others):
+            energy = np.where(seen.mean(1) > 0.5, np.log(np.median(ratio, axis=1)) / heat, np.nan)
+    extrapolated = bool((above > 0).all(0).any())
+    if known[-1].mean() < 0.5:
+        text = (
+            f"takes little or no credit for the stress being milder than {neighbors[0]}, "
+            "since the tests do not show how much that slows the aging. It is probably longer."
         )
-    return cooler[-1], hotter[0]
+        doubts.append((text, Gravity.NOTE))
+    usual = np.median(slowing, axis=1)
+    scaled = Population(own.lives * usual, own.draws * slowing, own.horizon, own.test_hours)
+    return InSitu(use, scaled, neighbors, extrapolated, energy, doubts)
 
 
-def _warn_of_unlike_aging(cool: ConditionForecast, hot: ConditionForecast) -> None:
-    pair = f"{cool.condition.label} and {hot.condition.label}"
-    directions = {cool.direction, hot.direction} - {"none"}
-    if len(directions) > 1:
-        warn(
-            f"The color shifts differently at {pair} ({cool.direction}; {hot.direction}). "
-            "Arrhenius assumes one mechanism, so the in-situ life is doubtful."
-        )
+def _modeled_slowing(reference: Tested, above: Floats, informed: Bools) -> tuple[Floats, Bools]:
+    """(draw,): how much longer lives are in use, and whether the shared law could tell in full.
+
+    No credit is taken for a stress whose effect the test has not shown.
+    """
+    credited = informed & reference.laws.shared[:, None]
+    logs = (np.maximum(reference.laws.sensitivities, 0.0) * above * credited).sum(1)
+    scatter = np.random.default_rng(_SEED).normal(0, priors.PACE_SCATTER, logs.size)
+    return np.exp(logs + scatter * np.minimum(logs, 1.0)), (credited | (above == 0)).all(1)
+
+
+def _life_ratio(cool: Population, hot: Population) -> tuple[Floats, Bools]:
+    """(limit, draw): the cool median life over the hot, and whether both lie within their
+    horizons. Where they do not, it is the least that the ratio can be."""
+    cool_life, hot_life = (np.median(each.draws, axis=0) for each in (cool, hot))
+    ratio = np.minimum(cool_life, cool.horizon) / np.clip(hot_life, 1e-9, hot.horizon)
+    censored = cool_life > cool.horizon
+    return np.where(censored, np.maximum(ratio, 1.0), ratio), ~censored & (hot_life <= hot.horizon)

@@ -107,6 +107,16 @@ class Population:
         """(limit, share): the hours by which each share of the population has reached a limit."""
         return banded_within(self._quantiles(shares), self.horizon)
 
+    @property
+    def median(self) -> Banded:
+        """(limit,)."""
+        return self.life(np.array([0.5]))[:, 0]
+
+    def as_one_unit(self) -> Population:
+        """For mean curves, whose scatter is not that of units."""
+        lives, draws = (np.median(x, axis=0, keepdims=True) for x in (self.lives, self.draws))
+        return Population(lives, draws, self.horizon, self.test_hours)
+
     def life_draws(self, shares: Floats) -> Floats:
         """(limit, share, draw), with the luck of the sample, and also past the horizon."""
         ranks = _drawn_ranks(len(self.draws), self.draws.shape[-1])
@@ -139,6 +149,20 @@ class Population:
         lives = banded(plotted_life(self.lives, shares), self.life_draws(shares))
         unseen = -np.log1p(-shares) / self._unseen_hazard
         return Banded(lives.value, np.minimum(lives.low, unseen), lives.high)
+
+
+def population_of(
+    lives: Floats, draws: Floats, horizon: float, last_hours: Floats, *, by_chance: bool
+) -> Population:
+    """From the units' best `lives` and their `draws`, which cannot outlast a measured crossing.
+
+    Where units fail `by_chance`, each one's best life says little of how the lives will spread.
+    """
+    measured = (lives <= last_hours[:, None])[..., None]
+    draws = np.where(measured, np.minimum(draws, lives[..., None]), draws)
+    if by_chance:
+        lives = np.median(np.sort(draws, axis=0), axis=-1)
+    return Population(lives, draws, horizon, float(last_hours.max()))
 
 
 def plotted_life(lives: Floats, shares: Floats) -> Floats:

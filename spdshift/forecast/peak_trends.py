@@ -1,7 +1,7 @@
 """Trends of the peaks' parameters, and the color of the spectra that they rebuild.
 
-Every trend is C0·exp(C1·τ), for time or an aging clock τ. With errors that are proportional to the
-parameter, least squares on its logarithm is the maximum-likelihood fit.
+Every trend is C0·exp(C1·τ), for time or a learned course τ. With errors that are proportional to
+the parameter, least squares on its logarithm is the maximum-likelihood fit.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _SAMPLES_AT_ONCE = 1 << 17
 
 @dataclass(frozen=True)
 class PeakHistory:
-    """A condition's peaks, for spectra scaled to Y = 1: brightness has a clock of its own.
+    """A condition's peaks, for spectra scaled to Y = 1: brightness has a forecast of its own.
 
     A `change` (unit, ..., peak, 4) is the logarithm of each parameter over its `start`.
     """
@@ -108,21 +108,21 @@ def bounded(change: Floats) -> Floats:
     return np.asarray(np.clip(change, -_MOST_CHANGE, _MOST_CHANGE))
 
 
-def unit_slopes(values: Floats, read: Bools, clock: Floats) -> Floats:
-    """Least-squares slope against `clock` (hours,) of each unit's `values` (unit, hours, ...)."""
-    centered = _centered(clock[None], read)[:, 0]
+def unit_slopes(values: Floats, read: Bools, course: Floats) -> Floats:
+    """Least-squares slope against `course` (hours,) of each unit's `values` (unit, hours, ...)."""
+    centered = _centered(course[None], read)[:, 0]
     cleaned = np.nan_to_num(values).reshape(*read.shape, -1)
     slopes = (centered[:, None] @ cleaned)[:, 0] / np.maximum((centered**2).sum(1), 1e-300)[:, None]
     return np.asarray(slopes.reshape(len(values), *values.shape[2:]))
 
 
-def clock_trends(peaks: PeakHistory, clocks: Floats) -> Floats:
-    """C1 (unit, 2, peak, 4) for the main and the early of `clocks` (2, hours).
+def course_trends(peaks: PeakHistory, courses: Floats) -> Floats:
+    """C1 (unit, 2, peak, 4) for the main course and the burn-in in `courses` (2, hours).
 
     Like units are fitted together, since one alone leaves overlapping peaks poorly determined.
-    Each then departs from them along the main clock.
+    Each then departs from them along the main course.
     """
-    centered = _centered(clocks, peaks.fitted)
+    centered = _centered(courses, peaks.fitted)
     changes = peaks.changes.reshape(*peaks.fitted.shape, -1)
     gram, projection = centered @ centered.swapaxes(1, 2), centered @ changes
     trends = np.zeros_like(projection)
@@ -135,7 +135,7 @@ def clock_trends(peaks: PeakHistory, clocks: Floats) -> Floats:
     return trends.reshape(len(trends), 2, -1, 4)
 
 
-def _centered(clocks: Floats, read: Bools) -> Floats:
-    """(unit, clock, hours): each clock less its mean over the unit's readings, 0 elsewhere."""
-    mean = read @ clocks.T / np.maximum(read.sum(1, keepdims=True), 1)
-    return np.asarray((clocks - mean[..., None]) * read[:, None])
+def _centered(courses: Floats, read: Bools) -> Floats:
+    """(unit, course, hours): each course less its mean over the unit's readings, 0 elsewhere."""
+    mean = read @ courses.T / np.maximum(read.sum(1, keepdims=True), 1)
+    return np.asarray((courses - mean[..., None]) * read[:, None])

@@ -8,8 +8,8 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.rounds import TOLERANCE_HOURS
-from spdshift.forecast.history import Aging
-from spdshift.forecast.pooling import SAME_DAY
+from spdshift.forecast.history import History
+from spdshift.forecast.priors import SAME_DAY
 
 MIN_HOURS = 3000.0
 MIN_READINGS = 5
@@ -41,19 +41,19 @@ class Schedule:
         return self.shortfalls + [gap] * (self.interval > MAX_INTERVAL_HOURS + TOLERANCE_HOURS)
 
 
-def schedule_of(aging: Aging) -> Schedule:
-    times = [aging.hours[read] for read in aging.readings.read]
+def schedule_of(history: History) -> Schedule:
+    times = [history.hours[read] for read in history.readings.read]
     each = np.array([(t[-1], t.size, np.diff(t).max()) for t in times])
     duration, readings, interval = np.quantile(each, 0.5, axis=0, method="lower")
     return Schedule(float(duration), int(readings), float(interval))
 
 
-def reading_rounds(aging: Aging) -> Floats:
+def reading_rounds(history: History) -> Floats:
     """The hour at which each round of readings was complete, by the unit that was read most."""
-    read = aging.readings.read
-    own = aging.hours[read[read.sum(1).argmax()]]
+    read = history.readings.read
+    own = history.hours[read[read.sum(1).argmax()]]
     ends = np.append(own[:-1] + np.minimum(np.diff(own) / 2, SAME_DAY * own[-1]), np.inf)
-    return np.asarray(aging.hours[np.searchsorted(aging.hours, ends, side="right") - 1])
+    return np.asarray(history.hours[np.searchsorted(history.hours, ends, side="right") - 1])
 
 
 def stop_spread(predictions: Floats) -> float:

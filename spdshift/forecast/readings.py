@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
 from spdshift.core.arrays import Bools, Floats, Ints
-from spdshift.core.errors import InputError, warn
+from spdshift.core.conditions import STRESSES
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.failures import dark_readings, failure_hours
 from spdshift.core.study import checked_study
 from spdshift.core.text import listed
@@ -21,22 +23,28 @@ _ALIKE = 5e-4
 
 @dataclass(frozen=True)
 class Readings:
-    """Readings on (unit, hours). `color` is NaN where there is none.
+    """Readings on (unit, hours). `values` is NaN where there is none.
 
-    `color` holds u', v' if `absolute`, else Δu', Δv', or Δu'v' alone on a last axis of one.
+    Its last axis holds u', v' if `absolute`; else Δu', Δv', or one quantity: Δu'v' alone, or the
+    logarithm of flux.
     """
 
     units: list[str]
     hours: Floats
-    color: Floats
+    values: Floats
     absolute: bool
     flux: Floats | None = None
     spectra: xr.DataArray | None = None
     went_dark: Floats | None = None  # `dark_hours`, kept by a subset that lacks those readings
 
-    @property
+    @cached_property
+    def normalized(self) -> bool:
+        """Whether each spectrum was scaled on its own, which hides the loss of light."""
+        return _is_normalized(self)
+
+    @cached_property
     def read(self) -> Bools:
-        return np.asarray(np.isfinite(self.color).all(-1))
+        return np.asarray(np.isfinite(self.values).all(-1))
 
     @property
     def ended(self) -> Bools:
@@ -64,8 +72,17 @@ class Readings:
         cells = np.ix_(units, times)
         flux = None if self.flux is None else self.flux[cells]
         names = [self.units[index] for index in units]
-        color, dark = self.color[cells], self.dark_hours[units]
-        return Readings(names, self.hours[times], color, self.absolute, flux, went_dark=dark)
+        values, dark = self.values[cells], self.dark_hours[units]
+        return Readings(names, self.hours[times], values, self.absolute, flux, went_dark=dark)
+
+    def of_flux(self) -> Readings | None:
+        """The same readings' logarithm of flux, where they have a flux."""
+        if self.flux is None or self.normalized:
+            return None
+        logs = np.log(np.where(self.read & (self.flux > 0), self.flux, np.nan))
+        return Readings(
+            self.units, self.hours, logs[..., None], False, self.flux, None, self.dark_hours
+        )
 
     def places(self, cells: Bools) -> str:
         """Such as "unit A at 1000 h, unit B at 0 h"."""
@@ -94,6 +111,21 @@ def _from_no_shift(table: xr.Dataset) -> xr.Dataset:
 def readings_of(data: xr.DataArray | xr.Dataset) -> Readings:
     """The readings of a study that is `in_order`: spectra, or a table of chromaticities."""
     return _of_spectra(data) if isinstance(data, xr.DataArray) else _of_table(data)
+
+
+def flux_readings(table: xr.DataArray) -> Readings:
+    """The logarithm of a checked flux table, without its dark readings."""
+    flux = table.values
+    readings = Readings(*_labels(table), flux[..., None], False, flux)
+    if (infinite := np.isinf(flux)).any():
+        raise InputError(f"The flux is infinite for {readings.places(infinite)}. Mark it as NaN.")
+    return replace(readings, values=np.log(np.where(dark_readings(flux), np.nan, flux))[..., None])
+
+
+def unit_labels(study: xr.DataArray | xr.Dataset) -> dict[str, xr.Variable]:
+    """The coordinates on `unit` that a result keeps."""
+    names = ("unit", *STRESSES, "group")
+    return {name: study[name].variable for name in names if name in study.coords}
 
 
 def _labels(data: xr.DataArray | xr.Dataset) -> tuple[list[str], Floats]:
@@ -128,7 +160,9 @@ def _of_table(table: xr.Dataset) -> Readings:
     if flux is not None:
         readings = _without(readings, readings.read & dark_readings(flux), "the unit was dark")
     if names == ("x", "y"):
-        return replace(readings, color=uv_from_xy(readings.color[..., 0], readings.color[..., 1]))
+        return replace(
+            readings, values=uv_from_xy(readings.values[..., 0], readings.values[..., 1])
+        )
     return readings
 
 
@@ -175,7 +209,7 @@ def _only_noise(spectra: Floats) -> Bools:
 def _without(readings: Readings, cells: Bools, cause: str = "") -> Readings:
     if cause and cells.any():
         warn(f"Left out of the color forecast because {cause}: {readings.places(cells)}.")
-    return replace(readings, color=np.where(cells[..., None], np.nan, readings.color))
+    return replace(readings, values=np.where(cells[..., None], np.nan, readings.values))
 
 
 def _warn_of_cut_emission(readings: Readings, spectra: Floats, wavelength: Floats) -> None:
@@ -187,12 +221,12 @@ def _warn_of_cut_emission(readings: Readings, spectra: Floats, wavelength: Float
         if cut.any():
             warn(
                 f"The wavelength range ends at {wavelength[end]:g} nm, where there is still much "
-                f"emission, so color and flux are off: {readings.places(cut)}. Measure 380-780 nm."
+                f"emission, so color and flux are off: {readings.places(cut)}. Measure 380-780 nm.",
+                Gravity.UNDERMINES,
             )
 
 
-def is_normalized(readings: Readings) -> bool:
-    """Whether each spectrum was scaled on its own, which hides the loss of light."""
+def _is_normalized(readings: Readings) -> bool:
     if readings.spectra is None or readings.flux is None:
         return False
     if readings.spectra.attrs.get("relative"):
@@ -203,6 +237,6 @@ def is_normalized(readings: Readings) -> bool:
     totals = (readings.flux[read], spectra.sum(-1)[read])
     measures = np.column_stack([heights, *totals, spectra[..., pivots][read]])
     alike = np.ptp(measures, axis=0) < _ALIKE * measures.max(0)
-    color_moves = np.nanmax(np.abs(np.diff(readings.color, axis=1)), initial=0.0) > 1e-6
+    color_moves = np.nanmax(np.abs(np.diff(readings.values, axis=1)), initial=0.0) > 1e-6
     # Spectra that are all the same are relative only if they look it.
     return bool(alike.any() if color_moves else np.isclose(heights[0], [1, 100]).any())

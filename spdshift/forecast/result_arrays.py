@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from spdshift.forecast.lives import Banded
 
 
-class Tables:
+class ResultArrays:
     """Variables that are filled a piece at a time. What is never filled is NaN, False or ""."""
 
-    def __init__(self, sizes: dict[str, int]) -> None:
-        self._sizes = sizes
+    def __init__(self, coords: dict[str, xr.Variable], **sizes: int) -> None:
+        """`sizes` are those of the dimensions that `coords` lacks."""
+        self._coords = coords
+        self._sizes = sizes | {name: x.size for name, x in coords.items()}
         self._variables: dict[str, tuple[list[str], Any, str]] = {}
 
     def put(self, name: str, value: ArrayLike, units: str = "", **where: Any) -> None:
@@ -36,12 +38,15 @@ class Tables:
             indices.append(np.arange(length) if position is None else np.atleast_1d(position))
         self._variables[name][1][np.ix_(*indices)] = value.reshape([i.size for i in indices])
 
+    def __getitem__(self, name: str) -> Any:
+        return self._variables[name][1]
+
     def put_banded(self, name: str, banded: Banded, units: str, **where: Any) -> None:
         for suffix, value in (("", banded.value), ("_low", banded.low), ("_high", banded.high)):
             self.put(name + suffix, value, units, **where)
 
     def variables(self) -> dict[str, xr.Variable]:
-        return {
+        return self._coords | {
             name: xr.Variable(
                 dims,
                 array.astype(str) if array.dtype == object else array,

@@ -1,116 +1,175 @@
-"""The color forecast of a whole study, one condition at a time."""
+"""A study's conditions and controls, as the model takes them, now or at an earlier reading."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import xarray as xr
 
 from spdshift.core.arrays import Floats, Ints
-from spdshift.core.conditions import Condition, conditions_of
-from spdshift.core.errors import InputError, warn
-from spdshift.forecast.condition import (
-    ConditionForecast,
-    forecast_condition,
-    horizon_of,
-    lives_along,
-    point_outlook,
-    search_hours,
-)
-from spdshift.forecast.history import Aging, aging_of, with_peaks
-from spdshift.forecast.lives import within
-from spdshift.forecast.protocol import reading_rounds
+from spdshift.core.conditions import Condition
+from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.forecast import priors
+from spdshift.forecast.history import History, history_of
+from spdshift.forecast.model import Assumptions, Fit, Sample, fit_study
 from spdshift.forecast.readings import Readings
 from spdshift.forecast.settings import Settings
+from spdshift.forecast.spectral_signature import band_levels
 
-Study = xr.DataArray | xr.Dataset
+_MOST_HORIZON = 100  # test lengths
 
 
 @dataclass(frozen=True)
-class StudyForecast:
+class Study:
     """The keys are positions in `conditions`; a condition with too few readings has none."""
 
-    readings: Readings
     conditions: list[Condition]
-    hours: Floats  # the result's `forecast_hours`
-    filled: dict[int, Ints]  # the positions in `hours` that each condition has a forecast for
-    forecasts: dict[int, ConditionForecast]
+    histories: dict[int, History]
+    controls: Sample | None
+    given: Assumptions
+
+    def fit(self) -> dict[int, Fit]:
+        if not self.histories:
+            return {}
+        conditions = [self.conditions[index] for index in self.histories]
+        samples = [Sample(h.hours, h.readings.values, h.bands) for h in self.histories.values()]
+        fits = fit_study(conditions, samples, self.controls, self.given)
+        return dict(zip(self.histories, fits, strict=True))
+
+    def until(self, hours: dict[int, float]) -> Study:
+        """As it stood when each condition had reached its `hours`, without those too young."""
+        cut = {index: self.histories[index].until(end) for index, end in hours.items()}
+        histories = {index: history for index, history in cut.items() if history is not None}
+        end = max((history.hours[-1] for history in histories.values()), default=0.0)
+        controls = self.controls and _usable(self.controls, end * (1 + priors.SAME_DAY))
+        return replace(self, histories=histories, controls=controls)
+
+    @property
+    def drift_basis(self) -> str:
+        return "controls" if self.controls else "none" if self.given.drift is None else "stated"
 
 
-def track_peaks(
-    agings: dict[int, Aging], readings: Readings, settings: Settings
-) -> tuple[dict[int, Aging], dict[int, xr.Dataset]]:
-    """Each condition's history with its peaks added, and the fits; as it was without spectra."""
-    if readings.spectra is None:
-        return agings, {}
-    both = {i: with_peaks(aging, readings.spectra, settings) for i, aging in agings.items()}
-    return {i: each[0] for i, each in both.items()}, {i: each[1] for i, each in both.items()}
-
-
-def forecast_study(
-    readings: Readings, conditions: list[Condition], agings: dict[int, Aging], settings: Settings
-) -> StudyForecast:
-    """Weigh the time laws, carry the color forward, and find the lives."""
-    shown = _forecast_hours(list(agings.values()), settings)
-    filled = {i: _filled(shown, aging, settings, conditions[i]) for i, aging in agings.items()}
-    forecasts = {
-        i: forecast_condition(conditions[i], aging, settings, shown[filled[i]])
-        for i, aging in agings.items()
-    }
-    return StudyForecast(readings, conditions, shown, filled, forecasts)
-
-
-def histories_of(
-    readings: Readings, conditions: list[Condition], settings: Settings
-) -> dict[int, Aging]:
+def study_of(
+    readings: Readings,
+    conditions: list[Condition],
+    controls: Readings | None,
+    given: Assumptions,
+    baseline: float | None,
+) -> Study:
     """A condition with too few readings is named and left blank, unless there is no other."""
-    agings, faults = {}, []
+    histories, faults = {}, []
     for index, condition in enumerate(conditions):
         try:
-            agings[index] = aging_of(readings, condition, settings.baseline)
+            histories[index] = history_of(readings, condition, baseline, unsigned=given.unsigned)
         except InputError as error:
             faults.append(f"{condition.label}: {error}.")
-    if not agings:
+    if not histories:
         raise InputError(faults[0])
     for fault in faults:
-        warn(f"No forecast for {fault}")
-    return agings
+        warn(f"No forecast for {fault}", Gravity.UNDERMINES)
+    study = Study(conditions, histories, None, given)
+    return study if controls is None else _with_controls(study, controls)
 
 
-def _forecast_hours(agings: list[Aging], settings: Settings) -> Floats:
-    if settings.at is not None:
-        return np.array(settings.at)
-    longest = max(agings, key=lambda aging: float(aging.hours[-1]))
-    ends = [(aging.hours[-1], horizon_of(aging, settings)) for aging in agings]
-    return np.union1d(search_hours(longest, horizon_of(longest, settings)), ends)
-
-
-def _filled(shown: Floats, aging: Aging, settings: Settings, condition: Condition) -> Ints:
-    """The positions in `shown` to forecast: past the horizon, only those asked for by name."""
-    horizon = horizon_of(aging, settings)
-    if settings.at is None:
-        return np.flatnonzero(shown <= horizon)
-    if shown.max() > horizon:
+def _with_controls(study: Study, readings: Readings) -> Study:
+    end = max(history.hours[-1] for history in study.histories.values())
+    controls = _usable(Sample(readings.hours, readings.values), np.inf)
+    if controls is None:
+        warn("No control unit was read twice, so drift is not corrected.", Gravity.UNDERMINES)
+        return study
+    if study.given.unsigned:
+        drift = max(float(np.nanmax(np.nanmean(controls.values, 0))), study.given.drift or 0.0)
         warn(
-            f"{condition.label}: {shown.max():g} h lies past the horizon of {horizon:g} h. "
-            "The test does not support a forecast that far."
+            f"The controls moved by {drift:.4f}, but Δu'v' alone does not say which way. That is "
+            "taken as the doubt about the drift; give u' and v' to have it corrected."
         )
-    return np.arange(shown.size)
+        return replace(study, given=replace(study.given, drift=drift))
+    if controls.hours[-1] < 0.9 * end:
+        warn(
+            f"The controls were last read at {controls.hours[-1]:g} h, so the drift after that is "
+            "inferred.",
+            Gravity.UNDERMINES,
+        )
+    if readings.spectra is not None:
+        spectra = np.where(readings.read[..., None], readings.spectra.values, np.nan)
+        lit = readings.read.any(1)
+        bands = band_levels(spectra[lit], readings.spectra["wavelength"].values.astype(float))
+        controls = _usable(Sample(readings.hours, readings.values[lit], bands), np.inf)
+    return replace(study, controls=controls)
 
 
-def lives_by_cutoff(study: Study, readings: Readings, settings: Settings) -> tuple[Floats, Floats]:
-    """Each unit's life (unit, hours) as predicted after each round, and the horizons (hours,)."""
-    lives = np.full(readings.read.shape, np.nan)
-    horizons = np.full(readings.hours.size, np.nan)
-    agings = histories_of(readings, conditions_of(study), settings)
-    for aging in track_peaks(agings, readings, settings)[0].values():
-        for until in reading_rounds(aging):
-            if (early := aging.until(until)) is not None:
-                horizon = horizon_of(early, settings)
-                hours = search_hours(early, horizon)
-                distance = point_outlook(early, settings.trend, hours).distance
-                found = lives_along(early, hours, distance, settings.limits)
-                lives[early.units, early.times[-1]] = within(found[:, 0], horizon)
-                horizons[early.times[-1]] = horizon
-    return lives, horizons
+def _usable(controls: Sample, until: float) -> Sample | None:
+    """The controls that were read twice by then."""
+    read = np.isfinite(controls.values[..., 0]) & (controls.hours <= until)
+    if not (units := read.sum(1) > 1).any():
+        return None
+    cells = np.ix_(units, times := read[units].any(0))
+    bands = None if controls.bands is None else controls.bands[cells]
+    return Sample(controls.hours[times], controls.values[cells], bands)
+
+
+def corrected(history: History, fit: Fit) -> History:
+    """Without the drift that the controls show, and without recalibrations."""
+    values = history.readings.values - fit.correction.at(history.hours)
+    return replace(history, readings=replace(history.readings, values=values))
+
+
+def horizon_of(history: History, settings: Settings) -> float:
+    duration, asked = float(history.hours[-1]), settings.horizon
+    if asked is not None and asked < duration:
+        raise InputError(
+            f"The horizon of {asked:g} h lies inside the test of {duration:g} h. Set it "
+            "later, or leave out the later readings with `until`."
+        )
+    if asked is not None and asked > _MOST_HORIZON * duration:
+        raise InputError(
+            f"The horizon of {asked:g} h is over {_MOST_HORIZON} times the test of {duration:g} h, "
+            f"which says nothing of such times. Set it to {_MOST_HORIZON * duration:g} h or less."
+        )
+    return asked or priors.HORIZON_MULTIPLE * duration
+
+
+def search_hours(history: History, horizon: float) -> Floats:
+    """The hours on which a crossing is looked for. They do not depend on what else is asked."""
+    first, last = history.hours[[0, -1]]
+    usual = min(horizon, priors.HORIZON_MULTIPLE * last)
+    farther = np.geomspace(usual, horizon, 1 + int(np.ceil(12 * np.log(horizon / usual))))
+    return np.unique([*np.linspace(first, last, 13), *np.linspace(last, usual, 31), *farther[1:]])
+
+
+def forecast_hours(study: Study, settings: Settings) -> Floats:
+    """The hours of the result: those asked for, or else a grid up to the longest horizon."""
+    horizons = {index: horizon_of(each, settings) for index, each in study.histories.items()}
+    if settings.at is None:
+        longest = max(study.histories.values(), key=lambda history: float(history.hours[-1]))
+        ends = [(study.histories[index].hours[-1], horizon) for index, horizon in horizons.items()]
+        return np.union1d(search_hours(longest, max(horizons.values())), ends)
+    for index, horizon in horizons.items():
+        if max(settings.at) > horizon:
+            warn(
+                f"{study.conditions[index].label}: {max(settings.at):g} h lies past the horizon of "
+                f"{horizon:g} h. The test does not support a forecast that far."
+            )
+    return np.array(settings.at)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The hours that one condition is forecast at."""
+
+    horizon: float
+    hours: Floats
+    search: Ints  # positions in `hours` of `search_hours`
+    shown: Ints  # positions along the result's hours
+    steps: Ints  # the same, as positions in `hours`
+
+
+def grid_of(history: History, wanted: Floats, settings: Settings) -> Grid:
+    """Past the horizon, only hours that were asked for by name are forecast."""
+    horizon = horizon_of(history, settings)
+    shown = np.flatnonzero((wanted <= horizon) | (settings.at is not None))
+    searched = search_hours(history, horizon)
+    hours = np.union1d(searched, wanted[shown])
+    return Grid(
+        horizon, hours, hours.searchsorted(searched), shown, hours.searchsorted(wanted[shown])
+    )

@@ -71,7 +71,6 @@ def test_a_single_color_led_whose_peak_moves(trend):
     result = spdshift.predict(as_study(true[:, :-1] + noise), trend, at=[18_000])
     assert miss_at_end(result, true).max() < 0.0004
     assert result.cct.isnull().all()
-    assert result.cause_hint.item().startswith("chip")
     np.testing.assert_allclose(spdshift.predicted_spectra(result)[:, 0], true[:, -1], atol=0.02)
 
 

@@ -161,7 +161,7 @@ def test_in_situ_life_beside_a_censored_condition_is_only_a_lower_limit():
 
 def test_in_situ_is_refused_outside_the_tested_range_and_across_currents():
     study = heated(55, 85)
-    for temperature in (40, 90):
+    for temperature in (86, 200):
         with pytest.raises(spdshift.InputError, match="between two tested temperatures"):
             spdshift.predict(study, in_situ=temperature)
     driven = study.assign_coords(current=("unit", [350.0] * 10 + [700.0] * 10))
