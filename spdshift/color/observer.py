@@ -57,8 +57,10 @@ def _weights(grid: bytes) -> Floats:
 
 def uv_from_xyz(xyz: Floats) -> Floats:
     """CIE 1976 u', v' along the last axis; NaN where there is no light."""
-    denominator = xyz[..., :1] + 15 * xyz[..., 1:2] + 3 * xyz[..., 2:]
-    return np.asarray(xyz[..., :2] * (4.0, 9.0) / np.where(denominator > 0, denominator, np.nan))
+    x, y, z = xyz[..., 0], xyz[..., 1], xyz[..., 2]
+    denominator = x + 15 * y + 3 * z
+    denominator = np.where(denominator > 0, denominator, np.nan)
+    return np.stack([4 * x / denominator, 9 * y / denominator], axis=-1)
 
 
 def uv_from_xy(x: Floats, y: Floats) -> Floats:

@@ -26,6 +26,9 @@ _FOOT_NM = 20.0  # the most that is added for a peak's foot, which is lost in th
 _CLEAR_BAND = 2.0
 _CLEAR_LINE = 10.0  # too narrow to survive the smoothing
 _CLEAR_SLOPE = 20.0  # light that the end of the grid cuts off
+_CLEAR_QUIET_SLOPE = 4.0  # the same, unless the noise there is this many times its usual size:
+_GROWN_NOISE = 3.0
+_MOST_INNER_NOISE = 8.0  # in zigzags at the end of the grid
 
 # Heights as shares of the highest light.
 _FAINTEST = 0.015
@@ -49,6 +52,8 @@ def emission_spans(wavelength: Floats, values: Floats) -> Ints:
     step = float(np.ptp(wavelength[starts])) / (starts.size - 1)
     finite = np.where(np.isfinite(values), values, 0.0)
     light = np.add.reduceat(finite, starts, axis=1) / np.diff(borders)
+    largest = np.abs(light).max(axis=1, keepdims=True)
+    light = (light / np.where(largest > 0, largest, 1.0)).astype(np.float32)  # twice as fast
     smooth, noise = _running_median(light, step), _zigzag(light, step)
     trusted = (light > _CLEAR_LINE * noise) | ((starts >= first) & (starts < last))
     top = np.where(trusted, light, 0.0).max(axis=1, keepdims=True)
@@ -85,38 +90,61 @@ def later_spans(wavelength: Floats, values: Floats, first: Ints, spans: Ints) ->
 def _running_median(light: Floats, step: float) -> Floats:
     half = max(1, round(_SMOOTHING_NM / step) // 2)
     padded = np.pad(light, ((0, 0), (half, half)), mode="reflect")
-    return np.sort(sliding_window_view(padded, 2 * half + 1, axis=1))[..., half]
+    rows = [padded[:, at : at + light.shape[1]] for at in range(2 * half + 1)]
+    # Passes of a bubble sort on whole arrays, which beats sorting a great many tiny windows.
+    for _ in range(half + 1):
+        highest = rows.pop()
+        for at, row in enumerate(rows):
+            rows[at], highest = np.minimum(row, highest), np.maximum(row, highest)
+    return highest
+
+
+def _least_ahead(values: Floats, bins: int) -> Floats:
+    """The minimum over each bin and the `bins` that follow it, in spans that double."""
+    least, covered = values.copy(), 0
+    while covered < bins:
+        jump = min(covered + 1, bins - covered)
+        least[:, :-jump] = np.minimum(least[:, :-jump], least[:, jump:])
+        covered += jump
+    return least
 
 
 def _zigzag(light: Floats, step: float) -> Floats:
     """Around each bin, the largest short rise or fall that real peaks cannot account for."""
     bins = light.shape[1]
-    index, direction = np.arange(bins), np.sign(np.diff(light))
+    index, direction = np.arange(bins, dtype=np.int32), np.sign(np.diff(light))
     turns = np.ones(light.shape, bool)
     turns[:, 1:-1] = direction[:, 1:] != direction[:, :-1]
     began = np.maximum.accumulate(turns * index, axis=1)[:, np.maximum(index - 1, 0)]
     swings = np.abs(light - np.take_along_axis(light, began, axis=1)) * turns
     size = min(bins, max(_FEWEST_BINS, round(_NEIGHBORHOOD_NM / step)))
-    largest = np.zeros((len(light), bins - size + 1))
+    starts = np.append(np.arange(0, bins - size, size // 8), bins - size)
+    largest = np.zeros((len(light), starts.size), light.dtype)
     for longest, real in _SWINGS:
         short = swings * (index - began <= max(2.0, longest / step))
-        ranked = np.sort(sliding_window_view(short, size, axis=1))
+        ranked = np.sort(sliding_window_view(short, size, axis=1)[:, starts])
         largest = np.maximum(largest, ranked[..., -1 - real])
-    return largest[:, np.clip(index - size // 2, 0, bins - size)]
+    return largest[:, np.searchsorted(starts, index - size // 2).clip(max=starts.size - 1)]
 
 
 def _reach(light: Floats, smooth: Floats, noise: Floats, top: Floats, step: float) -> Ints:
     """How many bins it takes to hold all the light; 0 if there is none."""
     bins, ahead = light.shape[1], max(1, round(_DYING_NM / step))
+    # A detector is noisiest at its end, so a zigzag with calm beyond it is a row of narrow peaks.
+    # Padding with zeros, and clipping, are no such calm.
+    calm = (light[:, -1:] != light[:, -2:-1]) & (np.abs(smooth[:, -1:]) < _FAINTEST * top)
+    noise = np.where(calm, np.minimum(noise, _MOST_INNER_NOISE * noise[:, -1:]), noise)
     # A dip where the noise is larger does not show that the light has died down.
-    padded = np.pad(smooth.clip(0) + noise, ((0, 0), (0, ahead)), mode="edge")
-    floor = sliding_window_view(padded, ahead + 1, axis=1).min(axis=-1)
+    floor = _least_ahead(smooth.clip(0) + noise, ahead)
     least = np.maximum(floor, _FAINTEST * top)
     band = smooth - floor > np.maximum(least, _CLEAR_BAND * noise)
     line = light - floor > np.maximum(least, _CLEAR_LINE * noise)
     # Smoothed noise can run on without a zigzag for a while, so the stretch before it counts too.
     before = noise[:, np.maximum(np.arange(bins) - round(_NEIGHBORHOOD_NM / 2 / step), 0)]
-    slope = smooth > np.maximum(_FAINTEST_SLOPE * top, _CLEAR_SLOPE * np.maximum(noise, before))
+    around = np.maximum(noise, before)
+    usual = np.partition(noise, bins // 4)[:, bins // 4, None]
+    clear = np.where(around > _GROWN_NOISE * usual, _CLEAR_SLOPE, _CLEAR_QUIET_SLOPE)
+    slope = smooth > np.maximum(_FAINTEST_SLOPE * top, clear * around)
     lit, index = band | line | slope, np.arange(bins)
     end = (lit * index).max(axis=1, keepdims=True)
     died = (smooth - floor < _FOOT * top) | (index > end + _FOOT_NM / step)

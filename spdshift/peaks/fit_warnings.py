@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from spdshift.core.arrays import Ints
-from spdshift.core.errors import warn
+from spdshift.core.errors import Gravity, warn
 from spdshift.peaks.blocks import Records
 from spdshift.peaks.quality import POOR_R_SQUARED
 from spdshift.peaks.screening import Flaw
@@ -74,4 +74,6 @@ def warn_of_trouble(records: Records, series: Ints, places: Places) -> None:
             flat = series[which] * records.shape[1] + reading
             names = [places.name(index) for index in flat[:_MOST_NAMED]]
             more = f" and {flat.size - len(names)} more" if flat.size > len(names) else ""
-            warn(f"{'; '.join(names)}{more}: {cause}")
+            # A spectrum that no peaks describe is often a faulty reading, which also has a color.
+            gravity = Gravity.UNDERMINES if affected is poor else Gravity.NOTE
+            warn(f"{'; '.join(names)}{more}: {cause}{'.' if gravity else ''}", gravity)

@@ -87,19 +87,25 @@ class Spectra:
         highest, lowest = values.max(axis=1), values.min(axis=1)
         finite = np.isfinite(highest) & np.isfinite(lowest)
         extreme = np.zeros(count)
-        used: Bools | bool = True
-        if (self.samples(slice(None)) < samples).any():
-            used = self.used(slice(None))
-            highest = values.max(axis=1, where=used, initial=-np.inf)
-            lowest = values.min(axis=1, where=used, initial=np.inf)
-            extreme = np.abs(values).max(axis=1, where=~used, initial=0.0)
+        if cut := (self.samples(slice(None)) < samples).any():
+            # Each row falls into three runs: before its span, in it, and after it.
+            runs = np.column_stack([np.zeros(count, np.intp), self.spans])
+            filled = np.diff(runs, append=samples) > 0
+            begins = (runs + samples * np.arange(count)[:, None])[filled]
+            highs, lows = np.zeros((2, count, 3))
+            highs[filled] = np.maximum.reduceat(values.ravel(), begins)
+            lows[filled] = np.minimum.reduceat(values.ravel(), begins)
+            highest, lowest = highs[:, 1], lows[:, 1]
+            extreme = np.maximum(highs, -lows)[:, ::2].max(axis=1)
         lit = finite & (highest > 0) & (highest > lowest)
         self.scale = np.where(lit, highest, 1.0)
         self.scaled: Singles = np.zeros((count, grid.padded.wavelength.size), np.float32)
         with np.errstate(all="ignore"):
-            np.divide(values, self.scale[:, None], out=self.scaled[:, :samples], where=used)
+            np.divide(values, self.scale[:, None], out=self.scaled[:, :samples])
+            if cut:
+                np.copyto(self.scaled[:, :samples], 0, where=~self.used(slice(None)))
             self.left_out = extreme / self.scale  # the largest value outside the span
-            self.area = self.scaled.sum(axis=1).astype(float)
+            self.area = np.einsum("sw->s", self.scaled).astype(float)  # thrice as fast as sum
         # Noise alone dips about as far as it rises, and sums to little.
         doubtful = np.flatnonzero(lit & (-lowest > highest / 2))
         lit[doubtful] = self.area[doubtful] > np.abs(self.scaled[doubtful]).sum(axis=1) / 3
@@ -136,8 +142,11 @@ class Spectra:
 
     def used(self, rows: Ints | slice) -> Bools:
         """(row, wavelength): which samples are fitted."""
-        index = np.arange(self.values.shape[1])
-        return (index >= self.spans[rows, :1]) & (index < self.spans[rows, 1:])
+        index, spans = (
+            np.arange(self.values.shape[1], dtype=np.int32),
+            self.spans[rows].astype(np.int32),
+        )
+        return np.asarray((index >= spans[:, :1]) & (index < spans[:, 1:]))
 
     def noise(self, rows: Ints) -> Floats:
         """Standard deviation of the scaled spectra's white noise, unswayed by a few sharp lines."""

@@ -71,6 +71,20 @@ def test_light_that_the_grid_cuts_off_and_a_laser_line_are_fitted():
         np.testing.assert_allclose(reconstruct(peaks, WIDE), true, atol=0.08)
 
 
+def test_a_noisy_ultraviolet_peak_at_the_start_of_the_grid_is_fitted():
+    nm = WIDE[WIDE >= 360]
+    true = product("cool white", nm) + 0.3 * band(nm, 365, 10)
+    peaks = decompose(spectra(noisy(true, 0.01), nm))
+    np.testing.assert_allclose(reconstruct(peaks, nm), true, atol=0.06)
+
+
+def test_a_row_of_ultraviolet_peaks_on_a_coarse_grid_is_no_noise():
+    nm = np.arange(300.0, 501.0, 5)
+    true = band(nm, 365, 10) + band(nm, 385, 11) + band(nm, 405, 13)
+    peaks = decompose(spectra(noisy(true, 1e-3), nm))
+    np.testing.assert_allclose(reconstruct(peaks, nm), true, atol=0.06)
+
+
 def test_an_infrared_peak_is_followed_until_it_is_gone():
     left = np.array([1, 0.5, 0.1, 0.01])
     true = product("cool white", WIDE) + 0.5 * left[:, None] * band(WIDE, 850, 35)
@@ -87,7 +101,7 @@ def test_a_dark_first_reading_does_not_set_the_range():
 
 def test_a_spectrum_that_twelve_peaks_cannot_describe_is_not_converged():
     comb = sum(band(NM, center, 4) for center in range(400, 760, 24))
-    with pytest.warns(SpdshiftWarning, match="spectrum 1: the peaks fit poorly"):
+    with pytest.warns(SpdshiftWarning, match="spectrum 1: the peaks fit poorly.*change the result"):
         peaks = decompose(spectra(np.array([product("rgb"), comb])))
     assert peaks.converged.values.tolist() == [True, False]
 
