@@ -329,3 +329,18 @@ def test_unit_numbers_set_left_over_readings_set_right(printed, rules):
 def test_text_under_a_scan_raises_a_doubt(drawn):
     sheet = drawn(lambda canvas: None, lambda canvas: (grid(canvas), scan(canvas)))
     assert "page 2: a picture covers the page" in sheet.doubts[0]
+
+
+def test_the_foot_of_a_single_page_is_one_cell(drawn):
+    def draw(canvas):
+        grid(canvas)
+        for at, cell in enumerate(["Report 0042", "Rev 3", "2026"]):
+            canvas.drawString(100 + 100 * at, 20, cell)
+
+    assert drawn(draw).rows == [*ROWS, ["Report 0042 Rev 3 2026"]]
+
+
+def test_conditions_in_two_columns_get_a_row_each(printed):
+    block = platypus.Table([["Case temperature", "85 °C", "Sample size", "12"]], 100)
+    rows = [["Case temperature", "85 °C"], ["Sample size", "12"], *ROWS]
+    assert printed([block, TABLE]).rows == rows

@@ -144,7 +144,8 @@ class Flow:
 
     def _add_text(self, lines: list[Line]) -> None:
         for line in lines:
-            self._add(_text_cells(line), line.page)
+            for row in _pairs(_text_cells(line)):
+                self._add(row, line.page)
 
     def _add(self, row: list[str], page: int) -> None:
         filled = max((at + 1 for at, cell in enumerate(row) if cell), default=0)
@@ -213,6 +214,15 @@ def _matched(columns: list[Column], earlier: list[Column]) -> list[Column | None
         if all(len(span) == 1 for span in spans) and len(places) == len(columns) and 0 in places:
             return [places.get(at) for at in range(len(earlier))]
     return []
+
+
+def _pairs(cells: list[str]) -> list[list[str]]:
+    """A row for each label and its value, where a block of conditions has several on a line."""
+    labels, values = cells[::2], cells[1::2]
+    paired = len(labels) == len(values) and not any(label[0].isdigit() for label in labels)
+    if paired and any(value[0].isdigit() for value in values):
+        return [[*pair] for pair in zip(labels, values, strict=True)]
+    return [cells]
 
 
 def _text_cells(line: Line) -> list[str]:

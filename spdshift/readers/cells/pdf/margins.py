@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 
 from spdshift.readers.cells.pdf.body import find_bodies
 from spdshift.readers.cells.pdf.header import header_lines
-from spdshift.readers.cells.pdf.page import CONDITION, Line, shape
+from spdshift.readers.cells.pdf.page import CONDITION, Line, Phrase, shape
 
 _DEPTH = 7  # lines, from either edge
 _PAGE_OF = re.compile(
@@ -59,6 +59,9 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
     for line in moved:
         line.y = -1e6  # far from any table, so that it is never a header
     kept = [[line for line in lines if line.phrases and line not in dropped] for lines in pages]
+    for lines, (_, foot) in zip(kept, edges, strict=True):
+        if len(lines) > 1 and lines[-1] in foot and lines[-1].y - lines[-2].y > 5 * lines[-1].size:
+            _make_one_phrase(lines[-1], lines[-1].phrases)  # a foot that stays is no table's row
     aside = [*[*numbered.values()][:1], *(line.text for line in dropped)]
     return [sorted(lines, key=lambda line: line.y) for lines in kept], [*dict.fromkeys(aside)]
 
@@ -132,5 +135,9 @@ def _join_page_number(line: Line) -> None:
         if at < end and start < at + len(phrase.text):
             parts.append(phrase)
         at += len(phrase.text) + 1
+    _make_one_phrase(line, parts)
+
+
+def _make_one_phrase(line: Line, parts: list[Phrase]) -> None:
     parts[0].text = " ".join(part.text for part in parts)
     line.phrases = [phrase for phrase in line.phrases if phrase not in parts[1:]]
