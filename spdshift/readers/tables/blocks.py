@@ -197,7 +197,9 @@ def _announces_data(row: Row) -> bool:
 
 def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> bool:
     """Whether rows with numbers in them are only lines like "Lot, 1234"."""
+    widest = max(map(len, body))
     wide = [row for row in above[-3:] if len(row) >= len(body[0])]
+    wide = [row for row in wide if len(row) == widest or role_of(row[0])]
     if len(body) > 50 or any(_announces_data(row) and not _is_setting(row) for row in wide):
         return False
     if wide and role_of(wide[-1][0]) == "group" and any(map(is_role_word, wide[-1][1:])):

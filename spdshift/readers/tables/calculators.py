@@ -88,7 +88,7 @@ def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
             )
         titles[at] = [label, titles[at][0]]
     if bare:
-        order = ", ".join(label.lower() for label, *_ in labels[: len(bare)])
+        order = ", ".join(repr(label) for label, *_ in labels[: len(bare)])
         warn(f"{sheet.source}: the unlabeled rows were taken as {order}.", Gravity.UNDERMINES)
     lines = _curve(sheet.rows, top, start)
     columns = [[_cell(sheet.rows[line], at) for line in lines] for at in (start, start + 1)]

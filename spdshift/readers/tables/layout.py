@@ -72,8 +72,13 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
     for role, rivals in claims.items():
         best, *others = (key for _, key in sorted(rivals, key=lambda claim: claim[0]))
         keys.append(best)
-        if role == "unit":  # "Position" tells units of one name apart, unless it counts the rows.
-            keys += [Key(k.column, "part") for k in others if _repeats(block, k.column)]
+        keys += [Key(key.column, "tag") for key in others if role == "unit"]
+    for at, key in enumerate(
+        keys
+    ):  # "Board" is part of a name where nothing else tells rows apart.
+        if key.role == "tag" and _repeats(block, key.column) and not _tell_apart(block, keys, key):
+            keys[at] = Key(key.column, "part")
+    keys = [key for key in keys if key.role != "tag" or "board" in block.name(key.column).lower()]
     if not free and "wavelength" in claims:  # With no other values, "I" is the intensity.
         free = [key.column for key in keys if block.name(key.column) == "I"]
         keys = [key for key in keys if key.column not in free]
@@ -126,6 +131,14 @@ def _repeats(block: Block, column: int) -> bool:
     return len(set(block.columns[column])) < len(block.lines)
 
 
+def _tell_apart(block: Block, keys: list[Key], without: Key) -> bool:
+    """Whether the other keys make nearly every row unique; those of statistics may not be."""
+    others = [
+        filled_down(block.columns[k.column]) for k in keys if k is not without and k.role != "tag"
+    ]
+    return len(set(zip(*others, strict=True))) > 0.75 * len(block.lines)
+
+
 def _is_row_counter(block: Block, column: int) -> bool:
     """Whether this is the nameless index that pandas or R writes before a table's own keys."""
     if column or " ".join(block.stack(0)).lower() not in ("", "index", "unnamed: 0", "pixel"):
@@ -162,9 +175,8 @@ def _with_count_settled(block: Block, keys: list[Key]) -> list[Key]:
     """A column "Units" counts them where the other keys already tell the rows apart."""
     for at, key in enumerate(keys):
         if key.role == "unit" and block.name(key.column).lower() in ("units", "samples"):
-            others = [filled_down(block.columns[k.column]) for k in keys if k is not key]
-            apart = len(set(zip(*others, strict=True))) == len(block.lines)
-            if apart and all(cell.isdecimal() or not cell for cell in block.columns[key.column]):
+            whole = all(cell.isdecimal() or not cell for cell in block.columns[key.column])
+            if whole and _tell_apart(block, keys, key):
                 keys[at] = Key(key.column, "sample_size", "", key.header_row)
     return keys
 

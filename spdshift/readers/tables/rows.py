@@ -231,6 +231,7 @@ def _statistics(table: Table, keys: Sequence[Key]) -> dict[int, str]:
     block = table.block
     found: dict[int, str] = {}
     labeled = {0, *(key.column for key in keys if key.role != "tag")}
+    labeled |= {1} if len(block.columns) > 2 and not block.stack(1) else set()
     for column in sorted(labeled, reverse=True):
         cells = filled_down(block.columns[column])
         words = {cell for cell in set(cells) if not cell[:1].isdigit()}
@@ -272,8 +273,11 @@ def _row_groups(table: Table) -> dict[Facts, list[int]]:
     spelling: dict[str, str] = {}
     # Free labels come first, as a column with a heading overrules them.
     order = sorted(range(len(keys)), key=lambda at: keys[at].role not in (None, "group", "file"))
+    parts = [at for at, key in enumerate(keys) if key.role == "part"]
     for labels, rows in rows_with.items():
         facts = _merged([stated[at][labels[at]] for at in order])
+        if parts:
+            facts = facts._replace(unit="/".join([*(labels[at] for at in parts), facts.unit]))
         if table.axis is not None:  # One spectrum's rows may differ in letter case.
             facts = facts._replace(unit=spelling.setdefault(facts.unit.casefold(), facts.unit))
         groups.setdefault(facts, []).extend(rows)
@@ -310,7 +314,7 @@ def _cell_facts(
                 f"{place(cell)}: this row has no {key.role}. Fill it in, or delete it."
             )
     if key.role == "part":
-        return {cell: Facts(group=cell) for cell in cells}
+        return dict.fromkeys(cells, Facts())
     if key.role == "tag":
         stated = dict.fromkeys(cells, Facts())
     else:

@@ -55,10 +55,13 @@ _LISTS = {
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)")
-_SETTING = _words(r"\d\s*(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b[^,;]{0,9}?\d+\s*$")
+_SETTING = _words(
+    r"\d(?<!19\d\d)\s*(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b[^,;]{0,9}?\d+\s*$"
+)
 _OTHER_SUBJECT = _words(
     r"(?<!high.)\b(?:cct|cri|colou?r temp|wavelength|efficacy|power fac)|色[温溫]"
 )
+_PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
 _POWER = _words(r"(?:^|input |electrical )power(?:$| *[,(])|power \(m?w\)|功率")
 
 
@@ -185,6 +188,8 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
     if not lines:
         return before
     facts = before._replace(statistic="", failures=None, control=None)
+    if "initial" in before.header:  # That time does not hold for the next table.
+        facts = facts._replace(hours=None, header="")
     names, tags = [], dict(before.tags)
     for line in lines:
         stated = facts_in(line, measured=True)
@@ -193,13 +198,14 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
             facts = as_stated(facts, role)
         only_a_time = not stated.unit and not re.search("time|zeit", line, re.IGNORECASE)
         timed = (only_a_time or _IN_HOURS.search(line)) and not _OTHER_TIME.search(line)
-        if timed and stated.hours is not None:
-            facts = facts._replace(hours=stated.hours)
+        if (timed or line.lower().startswith("initial")) and stated.hours is not None:
+            facts = facts._replace(hours=stated.hours, header="" if timed else "initial")
         for part in re.split(r"[,;]\s", line):
             keyed = _KEYED.fullmatch(part)
             key = heading(keyed[1].rstrip(":= ")) if keyed else None
-            if keyed and key and key.role in ("sample_size", "failures") and keyed[2].isdecimal():
-                facts = facts.stating(key.role, float(keyed[2]))
+            role = "sample_size" if re.match(r"(?i)(units|samples)\W", part) else key and key.role
+            if keyed and role in ("sample_size", "failures") and keyed[2].isdecimal():
+                facts = facts.stating(role, float(keyed[2]))
             elif counted := re.search(r"(?i)(?<![\d.,])(\d{1,6}) (?:units|samples|duts)\b", part):
                 facts = facts._replace(sample_size=float(counted[1]))
         if of_set := _NAMES_A_SET.search(line):
@@ -222,6 +228,8 @@ def subject_in(line: str) -> str:
     """The quantity that a title or a name announces. "Drive voltage: 220 V" is a setting."""
     stated = facts_in(line, measured=True)
     quantity = stated.quantity
+    if _PROJECTION.search(line) and len(line) < 60:
+        return "other"
     if quantity == "other" and not _OTHER_SUBJECT.search(line):
         quantity = "flux" if re.search(r"(?i)lumen|flux", line) else ""
     vague = (

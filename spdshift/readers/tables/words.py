@@ -22,7 +22,7 @@ _ROLE_WORDS = (
         r"(?:ag[e]?ing|aged|elapsed|test(?:ing)?|stress|operating|operation|burn(?:ing| in)?|on"
         r"|run(?:ning)?|life(?= h)|cumulative|total|exposure|read ?out) ?"
         r"(?:time|hours|hrs|duration)|age|elapsed|duration|(?:time|read) ?point"
-        r"|(?!积分|積分|露光)\w{1,4}[时時][间間]|(?!적분)\w{1,3} ?시간"
+        r"|(?!积分|積分|露光)\D{1,4}[时時][间間]|(?!적분)\D{1,4}시간"
         r"|(?:betriebs|brenn|prüf|test|alterungs|lauf)(?:zeit|dauer|stunden)",
     ),
     (
@@ -50,6 +50,7 @@ _ROLE_WORDS = (
     ("unit", r"(?:샘플|시료) ?(?:번호)?|muestra|amostra|campione|образец|units|samples"),
     ("unit", rf"(?:id|name|label|item|position|channel|编号|編號|番号|번호){_INDEX}"),
     ("unit", r"no|nr|n°|number|#|№|序号"),
+    ("unit", rf"(?:load ?)?board{_INDEX}"),
     (
         "temperature",
         r"(?:actual |nominal )?(?:case|solder(?: point)?|test|stress|ag[e]?ing|oven|chamber|nominal"
@@ -75,7 +76,7 @@ _ROLE_WORDS = (
         r"quantity|param(?:eter)?|variable|coordinate|metric|measurand|messgröße|[项項]目",
     ),
     ("group", rf"(?:(?:test )?conditions?|group|product|model|data ?set|test|set){_INDEX}|\w*条件"),
-    ("group", rf"(?:batch|lot|(?:load ?)?board|charge){_INDEX}"),
+    ("group", rf"(?:batch|lot|charge){_INDEX}"),
     (
         "file",
         r"(?:(?:spectrum|data|spd|export|source) ?)?(?:file ?(?:name|path)?|path)|datei|文件名?",
