@@ -142,14 +142,23 @@ def understanding(
             flux = understanding(paths, hints, "flux")
             return found if flux["error"] else flux
         return found
+    return understood(paths, hints, subject)[0]
+
+
+def understood(
+    paths: Sequence[Path], hints: Hints, subject: Subject, progress: Progress | None = None
+) -> tuple[Document, Study | None]:
+    """`understanding`, and the data where they could be read."""
     data: Study | None = None
     error, roles = None, []
     with collected_warnings(quiet=True) as messages:
         try:
             if subject == "study":
-                data = hints.read(paths[0])
+                data = hints.read(paths[0], progress)
+            elif subject == "flux":
+                data = hints.read_flux(paths, progress)
             else:
-                data = hints.read_flux(paths) if subject == "flux" else hints.read_lives(paths)
+                data = hints.read_lives(paths)
         except Exception as raised:  # One input must not end the batch, whatever it meets.
             error, roles = reason_for(raised, paths[0]), vars(raised).get("roles", [])
     attrs = {} if data is None else data.attrs
@@ -171,7 +180,7 @@ def understanding(
         "controls": [] if data is None else data["unit"].values[is_control(data)].tolist(),
         "roles": attrs.get("roles", roles),
         "unused": attrs.get("unused", []),
-    }
+    }, data
 
 
 def _file(file: PlannedFile, failed: dict[str, str], used: list[str] | None) -> Document:

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from spdshift.core.errors import InputError
@@ -16,6 +20,19 @@ _HEADER_WITHIN_ROWS = 30
 _FACT_ROLES = ("group", "unit", "hours", "temperature", "current", "humidity", "control")
 
 Columns = dict[str, tuple[int, str]]  # role -> its column, and its unit of measure
+
+
+_CONFINED = ContextVar("confined", default=False)
+
+
+@contextmanager
+def confined_manifests() -> Iterator[None]:
+    """In this block a manifest reaches only the files below its own folder, as an upload must."""
+    token = _CONFINED.set(True)
+    try:
+        yield
+    finally:
+        _CONFINED.reset(token)
 
 
 def manifest_in(sheets: list[Sheet], folder: Path) -> list[tuple[Path, Facts]] | None:
@@ -79,7 +96,10 @@ def _entries(sheet: Sheet, header: int, columns: Columns, folder: Path) -> list[
 def _located(name: str, folder: Path) -> Path:
     """A listed file, also if it was listed on Windows: in another case, or by its full path."""
     parts = name.replace("\\", "/").split("/")
-    path = folder / "/".join(parts)
+    leaves = not parts[0] or ":" in name or any(p != "." and not p.strip(". ") for p in parts if p)
+    # The search below goes through the folder's own children, so it cannot leave.
+    confined = leaves and _CONFINED.get()
+    path = folder / (re.sub(r"[^\w-]", "_", name) if confined else "/".join(parts))
     if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         return path
     absolute = not parts[0] or parts[0].endswith(":")
