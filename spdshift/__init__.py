@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from spdshift._example import example_study
     from spdshift._measure import color_rendering, colorimetry, decompose
     from spdshift._predict import color_lives, predict
-    from spdshift._predict_flux import forecast_flux
     from spdshift.core.errors import InputError, SpdshiftWarning
+    from spdshift.forecast.flux_result import forecast_flux
     from spdshift.forecast.future_spectra import predicted_spectra
     from spdshift.lumen.accelerated import life_at_use
     from spdshift.lumen.cutoff import cutoff_time
@@ -39,7 +39,7 @@ _MODULES = {
     "readers.in_memory": ("as_spectra", "as_study", "to_colour"),
     "_measure": ("color_rendering", "colorimetry", "decompose"),
     "_predict": ("color_lives", "predict"),
-    "_predict_flux": ("forecast_flux",),
+    "forecast.flux_result": ("forecast_flux",),
     "forecast.future_spectra": ("predicted_spectra",),
     "peaks.reconstruction": ("reconstruct",),
     "lumen.accelerated": ("life_at_use",),

@@ -52,7 +52,6 @@ def check_forecasts(
         if schedule.breaches:
             warn(
                 f"{label}: the test breaks the method's rules: {'; '.join(schedule.breaches)}.",
-                Gravity.UNDERMINES if schedule.shortfalls else Gravity.NOTE,
             )
         if found.covered < 0.5:
             warn(

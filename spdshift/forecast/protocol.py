@@ -31,7 +31,10 @@ class Schedule:
         """The breaches that more testing would cure."""
         rules = (
             (self.duration < MIN_HOURS, f"{self.duration:g} h of test is under {MIN_HOURS:g} h"),
-            (self.readings < MIN_READINGS, f"{self.readings} readings are not more than 4"),
+            (
+                self.readings < MIN_READINGS,
+                f"{self.readings} readings are fewer than {MIN_READINGS}",
+            ),
         )
         return [text for broken, text in rules if broken]
 

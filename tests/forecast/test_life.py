@@ -93,7 +93,7 @@ def test_until_ignores_later_readings():
         ([0, 750, 1500, 2250, 3000], ""),
         ([0, 1008, 2016, 3024, 4032], ""),
         ([0, 750, 1500, 2250, 2999], "2999 h of test is under 3000 h"),
-        ([0, 1000, 2000, 3000], "4 readings are not more than 4"),
+        ([0, 1000, 2000, 3000], "4 readings are fewer than 5"),
         ([0, 1000, 2049, 3000, 4000], "an interval of 1049 h is over 1000 h"),
     ],
 )
