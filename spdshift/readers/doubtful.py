@@ -57,17 +57,34 @@ def without_markers(wavelength: Floats, values: Floats, name: Namer) -> Floats:
     return np.where(marked, np.nan, values)
 
 
-def in_energy(quantity: Quantity, wavelength: Floats, values: Floats, name: str) -> Floats:
-    """One spectrum in energy units. That tilts the flat top of photons, so it is sought first."""
-    if quantity.kind == "photons" and values.size:
-        tops = clipped_tops(values[None], np.fmax.reduce(values[None], axis=1, keepdims=True))
-        _warn_of_clipping([f"{name} is flat at {_span(wavelength[run])}" for _, run in tops])
-    return quantity.to_energy(values, wavelength)
+def check_photons(wavelength: Floats, values: Floats, name: Namer) -> None:
+    """Warn of clipped tops in photon units, before the conversion to energy tilts them."""
+    tops = clipped_tops(values, np.fmax.reduce(values, axis=1, keepdims=True))
+    _warn_of_clipping([f"{name(row)} is flat at {_span(wavelength[run])}" for row, run in tops])
 
 
-def check_spectra(wavelength: Floats, values: Floats, name: Namer) -> None:
-    """Warn of clipped tops, lone spikes and missing rows in `values` (reading, wavelength)."""
-    _check(wavelength, values, name, times=1)
+def check_spectra(wavelength: Floats, values: Floats, name: Namer, times: int = 1) -> None:
+    """Warn of clipped tops, lone spikes and missing rows in `values` (reading, wavelength).
+
+    Each `times` rows in a row are the readings of one unit.
+    """
+    check_peaks(wavelength, values, name, times)
+    if gaps := grid_gaps(wavelength, values):
+        others = f" and {len(values) - 1:,} more" if len(values) > 1 else ""
+        places, gravity = gaps_in_words([(name(0) + others, wavelength, at) for at in gaps])
+        warn(
+            f"Rows are missing from an even grid: {places}. The light there was interpolated.",
+            gravity,
+        )
+
+
+def gaps_in_words(gaps: list[tuple[str, Floats, int]]) -> tuple[str, Gravity]:
+    """Each gap is a reading's name, its wavelengths, and the last point before the gap."""
+    spans = [
+        f"{name} has nothing between {nm[at]:g} and {nm[at + 1]:g} nm" for name, nm, at in gaps
+    ]
+    wide = any(nm[at + 1] - nm[at] > _HARMLESS_GAP_NM for _, nm, at in gaps)
+    return listed(spans, 3), Gravity.UNDERMINES if wide else Gravity.NOTE
 
 
 def screened_study(study: xr.DataArray) -> xr.DataArray:
@@ -88,7 +105,7 @@ def screened_study(study: xr.DataArray) -> xr.DataArray:
         if values is not given:
             _interpolate(wavelength, values, np.isnan(values) & ~np.isnan(given))
             study = study.copy(data=values.reshape(study.shape))
-        _check(wavelength, values, name, times=len(hours))
+        check_spectra(wavelength, values, name, times=len(hours))
         _check_dark_level(wavelength, values.reshape(study.shape), name)
     for message in messages:
         if message not in study.attrs.get("warnings", ()):
@@ -119,8 +136,8 @@ def check_quantity(quantity: Quantity, place: str, source: str) -> None:
         )
 
 
-def _check(wavelength: Floats, values: Floats, name: Namer, times: int) -> None:
-    """Each `times` rows in a row are the readings of one unit."""
+def check_peaks(wavelength: Floats, values: Floats, name: Namer, times: int = 1) -> None:
+    """`check_spectra`, less the missing rows."""
     clipped: list[str] = []
     spikes: list[str] = []
     for start, chunk in _chunks(values, times):
@@ -135,15 +152,6 @@ def _check(wavelength: Floats, values: Floats, name: Namer, times: int) -> None:
             f"A lone spike looks like a hot or dead pixel: {listed(spikes, 3)}. Unless the lamp "
             "has a line there, empty that cell to have it interpolated.",
             Gravity.UNDERMINES,
-        )
-    if gaps := grid_gaps(wavelength, values):
-        spans = [f"between {wavelength[at]:g} and {wavelength[at + 1]:g} nm" for at in gaps]
-        wide = max(wavelength[at + 1] - wavelength[at] for at in gaps) > _HARMLESS_GAP_NM
-        others = f" and {len(values) - 1:,} more" if len(values) > 1 else ""
-        warn(
-            f"Rows are missing from an even grid: there are no wavelengths {listed(spans, 3)} in "
-            f"{name(0)}{others}. The light there was interpolated.",
-            Gravity.UNDERMINES if wide else Gravity.NOTE,
         )
 
 

@@ -102,6 +102,11 @@ def test_names_are_unique_and_equal_spectra_are_kept(save, heading, names):
     assert spectra.spectrum.values.tolist() == names
 
 
+def test_the_words_of_tables_head_a_long_export_too(save):
+    text = "Muestra,Longitud de onda,Feuchte,I\n" + lines("A", NM, np.linspace(40, 41, 81), COOL)
+    assert_spectra(read(save(text)), COOL)
+
+
 def test_long_table_keys_are_never_spectra(save):
     text = "nm,aged,value\n" + lines(NM, "0", COOL) + lines(NM, "500", WARM)
     spectra = read(save(text))
@@ -207,7 +212,7 @@ FAULTS = {
     "thousands separator": lines(NM, [f"{v * 1e4 + 1e3:,.0f}" for v in COOL], sep="\t"),
     "line 3 has 1 more values": TURNED.replace("warm,", "warm,0.1,"),
     "line 1, column 36: '' does not fit": TURNED.replace(",550,", ",,"),
-    "line 2, column 2: 'x' is not a number": TURNED.replace(f"cool,{COOL[0]}", "cool,x"),
+    "line 2, column 2: 'q' is not a number": TURNED.replace(f"cool,{COOL[0]}", "cool,q"),
     "is JSON without": '{"nm": [380, 385]}',
     "values exceed": lines(NM, COOL * 1e200),
 }

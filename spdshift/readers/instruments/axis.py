@@ -11,7 +11,7 @@ import numpy as np
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats, Ints
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.words import ANGSTROM, WAVELENGTH
+from spdshift.readers.instruments.words import ANGSTROM, heads_wavelengths
 
 MIN_POINTS = 8
 MAX_STEP_NM = 25.0
@@ -93,7 +93,7 @@ def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:
     for piece in _pieces(values, passage):
         heading = heading_before(cells, int(positions[piece[0]]))
         if (nm := as_nanometers(values[piece], heading)) is not None:
-            named = labelled or any(map(WAVELENGTH.match, heading))
+            named = labelled or any(map(heads_wavelengths, heading))
             runs.append(Run(positions[piece], nm, named))
             taken[piece] = True
     if not runs:
@@ -117,7 +117,7 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
     low, high = float(ordered[0]), float(ordered[-1])
     scales = (0.1,) if any(map(ANGSTROM.search, heading[:2])) else (1.0, 1e3, 1e9)
     # Tables of sunlight run on into the far infrared.
-    runs_on = RANGE_NM[1] < high and any(map(WAVELENGTH.match, heading)) and low < VISIBLE_NM[1]
+    runs_on = RANGE_NM[1] < high and any(map(heads_wavelengths, heading)) and low < VISIBLE_NM[1]
     longest = _FAR_INFRARED_NM if runs_on else RANGE_NM[1]
     scale = next((s for s in scales if low * s >= RANGE_NM[0] and high * s <= longest), None)
     if scale is None or len(values) < MIN_POINTS or (high - low) * scale < _MIN_SPAN_NM:
@@ -131,7 +131,7 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
         return values
     # Small numbers are far more often values, so they need a heading or the look of a grid.
     even = steps[-1] <= 3 * steps[0] and low * scale < 500 and high * scale > 600
-    return np.round(values * scale, 8) if even or any(map(WAVELENGTH.match, heading)) else None
+    return np.round(values * scale, 8) if even or any(map(heads_wavelengths, heading)) else None
 
 
 def wavelength_in(key: str) -> float | None:

@@ -24,7 +24,7 @@ from spdshift.readers.instruments.axis import (
 )
 from spdshift.readers.instruments.block import Block
 from spdshift.readers.instruments.headings import Headings, as_text, cell_at, find_headings
-from spdshift.readers.instruments.words import MISSING, NAME, NO_SPECTRUM, PAGE, RESULT
+from spdshift.readers.instruments.words import PAGE, RESULT, heads_names, heads_no_spectrum, is_gap
 from spdshift.readers.limits import MAX_TEXT_CELLS
 from spdshift.readers.tables.units import quantity_in
 
@@ -42,7 +42,7 @@ def column_axes(sheet: Sheet) -> dict[int, Axis]:
         axis = find_axis(sheet, cells)
         if axis.runs:
             heading = heading_before(cells, int(axis.runs[0].positions[0]))
-            if axis.merit[0] or not (heading and NO_SPECTRUM.fullmatch(heading[0])):
+            if axis.merit[0] or not (heading and heads_no_spectrum(heading[0])):
                 axes[column] = axis
     if not axes:
         return {}
@@ -130,16 +130,16 @@ def _key_columns(
 ) -> list[int]:
     """The columns that say which reading the rows belong to, such as its unit and hours."""
     constant = [
-        at
-        for at, column in cells.items()
-        if len(set(column)) == 1 and not MISSING.fullmatch(column[0])
+        at for at, column in cells.items() if len(set(column)) == 1 and not is_gap(column[0])
     ]
     if not any(any(column) for at, column in cells.items() if at not in constant):
         constant = constant[:-1]  # a flat spectrum
     return [
         at
         for at in constant
-        if long or at < axis or any(key.fullmatch(headings.text(at)) for key in (NAME, NO_SPECTRUM))
+        if long
+        or at < axis
+        or any(key(headings.text(at)) for key in (heads_names, heads_no_spectrum))
     ]
 
 
@@ -150,7 +150,7 @@ def _series(
     series: dict[int, Floats] = {}
     for at, column in cells.items():
         heading, numbers = headings.text(at), loose_numbers(sheet, column)
-        if NO_SPECTRUM.fullmatch(heading) or (at < axis and _only_counts_rows(numbers)):
+        if heads_no_spectrum(heading) or (at < axis and _only_counts_rows(numbers)):
             continue
         if (series or at < axis) and _are_results(column, cells.get(at - 1, ()), heading):
             continue
@@ -205,7 +205,7 @@ def not_a_number(sheet: Sheet, row: int, column: int) -> InputError:
 def _text_at(cells: Sequence[str], numbers: Floats) -> int | None:
     """Where the first cell is that is neither a number nor a mark for a missing one."""
     gaps: list[int] = np.flatnonzero(np.isnan(numbers)).tolist()
-    return next((at for at in gaps if not MISSING.fullmatch(cells[at])), None)
+    return next((at for at in gaps if not is_gap(cells[at])), None)
 
 
 def _only_counts_rows(numbers: Floats) -> bool:

@@ -7,7 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spdshift.readers.cells.numbers import is_number
-from spdshift.readers.instruments.words import MISSING, NAME, NO_SPECTRUM, WAVELENGTH
+from spdshift.readers.instruments.words import (
+    heads_names,
+    heads_no_spectrum,
+    heads_wavelengths,
+    is_gap,
+)
 
 Rows = Sequence[Sequence[str]]
 
@@ -37,11 +42,11 @@ class Headings:
 
     def end_in_values(self, axis: int, columns: Sequence[int]) -> bool:
         """Whether the last heading is really the first line of values, with a bad wavelength."""
-        if len(self.rows) < 2 or not WAVELENGTH.match(cell_at(self.rows[-2], axis)):
+        if len(self.rows) < 2 or not heads_wavelengths(cell_at(self.rows[-2], axis)):
             return False
         corner, cells = cell_at(self.rows[-1], axis), [cell_at(self.rows[-1], at) for at in columns]
         upper = {cell_at(self.rows[-2], at) for at in columns} - {""}
-        bad = MISSING.fullmatch(corner) or any(map(str.isdigit, corner))
+        bad = is_gap(corner) or any(map(str.isdigit, corner))
         fractions = all(map(is_number, cells)) and not all(map(str.isdigit, cells))
         return bool(bad) and fractions and len(upper) == len(columns)
 
@@ -51,9 +56,9 @@ class Headings:
         names = [" ".join(filter(None, cells)) for cells in _spread(rows, columns)]
         if all(names) and len(set(names)) == len(names):
             return names
-        for key in (NAME, NO_SPECTRUM) if len(columns) > 1 else (NAME,):
+        for key in (heads_names, heads_no_spectrum) if len(columns) > 1 else (heads_names,):
             for row in sorted(self.above, key=lambda row: row[-1].isdigit()):
-                if key.fullmatch(row[0]):
+                if key(row[0]):
                     cells = [cell_at(row, column) for column in columns]
                     if all(cells) and len(set(cells)) == len(cells):
                         return cells
@@ -67,7 +72,7 @@ def find_headings(above: Rows, axis: int, width: int, *, labelled: bool) -> Head
     count = 0
     for depth, row in enumerate(nearest):
         corner = cell_at(row, axis)
-        if WAVELENGTH.match(corner) and not _SETTING.match(corner):
+        if heads_wavelengths(corner) and not _SETTING.match(corner):
             between = nearest[count:depth]
             if all(len(r) >= len(row) > 1 or _holds_units(r, range(len(r))) for r in between):
                 count = depth + 1

@@ -19,7 +19,7 @@ from spdshift.readers.instruments.block import Content
 from spdshift.readers.instruments.columns import column_block
 from spdshift.readers.instruments.headings import as_text, find_headings
 from spdshift.readers.instruments.printed import printed_xy
-from spdshift.readers.instruments.words import NO_SPECTRUM
+from spdshift.readers.instruments.words import heads_no_spectrum
 
 _FIRST_LINE = re.compile(
     r"^ *\d{3}(?:\.\d+)?(nm)?(,) *[-+]?\d[-+\d.eE]*,? *$"
@@ -57,7 +57,7 @@ def plain_content(text: str, source: str) -> Content | None:
     nm = _even_grid(wavelength, tuple(heading))
     if (
         nm is None
-        or any(map(NO_SPECTRUM.fullmatch, [*heading[:1], headings.text(1)]))
+        or any(map(heads_no_spectrum, [*heading[:1], headings.text(1)]))
         or headings.end_in_values(0, [1])
         or _could_be_wavelengths(values)
     ):

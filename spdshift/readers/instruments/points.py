@@ -12,7 +12,7 @@ import numpy as np
 from spdshift.readers.cells.numbers import parse_number
 from spdshift.readers.instruments.axis import MIN_POINTS, as_nanometers, wavelength_in
 from spdshift.readers.instruments.other_axes import reciprocal_unit
-from spdshift.readers.instruments.words import MISSING, WAVELENGTH
+from spdshift.readers.instruments.words import heads_wavelengths, is_gap
 
 _SHORT_AXIS = re.compile(r"[wx]|x (?:values|data|axis)|index|domain")
 
@@ -96,7 +96,7 @@ def _column(records: list[dict[str, Any]], key: str) -> Any:
 
 def _names_an_axis(key: str) -> bool:
     words = key_words(key)
-    return bool(WAVELENGTH.match(words) or _SHORT_AXIS.fullmatch(words) or reciprocal_unit(key))
+    return bool(heads_wavelengths(words) or _SHORT_AXIS.fullmatch(words) or reciprocal_unit(key))
 
 
 def as_rows(value: Any) -> list[list[Any]] | None:
@@ -121,7 +121,7 @@ def are_numbers(cells: list[Any]) -> bool:
 def as_number(cell: Any) -> float | None:
     """NaN for a missing value, and None for what is no number."""
     if isinstance(cell, str):
-        missing = MISSING.fullmatch(cell.strip())
+        missing = is_gap(cell.strip())
         return math.nan if missing else parse_number(cell.replace(",", "."), ".")
     if cell is None or isinstance(cell, float):
         return cell if cell is not None and math.isfinite(cell) else math.nan
@@ -141,7 +141,7 @@ def key_words(key: str) -> str:
 
 def axis_key(lists: dict[str, list[list[Any]]]) -> str:
     """The key of the wavelengths. A key as short as "x" counts only if its numbers fit."""
-    for key in sorted(filter(_names_an_axis, lists), key=lambda key: not WAVELENGTH.match(key)):
+    for key in sorted(filter(_names_an_axis, lists), key=lambda key: not heads_wavelengths(key)):
         if len(lists[key]) == 1 and not _SHORT_AXIS.fullmatch(key_words(key)):
             return key
         x = np.array([as_number(cell) for cell in lists[key][0]], dtype=float)

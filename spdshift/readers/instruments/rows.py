@@ -16,7 +16,12 @@ from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.columns import not_a_number
 from spdshift.readers.instruments.headings import as_text, cell_at
 from spdshift.readers.instruments.printed import X_KEY, Y_KEY
-from spdshift.readers.instruments.words import MISSING, NAME, NO_SPECTRUM, WAVELENGTH
+from spdshift.readers.instruments.words import (
+    heads_names,
+    heads_no_spectrum,
+    heads_wavelengths,
+    is_gap,
+)
 
 _RANGE = re.compile(r"\D*(\d{3})\s*(?:nm)?\s*(?:[-–~]|\.\.|to)\s*(\d{3,4})\s*nm\W*", re.IGNORECASE)
 _RANGE_STEPS_NM = (1, 5)
@@ -54,7 +59,7 @@ def row_content(sheet: Sheet, axes: dict[int, Axis]) -> Content:
         for run in runs:
             first = int(run.positions[0])
             # The unit stands in the wavelengths' labels, in the corner, or before each row.
-            corner = header[first - 1] if first and WAVELENGTH.match(header[first - 1]) else ""
+            corner = header[first - 1] if first and heads_wavelengths(header[first - 1]) else ""
             headings = [f"{name} {corner} {header[first]}" for name in names]
             values = np.array(
                 [_values(sheet, at, row, run, len(header)) for at, row in rows.items()]
@@ -137,7 +142,7 @@ def _values(sheet: Sheet, at: int, row: list[str], run: Run, width: int) -> Floa
     columns = (run.positions + shift).tolist()
     values = sheet.numbers([cell_at(row, column) for column in columns])
     for gap in np.flatnonzero(np.isnan(values)).tolist():
-        if not MISSING.fullmatch(cell_at(row, columns[gap])):
+        if not is_gap(cell_at(row, columns[gap])):
             raise not_a_number(sheet, at, columns[gap] + len(sheet.rows[at]) - len(row))
     return values
 
@@ -147,7 +152,8 @@ def _names(lead: list[str], rows: list[list[str]]) -> list[str]:
     if not lead:
         return ["" if is_number(row[0]) else row[0] for row in rows]
     choices = [
-        [at for at, cell in enumerate(lead) if key.fullmatch(cell)] for key in (NAME, NO_SPECTRUM)
+        [at for at, cell in enumerate(lead) if key(cell)]
+        for key in (heads_names, heads_no_spectrum)
     ]
     choices = [choices[0], sorted(choices[0] + choices[1])]
     if len(lead) <= _MAX_NAME_CELLS:

@@ -9,7 +9,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.doubtful import check_quantity, in_energy, without_markers
+from spdshift.readers.doubtful import check_photons, check_quantity, without_markers
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
@@ -64,15 +64,17 @@ def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
     if np.count_nonzero(np.abs(values) > _LARGEST):
         raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     quantities = _quantities([block.headings[at] for at in columns], stated)
+    if all(quantity.kind == "photons" for quantity in quantities):
+        check_photons(block.wavelength, values, names.__getitem__)
     return [
         Series(
             block.place,
             block.names[at],
             block.wavelength,
-            in_energy(quantity, block.wavelength, own, name),
+            quantity.to_energy(own, block.wavelength),
             quantity,
         )
-        for at, name, own, quantity in zip(columns, names, values, quantities, strict=True)
+        for at, own, quantity in zip(columns, values, quantities, strict=True)
     ]
 
 

@@ -27,7 +27,7 @@ from spdshift.readers.instruments.headings import as_text, cell_at
 from spdshift.readers.instruments.other_axes import nanometers, per_nanometer, reciprocal_unit
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.rows import ranged_content, row_axes, row_content
-from spdshift.readers.instruments.words import WAVELENGTH
+from spdshift.readers.instruments.words import heads_wavelengths
 from spdshift.readers.tables.units import quantity_in
 
 _WRAPPED_STEPS_NM = (0.5, 1, 2, 5)
@@ -163,7 +163,7 @@ def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
     for sheet in sheets:
         for at, row in enumerate(sheet.rows[:200]):
             for column in (
-                column for column, cell in enumerate(row[:50]) if WAVELENGTH.match(cell)
+                column for column, cell in enumerate(row[:50]) if heads_wavelengths(cell)
             ):
                 below = (cell_at(row, column) for row in sheet.rows[at + 1 :])
                 counts = Counter(filter(is_number, below))

@@ -26,7 +26,7 @@ from spdshift.readers.instruments.points import (
     key_words,
 )
 from spdshift.readers.instruments.printed import printed_xy
-from spdshift.readers.instruments.words import COMPANION, NAME, NO_SPECTRUM
+from spdshift.readers.instruments.words import COMPANION, heads_names, heads_no_spectrum
 from spdshift.readers.limits import MAX_XML_DEPTH
 
 _REMARKS = re.compile(r"(?:\s*(?://|#|```)[^\n]*(?:\n|$)|\s*/\*.*?\*/)*+\s*", re.DOTALL)
@@ -127,7 +127,7 @@ def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Bloc
         context = replace(context, axis=(key, _floats(lists.pop(key)[0], context)))
     series = {}
     for name, rows in lists.items():
-        if NO_SPECTRUM.fullmatch(key_words(name)):
+        if heads_no_spectrum(key_words(name)):
             continue
         axis = context.axis or _stated_axis(context, len(rows[0]))
         if axis and len(axis[1]) == len(rows[0]):
@@ -153,7 +153,7 @@ def _within(node: dict[str, Any], context: _Context) -> _Context:
         and len(settings) == len(value)
         for inner, text in settings
     ]
-    names = [text for key, text in own if NAME.fullmatch(key) or _NAME.fullmatch(key)]
+    names = [text for key, text in own if heads_names(key) or _NAME.fullmatch(key)]
     names += [text for key, text in beside if _NAME.fullmatch(key) and not context.name]
     hours = [f"{text} h" for key, text in own if key == "hours"]
     name = " ".join([*names[:1], *hours]) or context.name

@@ -1,32 +1,36 @@
-"""What headings mean, in the languages that instrument software is sold in."""
+"""What the headings of an export mean, beyond the vocabulary of tables."""
 
 from __future__ import annotations
 
+import functools
 import re
+
+from spdshift.readers.tables.words import is_missing, is_role_word, role_of
 
 
 def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-WAVELENGTH = _words(
-    r"(?!.*(?:range|step|interval|start|end\b|accura|resol|calib|bereich|范围|间隔))"
+_A_SETTING = _words(r"range|step|interval|start|end\b|accura|resol|calib|bereich|范围|间隔")
+# Instruments cut the word short, garble it, or give only its unit.
+_WAVELENGTH = _words(
     r"[\W_]*(?:wave?[\s_]?l|wav[ae](?![\s_]?n(?:um|r|o))(?![a-z])|w[vl]l?(?![a-z])|lambda(?![a-z])"
     r"|λ(?![a-z])|(?:nm|[µμu]m|nanomet\w+|micro(?:ns?|met\w+)|å|angstroms?)\W*$|x\W+nm\b"
-    r"|wellenl|longueur|longitud|lunghezza|comprimento|golflengte|våglängd|波[长長]|파장|длина)"
+    r"|wellenl|longueur|comprimento|golflengte|våglängd|波[长長])"
 )
 ANGSTROM = _words(r"å\W*$|[aå]ngstr|[(\[]a[)\]]")
 _UNIT_IN_BRACKETS = r"\s*(?:[(\[].{0,20}[)\]])?\W*"
-# Columns that rise like wavelengths, or that say which reading a row belongs to.
-NO_SPECTRUM = _words(
-    r"\W*(?:pixels?|pix|index|channel|points?|no|nr|id|row|unnamed: 0|hours?|hrs?|h|time|zeit"
-    r"|stunden|days?|elapsed|temp|temperature?|current|wave[\s_]?numbers?|raman shift|1/cm|cm-1"
-    r"|(?:integration|exposure)[\s_]time|(?:photon[\s_])?energy(?=\W*ev\W*$)(?:[\s_]ev)?"
-    r"|ev|frequency|序号|像素|时间|時間)(?:[\s_](?:no|nr|number|index|h|c|ma))?" + _UNIT_IN_BRACKETS
+# Columns that rise like wavelengths.
+_COUNTER = _words(
+    r"\W*(?:pixels?|pix|index|channel|points?|no|nr|id|row|unnamed: 0|h|wave[\s_]?numbers?|1/cm"
+    r"|cm-1|raman shift|(?:integration|exposure)[\s_]time|(?:photon[\s_])?energy(?=\W*ev\W*$)"
+    r"(?:[\s_]ev)?|ev|frequency|序号|像素)(?:[\s_](?:no|nr|number|index))?" + _UNIT_IN_BRACKETS
 )
-NAME = _words(
-    r"\W*(?:(?:data|sample|file|spectrum|measurement)[\s_]?(?:name|id|no)|name|title|sample|unit"
-    r"|label|led|lamp|dut|device|spectrum|id|nom|名称|名前|样品|编号|データ名)\W*"
+_CONDITIONS = ("hours", "temperature", "current", "humidity")
+_NAME = _words(
+    r"\W*(?:(?:data|file|spectrum|measurement)[\s_]?(?:name|id|no)|title|spectrum|id|nom|名称|名前"
+    r"|データ名)\W*"
 )
 RESULT = _words(
     r"\W*(?:cct|tcp|duv|cri|r[afg\d]\d?|(?:cie[\s_]?)?[xyuv]['′]?|lumens?|lux|(?:il)?luminance|voltage"
@@ -53,5 +57,34 @@ REFERENCE = _words(
 # Beside a calibrated quantity, these name the detector's signal.
 SIGNAL = _words(r"signal|sample|intensity|intensität|强度|信号")
 CALIBRATED = _words(r"\W*(?:absolute |spectral )?(?:(?:ir)?radian[ct]|flux|bestrahlung|辐照度)")
-MISSING = _words(r"|[-–—*?.]+|[-+]?(?:nan|inf(?:inity)?|∞|1[.,]#\w+)|n/?a|null|none|#[\w/]+[!?]?")
+_NOT_FINITE = _words(r"[-+]?(?:nan|inf(?:inity)?|∞|1[.,]#\w+)")
 PAGE = _words(r"\W*(?:page|seite|p[aá]gina)\b|第")
+
+
+def _role(cell: str) -> str | None:
+    """As tables have it. Over a spectrum, though, I is an intensity and T a transmittance."""
+    worded = not cell[:1].isdigit() and not re.match(r"[iItT](?![^\W\d])", cell)
+    return role_of(cell) if worded and is_role_word(cell) else None
+
+
+@functools.lru_cache(maxsize=1024)
+def heads_wavelengths(cell: str) -> bool:
+    return bool(_WAVELENGTH.match(cell) or _role(cell) == "wavelength") and not _A_SETTING.search(
+        cell
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def heads_no_spectrum(cell: str) -> bool:
+    """Whether `cell` heads a count of rows, or says which reading a row belongs to."""
+    return bool(_COUNTER.fullmatch(cell)) or _role(cell) in _CONDITIONS
+
+
+@functools.lru_cache(maxsize=1024)
+def heads_names(cell: str) -> bool:
+    return bool(_NAME.fullmatch(cell)) or (_role(cell) == "unit" and not _COUNTER.fullmatch(cell))
+
+
+def is_gap(cell: str) -> bool:
+    """Whether `cell` stands for a missing value."""
+    return is_missing(cell) or _NOT_FINITE.fullmatch(cell) is not None

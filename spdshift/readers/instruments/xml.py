@@ -16,7 +16,7 @@ from spdshift.readers.cells.numbers import parse_number
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.other_axes import on_wavelengths
 from spdshift.readers.instruments.tree import tree_content
-from spdshift.readers.instruments.words import MISSING
+from spdshift.readers.instruments.words import is_gap
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 
 _START = re.compile(
@@ -130,7 +130,7 @@ def _point(point: Element, source: str) -> tuple[float, float]:
     cells = point.attrib["wavelength"], point.get("value", point.text or "").strip()
     # XML numbers have no thousands separators, so a comma is a decimal mark.
     nm, value = (parse_number(cell.replace(",", "."), ".") for cell in cells)
-    if nm is None or not abs(nm) < 1e9 or (value is None and not MISSING.fullmatch(cells[1])):
+    if nm is None or not abs(nm) < 1e9 or (value is None and not is_gap(cells[1])):
         raise InputError(
             f"{source}: the point at wavelength {cells[0][:40]!r} with value {cells[1][:40]!r} "
             "is not a pair of numbers. Correct or remove it."

@@ -6,10 +6,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from spdshift.readers.doubtful import check_quantity
-from spdshift.readers.instruments.vendors import footer_quantity, stated_quantity
+import numpy as np
+
+from spdshift.readers.doubtful import check_photons, check_quantity, without_markers
+from spdshift.readers.instruments.vendors import footer_quantity, named_quantity, stated_quantity
 from spdshift.readers.tables.facts import Reading
-from spdshift.readers.tables.spectrum import Spectrum, spectrum_of
+from spdshift.readers.tables.spectrum import Spectrum, by_grid, spectrum_of
 from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity, quantity_in
 
 # Over a study's table, these words mean that nothing was computed from the readings yet.
@@ -21,15 +23,32 @@ def energy_spectra(readings: Sequence[Reading], source: str, footer: str = "") -
 
     `footer` and each reading's title are lines of text, with tabs between cells.
     """
+    quantities = _quantities(readings, source, footer)
+    photons = all(quantity.kind == "photons" for quantity in quantities)
     spectra = []
-    for reading, quantity in zip(readings, _quantities(readings, source, footer), strict=True):
+    for reading, quantity in zip(_as_measured(readings, photons=photons), quantities, strict=True):
         spectrum = spectrum_of(reading)
         values = quantity.to_energy(spectrum.values, spectrum.wavelength)
-        relative = quantity.kind == "relative"
+        relative = quantity.relative
         spectra.append(
             replace(spectrum, values=values, source=source, units=quantity.units, relative=relative)
         )
     return spectra
+
+
+def _as_measured(readings: Sequence[Reading], *, photons: bool) -> list[Reading]:
+    """The readings without markers such as -999. Those on one grid share one warning."""
+    measured = list(readings)
+    for found in by_grid([each.wavelength for each in readings]):
+        wavelength, places = readings[found[0]].wavelength, [readings[at].place for at in found]
+        given = np.array([readings[at].values for at in found])
+        values = without_markers(wavelength, given, places.__getitem__)
+        if photons:
+            check_photons(wavelength, values, places.__getitem__)
+        if values is not given:
+            for at, own in zip(found, values, strict=True):
+                measured[at] = replace(readings[at], values=own)
+    return measured
 
 
 def _quantities(readings: Sequence[Reading], source: str, footer: str) -> list[Quantity]:
@@ -43,6 +62,8 @@ def _quantities(readings: Sequence[Reading], source: str, footer: str) -> list[Q
     known = {quantity for quantity in stated if quantity.units or quantity.kind == "relative"}
     shared = known.pop() if len(known) == 1 else footer_quantity(footer)
     quantities = [_own_or(quantity, shared) for quantity in stated]
+    if quantities and set(quantities) == {UNKNOWN}:
+        quantities = [named_quantity(source)] * len(quantities)
     for quantity in dict.fromkeys(quantities):
         check_quantity(quantity, readings[quantities.index(quantity)].place, source)
     return quantities

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from spdshift.color.resampling import resample
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import InputError, warn
+from spdshift.core.errors import InputError, collected_warnings, gravity_of, warn
 from spdshift.core.text import listed
-from spdshift.readers.doubtful import without_markers
+from spdshift.readers.artifacts import grid_gaps
+from spdshift.readers.doubtful import check_peaks, gaps_in_words
 from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
 from spdshift.readers.tables.facts import Facts, Reading
 
@@ -46,10 +47,9 @@ def refuse(spectrum: Spectrum, reason: str) -> None:
 
 def spectrum_of(reading: Reading) -> Spectrum:
     """A table's reading in order of wavelength, without its empty cells."""
-    values = without_markers(reading.wavelength, reading.values[None], lambda _: reading.place)[0]
-    known = ~np.isnan(values)
-    wavelength, values = in_nanometers(reading.wavelength[known]), values[known]
-    if values.size and not OPTICAL_NM[0] <= wavelength.min() <= wavelength.max() <= OPTICAL_NM[1]:
+    known = ~np.isnan(reading.values)
+    wavelength, values = in_nanometers(reading.wavelength[known]), reading.values[known]
+    if values.size and not (OPTICAL_NM[0] <= wavelength.min() and _ends_in_range(wavelength)):
         raise InputError(
             f"{reading.place}: wavelengths from {wavelength.min():g} to {wavelength.max():g} are "
             "not those of light in nm. Check that column, and its decimal marks."
@@ -69,6 +69,22 @@ def spectrum_of(reading: Reading) -> Spectrum:
     return Spectrum(reading.facts, reading.place, wavelength, values)
 
 
+def _ends_in_range(wavelength: Floats) -> bool:
+    """A spectrum may run on into the far infrared, but not jump there by a lost decimal mark."""
+    if wavelength.max() <= OPTICAL_NM[1]:
+        return True
+    ordered = np.sort(wavelength)
+    return bool(ordered[0] < SEEN_NM[1] and (ordered[1:] < 1.2 * ordered[:-1]).all())
+
+
+def by_grid(grids: Sequence[Floats]) -> list[list[int]]:
+    """The positions of the equal ones among `grids`, but for those that are empty."""
+    found = defaultdict(list)
+    for at, grid in enumerate(grids):
+        found[grid.tobytes()].append(at)
+    return [positions for grid, positions in found.items() if grid]
+
+
 def on_one_grid(spectra: Sequence[Spectrum], reject: Reject) -> list[Spectrum]:
     """The spectra on the wavelengths that all cover. None may lose light that the others show."""
     grids = Counter(each.wavelength.tobytes() for each in spectra)
@@ -85,13 +101,37 @@ def on_one_grid(spectra: Sequence[Spectrum], reject: Reject) -> list[Spectrum]:
         else:
             kept.append(each)
     grid = _shared_grid(kept, usual)
-    moved = [each.place for each in kept if not np.array_equal(each.wavelength, usual)]
+    moved = [each for each in kept if not np.array_equal(each.wavelength, usual)]
     if moved:
+        _check_before_moving(moved)
+        places = listed([each.place for each in moved], 3)
+        gaps, gravity = gaps_in_words(
+            [
+                (each.place, each.wavelength, at)
+                for each in moved
+                for at in grid_gaps(each.wavelength, each.values[None])
+            ]
+        )
         warn(
-            f"Readings have gaps or other wavelengths than the rest ({listed(moved, 3)}), so all "
-            f"were aligned on {grid.size} points from {grid[0]:g} to {grid[-1]:g} nm."
+            f"Readings have gaps or other wavelengths than the rest ({gaps or places}), so all "
+            f"were aligned on {grid.size} points from {grid[0]:g} to {grid[-1]:g} nm.",
+            gravity,
         )
     return [replace(each, wavelength=grid, values=_moved(each, grid)) for each in kept]
+
+
+def _check_before_moving(spectra: Sequence[Spectrum]) -> None:
+    """Another grid would blur their spikes and clipped tops."""
+    with collected_warnings(quiet=True) as messages:
+        for found in by_grid([each.wavelength for each in spectra]):
+            places = [spectra[at].place for at in found]
+            values = np.array([spectra[at].values for at in found])
+            check_peaks(spectra[found[0]].wavelength, values, places.__getitem__)
+    kinds = defaultdict(list)
+    for message in messages:
+        kinds[message.partition(":")[0], gravity_of(message)].append(message)
+    for first, *others in kinds.values():
+        warn(first + (f" The same goes for {len(others):,} more." if others else ""))
 
 
 def _shortfall(spectrum: Spectrum, model: Spectrum) -> str:
