@@ -79,6 +79,7 @@ def cutoff(
     from spdshift.lumen.accelerated import life_at_use
     from spdshift.lumen.cutoff import cutoff_time
     from spdshift.report import lumen_tables as text
+    from spdshift.report.cutoff_tables import cutoff_notes, cutoff_table
     from spdshift.report.document import document_of
     from spdshift.report.verdict import verdict_of
 
@@ -125,9 +126,7 @@ def cutoff(
         print_lines([*spaced(verdict_blocks(verdict)), ""])
         extrapolated = [text.acceleration_table(result)] if "use_life" in result else []
         if not verdict.withheld:
-            shared.print_tables(
-                [text.cutoff_table(result), *extrapolated], text.cutoff_notes(result)
-            )
+            shared.print_tables([cutoff_table(result), *extrapolated], cutoff_notes(result))
     end(result, failed)
 
 

@@ -34,6 +34,9 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
         doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
     elif breach := lead.lumen_life(main_percent(lead)).breach:
         doubts.append(f"The projection is outside the standard: {breach}.")
+    light = lead.lumen_life(percent := main_percent(lead))
+    if lead.has_color and not light.capped and light.hours < promised_hours(lead):
+        doubts.append(f"The light falls to {percent:g} % sooner than that: {light.notation}.")
     resting_on = [x for x in tested if lead.in_situ or x is lead]
     if lead.has_color and any(place.stated("rule_breaches") for place in resting_on):
         doubts.append("The test does not meet the color method's rules.")

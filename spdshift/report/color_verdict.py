@@ -73,7 +73,7 @@ def _rules(tested: list[Place]) -> list[str]:
         for broken, names in labels.items()
         if broken
     ]
-    return unmet or ["The color method's are met."]
+    return unmet or ["The test meets the color method's rules."]
 
 
 def cause_hints(tests: list[xr.Dataset]) -> list[str]:

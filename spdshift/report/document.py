@@ -26,7 +26,8 @@ def document_of(result: xr.Dataset) -> Document:
     }
     document = makers.get(result.attrs.get("kind", ""), _tables_document)(result)
     if result.attrs.get("kind") in (*JUDGED_KINDS, "cutoff"):
-        document = _verdict_keys(result) | document
+        leading = _verdict_keys(result)
+        document = leading | {name: x for name, x in document.items() if name not in leading}
         document |= {name: list(result.attrs.get(name, [])) for name in ("controls", "unused")}
     if result.attrs.get("kind") == "lumen":
         document["flux_forecast"] = flux_forecast_records(result)

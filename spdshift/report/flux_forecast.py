@@ -53,6 +53,6 @@ def flux_forecast_table(result: xr.Dataset) -> TextTable:
             standard, mean, low, high = (number_cell(x, ".1f") for x in figures)
             band = NOTHING if NOTHING in (low, high) else f"{low}–{high}"
             rows.append([label * (not step), f"{hours[step]:,.0f}", standard, mean, band])
-    header = ["Condition", "Hours", "By the standard", "Forecast", "90 % band"]
+    header = ["Condition", "Hours", "Projection", "Forecast", "90 % band"]
     title = "Flux maintenance in %. The forecast is a check, and not the TM-21 result"
     return without_empty_columns(TextTable(title, header, rows))

@@ -1,4 +1,4 @@
-"""Lumen and cut-off results as tables of plain strings, for the terminal and for pages."""
+"""Lumen results as tables of plain strings, for the terminal and for pages."""
 
 from __future__ import annotations
 
@@ -117,7 +117,7 @@ def maintenance_table(result: xr.Dataset) -> TextTable:
             [
                 label,
                 *(
-                    _ranged(values, lambda x: number_cell(x, ".1f"))
+                    ranged_cell(values, lambda x: number_cell(x, ".1f"))
                     for values in zip(*edges, strict=True)
                 ),
             ]
@@ -175,50 +175,11 @@ def decay_model_tables(result: xr.Dataset) -> list[TextTable]:
     return tables
 
 
-def cutoff_table(result: xr.Dataset) -> TextTable:
-    """The minimum cut-off time and the Weibull life, with a column for each condition."""
-    tests, settings = each_condition(result), result.attrs["settings"]
-
-    def row(entry: str, name: str, style: str, otherwise: str = NOTHING) -> list[str]:
-        return [
-            entry,
-            *(number_cell(test[name], style).replace(NOTHING, otherwise) for test in tests),
-        ]
-
-    rows = [
-        row("Units", "sample_size", "d"),
-        row("Error judged from (h)", "start_hours", ",.6g"),
-        row("Minimum cut-off time (h)", "min_cutoff_hours", ",.6g", "not reached yet"),
-        row("  median life there (h)", "median_life", ",.0f"),
-        row(f"  error of order {settings['order']} (%)", "error_percent", ".2f"),
-    ]
-    if settings["tolerance"] is not None:
-        entry = f"Error below {settings['tolerance']:g} % at (h)"
-        rows.append(row(entry, "stop_hours", ",.6g", "not reached yet"))
-    rows += [
-        row("Last cut-off (h)", "duration", ",.6g"),
-        row("  error (%)", "final_error_percent", ".2f"),
-        row("  Weibull shape", "shape", ".3g"),
-        ["  Weibull scale (h)", *(hours_cell(test["scale"]) for test in tests)],
-    ]
-    level = "" if settings["lives"] else f"L{settings['percent']:g}"
-    for index, share in enumerate(result["failed_percent"].values):
-        lives = (
-            [test[f"b_life{e}"].values[index] for e in ("", "_low", "_high")] for test in tests
-        )
-        rows.append(
-            [f"  {level}B{share:g} (h, 90 % bounds)", *(_ranged(x, hours_cell) for x in lives)]
-        )
-    return TextTable(
-        "Cut-off time by Hao et al.", ["", *map(str, result["condition"].values)], rows
-    )
-
-
 def acceleration_table(result: xr.Dataset) -> TextTable:
     """What `life_at_use` added to a result."""
 
     def ranged(name: str, text_of: Callable[[float], str]) -> str:
-        return _ranged((result[name + edge].item() for edge in ("", "_low", "_high")), text_of)
+        return ranged_cell((result[name + edge].item() for edge in ("", "_low", "_high")), text_of)
 
     given = result.attrs["settings"]["activation_energy"] is not None
     life = life_symbol(result) if result.attrs["kind"] == "lumen" else "Median life"
@@ -262,14 +223,6 @@ def lumen_notes(result: xr.Dataset) -> list[str]:
     return notes + [result.attrs["caveat"]] * bool(result.attrs["caveat"])
 
 
-def cutoff_notes(result: xr.Dataset) -> list[str]:
-    reasons = zip(result["condition"].values, result["reason"].values, strict=True)
-    notes = [f"{label}: not reached yet: {reason}." for label, reason in reasons if reason]
-    if censored := int(result["censored"].sum()):
-        notes.append(f"Units with no end of life in sight count as censored: {censored}.")
-    return notes
-
-
 def _projections(result: xr.Dataset) -> list[tuple[str, xr.Dataset, str]]:
     """Each projection's label, its data, and the prefix of its variables."""
     tested = [(str(test["condition"].item()), test, "") for test in each_condition(result)]
@@ -303,7 +256,7 @@ def _window(test: xr.Dataset) -> str:
     return " to ".join(number_cell(test[name], ",.6g") for name in ("fit_start", "duration"))
 
 
-def _ranged(estimate: Iterable[float], text_of: Callable[[float], str]) -> str:
+def ranged_cell(estimate: Iterable[float], text_of: Callable[[float], str]) -> str:
     value, low, high = estimate
     least = least_cell if text_of is hours_cell else text_of
     return text_of(value) + (f" ({least(low)} to {text_of(high)})" if low < high else "")

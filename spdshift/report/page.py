@@ -95,8 +95,8 @@ def _glossary(result: xr.Dataset) -> str:
     kind, terms = result.attrs.get("kind"), []
     if kind == "predict":
         terms.append(
-            "Δu'v' measures how far the color has moved. Half of the units have passed its limit "
-            "by the median life. The true value lies within a 90 % band nine times in ten."
+            "Δu'v' measures how far the color has moved. A tenth of the units have passed its "
+            "limit by B10, and half by the median. A 90 % band holds the truth nine times in ten."
         )
     if kind == "cutoff":
         terms.append("The median life is that of a Weibull fit. TM-21's limits are not applied.")

@@ -11,22 +11,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from spdshift.forecast.first_to_end import lumen_part
-from spdshift.forecast.protocol import (
-    MAX_INTERVAL_HOURS,
-    MIN_HOURS,
-    MIN_READINGS,
-    STOP_PREDICTIONS,
-    STOP_TOLERANCE,
-)
 from spdshift.peaks.reconstruction import PARAMETERS
 from spdshift.report import color_tables as color_text
 from spdshift.report import life_tables
 from spdshift.report import lumen_tables as lumen_text
 from spdshift.report.blocks import Block, Picture, Section, picture, pictures
 from spdshift.report.color_verdict import cause_hints
+from spdshift.report.cutoff_tables import cutoff_notes, cutoff_table
 from spdshift.report.findings import sentence_case
 from spdshift.report.flux_forecast import flux_forecast_table
 from spdshift.report.lumen_tables import TextTable
+from spdshift.report.method import color_method, flux_method
 from spdshift.report.plots import color as color_plots
 from spdshift.report.plots import flux as flux_plots
 from spdshift.report.plots import spectra as spectra_plots
@@ -53,7 +48,7 @@ def color_sections(result: xr.Dataset) -> list[Section]:
         *([] if lumen is None else _tm21_sections(lumen, result)),
         Section("Units", [color_text.unit_table(result)]),
         Section("Readings", [*_correction(result), *reading_blocks(result)]),
-        Section("Method and limits", _color_method(result)),
+        Section("Method and limits", [*color_method(result)]),
     ]
 
 
@@ -169,30 +164,6 @@ def _rendering(result: xr.Dataset) -> list[Block]:
     ]
 
 
-def _color_method(result: xr.Dataset) -> list[Block]:
-    spectra = "baseline_spectrum" in result
-    if result.attrs["settings"]["trend"] == "exponential":
-        trended = "each parameter of each spectrum's peaks" if spectra else "the chromaticity"
-        method = f"A trend is fitted to {trended}: C0·exp(C1·t) for peaks, and a line for u'v'."
-    else:
-        method = (
-            "Many time laws are weighed by how well they explain the readings of all the units, "
-            "and the measured u'v' is carried forward on them."
-        ) + " Peaks fitted to each spectrum give the predicted spectra." * spectra
-    return [
-        f"{method} Color life is the first time at which Δu'v', the distance in CIE 1976 "
-        "u'v' from the baseline reading, reaches a threshold. Bands are 90 %, and allow for noise, "
-        "for calibration errors and for doubt about the time law. No forecast can see a "
-        "mechanism that has not begun during the test.",
-        f"The color method asks for at least {MIN_HOURS:,.0f} h of test and {MIN_READINGS} "
-        f"readings, at most {MAX_INTERVAL_HOURS:,.0f} h apart. It lets a test stop once "
-        f"{STOP_PREDICTIONS} successive predictions lie within {100 * STOP_TOLERANCE:g} % of "
-        "their mean. TM-21 has rules of its own, and may need a longer test.",
-        "The forecast's accuracy was checked on simulated aging only, as no measured LED aging "
-        "spectra were at hand. No conformance to IES TM-35 is claimed.",
-    ]
-
-
 def lumen_sections(result: xr.Dataset) -> list[Section]:
     return [
         Section("Failures within the warranty", _warranty(result)),
@@ -208,6 +179,7 @@ def flux_sections(result: xr.Dataset) -> list[Section]:
         Section("Failures within the warranty", _warranty(result)),
         Section("Flux forecast", [*drawn, flux_forecast_table(result)]),
         Section("Readings", [*reading_blocks(result)]),
+        Section("Method and limits", [*flux_method()]),
     ]
 
 
@@ -249,8 +221,8 @@ def _tm21_sections(result: xr.Dataset, whole: xr.Dataset) -> list[Section]:
 
 
 def cutoff_sections(result: xr.Dataset) -> list[Section]:
-    figures: list[Block] = [*_in_parts(lumen_text.cutoff_table, result)]
-    figures += lumen_text.cutoff_notes(result)
+    figures: list[Block] = [*_in_parts(cutoff_table, result)]
+    figures += cutoff_notes(result)
     if "use_life" in result:
         figures.append(lumen_text.acceleration_table(result))
     weibull = "Each unit's life as predicted at the last cut-off time, on Weibull paper."

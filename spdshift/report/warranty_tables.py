@@ -64,8 +64,9 @@ def warranty_tables(
 
 
 def _worst(shares: np.ndarray, highs: np.ndarray) -> int:
-    """By the share expected to fail of any cause. One that cannot be told may be the worst."""
-    known = np.nan_to_num(np.column_stack([shares[:, -1], highs[:, -1]]), nan=2.0).tolist()
+    """By the shares that are expected to fail. One that cannot be told may be the worst."""
+    untold, expected, most = np.isnan(shares).sum(1), np.nansum(shares, 1), np.nansum(highs, 1)
+    known = np.column_stack([untold, expected, most]).tolist()
     return max(reversed(range(len(known))), key=known.__getitem__)
 
 

@@ -77,8 +77,11 @@ def sudden_failures(place: Place) -> SuddenFailures:
         failed = next((test[x].values for x in ("failed_hours", "dark_hours") if x in test), None)
         if failed is None:
             return SuddenFailures(0, math.nan, np.empty(0), np.empty(0))
-        rounds, found = test["hours"].values, failed[np.isfinite(failed)]
-        units, duration = int(np.count_nonzero(~np.isnan(failed))), float(test["test_hours"])
+        measured = test["measured_delta_uv" if place.has_color else "measured_maintenance"]
+        read = ~np.isnan(measured.values)
+        rounds, found = test["hours"].values[read.any(axis=0)], failed[np.isfinite(failed)]
+        units = int(np.count_nonzero(read.any(axis=1) | np.isfinite(failed)))
+        duration = float(test.get("test_hours", rounds.max(initial=0)))
     working = np.append(0.0, rounds)[np.searchsorted(rounds, found)]
     if math.isnan(duration):
         duration = float(found.max(initial=0))

@@ -2,6 +2,7 @@ import csv
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import spdshift
@@ -55,7 +56,10 @@ def test_the_shape_follows_from_the_command_line(color_csv, document):
 def test_out_has_a_summary_and_a_folder_for_each_study(color_csv, document):
     color_csv("=lot/study.csv", 8000, units=3)
     color_csv("=lot/study.txt", 16_000, units=3)
-    found = document("predict", "=lot/study.csv", "=lot/study.txt", "--out", "out")
+    words = ["=lot/study.csv", "=lot/study.txt", "--require", "B50>=9", "--require", "L70>=9"]
+    found = document("predict", *words, "--out", "out", code=3)  # 3 units are too few for TM-21.
+    _, first, _ = openpyxl.load_workbook("out/results.xlsx").active.values
+    assert first[:3] == ("=lot/study.csv", "cannot tell", "L70>=9: cannot tell")
     assert json.loads(Path("out/results.json").read_text()) == found
     with Path("out/results_summary.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))

@@ -74,7 +74,8 @@ def test_an_unreadable_file_is_named_and_the_rest_finish(folder, run):
     assert [each["file"] for each in found.pop("failed")] == [str(bad)]
     assert f"could not be used: {bad}" in result.stderr
     assert found == json.loads(Path("out/results.json").read_text())
-    assert "a PDF document" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "LED12_3000h.csv" in " ".join(found["warnings"])
+    assert "LED12_3000h.csv" in Path("out/report.html").read_text(encoding="utf-8")
 
 
 def test_predicted_spectra_as_tm27(folder, run, document):
