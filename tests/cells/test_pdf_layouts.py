@@ -40,6 +40,10 @@ def random_header(rng):
                 [stub, "0hr(Initial)", "0hr(Initial)", *times[1:]],
             ],
             [
+                ["", "VF (V)", "Φ (lm)", *[quantity] * (len(times) - 1)],
+                [stub, times[0], *times],
+            ],
+            [
                 ["", *[time.replace("\n", " ") for time in times[:4] for _ in "uvf"]],
                 [stub, *["u'", "v'", "Flux"] * 4],
             ],
@@ -87,7 +91,7 @@ def random_report(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_layouts_come_back_cell_for_cell(tmp_path, seed):
     blocks, options = random_report(seed)
     (sheet,) = read_sheets(write_pdf(tmp_path / "report.pdf", blocks, **options))

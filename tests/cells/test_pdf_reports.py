@@ -344,3 +344,14 @@ def test_conditions_in_two_columns_get_a_row_each(printed):
     block = platypus.Table([["Case temperature", "85 °C", "Sample size", "12"]], 100)
     rows = [["Case temperature", "85 °C"], ["Sample size", "12"], *ROWS]
     assert printed([block, TABLE]).rows == rows
+
+
+def test_a_wrapped_label_keeps_its_value(printed):
+    block = platypus.Table(
+        [["Ambient\ntemperature", "25 °C"]], 100, style=[("VALIGN", (0, 0), (-1, -1), "MIDDLE")]
+    )
+    assert printed([block, "Flux", TABLE]).rows == [
+        ["Ambient temperature", "25 °C"],
+        ["Flux"],
+        *ROWS,
+    ]

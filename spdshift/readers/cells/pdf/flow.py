@@ -10,8 +10,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from spdshift.readers.cells.pdf.body import Body, find_bodies, overlapping
-from spdshift.readers.cells.pdf.header import header_lines, header_rows
+from spdshift.readers.cells.pdf.header import header_rows
+from spdshift.readers.cells.pdf.header_lines import header_lines
 from spdshift.readers.cells.pdf.page import CONDITION, Column, Line
+from spdshift.readers.cells.pdf.text import text_rows
 
 _CONTINUED = re.compile(
     r"\W*(?:\bcont(?:inued|'d|’d|d|\b)(?: (?:on|from) \w+ page)?"
@@ -143,9 +145,8 @@ class Flow:
             self._add([], self.pages[-1])
 
     def _add_text(self, lines: list[Line]) -> None:
-        for line in lines:
-            for row in _pairs(_text_cells(line)):
-                self._add(row, line.page)
+        for row, page in text_rows(lines):
+            self._add(row, page)
 
     def _add(self, row: list[str], page: int) -> None:
         filled = max((at + 1 for at, cell in enumerate(row) if cell), default=0)
@@ -214,23 +215,3 @@ def _matched(columns: list[Column], earlier: list[Column]) -> list[Column | None
         if all(len(span) == 1 for span in spans) and len(places) == len(columns) and 0 in places:
             return [places.get(at) for at in range(len(earlier))]
     return []
-
-
-def _pairs(cells: list[str]) -> list[list[str]]:
-    """A row for each label and its value, where a block of conditions has several on a line."""
-    labels, values = cells[::2], cells[1::2]
-    paired = len(labels) == len(values) and not any(label[0].isdigit() for label in labels)
-    if paired and any(value[0].isdigit() for value in values):
-        return [[*pair] for pair in zip(labels, values, strict=True)]
-    return [cells]
-
-
-def _text_cells(line: Line) -> list[str]:
-    """A line outside the tables, cut only at rules and at gaps too wide for justified text."""
-    cells = [line.phrases[0].text]
-    for before, phrase in pairwise(line.phrases):
-        if phrase.left - before.right > 1.2 * phrase.size or phrase.walls != before.walls:
-            cells.append(phrase.text)
-        else:
-            cells[-1] += f" {phrase.text}"
-    return cells

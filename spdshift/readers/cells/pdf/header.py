@@ -1,4 +1,4 @@
-"""The header of a table: which lines above its body it takes, and which columns each covers."""
+"""A table's header as rows: which columns each heading covers."""
 
 from __future__ import annotations
 
@@ -9,17 +9,15 @@ from itertools import pairwise
 from statistics import median
 
 from spdshift.readers.cells.pdf.body import Body, overlapping
+from spdshift.readers.cells.pdf.header_lines import is_ruled
 from spdshift.readers.cells.pdf.page import (
-    CONDITION,
     Column,
     Line,
     Phrase,
-    is_labeled,
     shape,
     whole_number,
 )
 
-_MOST_LINES = 8
 _UNIT = re.compile(r"[(\[].*[)\]]|h|hrs?\.?|hours?|%|lm|No\.?|#", re.IGNORECASE)
 
 
@@ -30,81 +28,35 @@ class _Heading:
     level: int = 0  # counted up from the body
 
 
-def header_lines(above: list[Line], body: Body) -> list[Line]:
-    """Those of the lines `above` the body that head its columns, from the top down."""
-    taken: list[Line] = []
-    below, found = body.rows[0], False
-    for line in reversed(above[-_MOST_LINES:]):
-        gap = below.y - line.y if line.page == below.page else 0
-        if gap > max((1.7 if found else 2.5) * body.pitch, 2.6 * line.size):
-            break
-        if not _may_head(line, body, found=found, gap=gap):
-            break
-        taken.append(line)
-        found = found or len(line.phrases) > 1
-        below = line
-    return taken[::-1] if found else []
-
-
-def _may_head(line: Line, body: Body, *, found: bool, gap: float) -> bool:
-    first, (stub, second) = line.phrases[0], (body.columns * 2)[:2]
-    if found and 0 < gap < 0.9 * line.size:
-        return True  # set halfway between the lines of a wrapped heading
-    if _is_ruled(body) and _is_walled(first) and len(line.phrases) == 1:
-        return first.walls[0] > stub.middle or first.walls[1] < second.middle
-    if len(line.phrases) == 1:
-        if CONDITION.search(first.text):
-            return False
-        if first.left > stub.right:
-            return first.left < body.columns[-1].right
-        return first.right < second.left and (not found or gap < 0.9 * line.size)
-    if len(line.phrases) == 2 and len(body.columns) > 3 and first.text[0].isdigit():
-        return first.left > stub.right  # otherwise a numbered title
-    if not found and len(line.phrases) >= len(body.columns):
-        return True
-    texts = [phrase.text for phrase in line.phrases]
-    labeled = first.left < second.left and is_labeled(line)
-    if labeled or any(re.search(r":(?: |$)", text) for text in texts):
-        return sum(bool(CONDITION.search(text)) for text in texts) > 1 and _are_alike(texts)
-    return first.left > stub.right or len(overlapping(body.columns, first.left, first.right)) < 3
-
-
-def _are_alike(texts: list[str]) -> bool:
-    return len(set(map(shape, texts))) == 1
-
-
-def _is_walled(phrase: Phrase) -> bool:
-    return math.isfinite(phrase.walls[1] - phrase.walls[0])
-
-
-def _is_ruled(body: Body) -> bool:
-    """Whether upright rules part all the columns."""
-    walls = [column.walls for column in body.columns if column.cells]
-    return len(set(walls)) == len(walls) > 1
-
-
 def header_rows(lines: list[Line], body: Body) -> list[list[str]]:
     """The header as rows, with each heading in all its columns. Adds columns that are empty."""
     if not lines:
         return []
     fullest = max(reversed(lines), key=lambda line: len(line.phrases))
-    ruled = _is_ruled(body) and len({phrase.walls for phrase in fullest.phrases}) > 1
+    ruled = is_ruled(body) and len({phrase.walls for phrase in fullest.phrases}) > 1
     headings: list[_Heading] = []
     if ruled:
         phrases = [phrase for line in lines for phrase in line.phrases]
         for phrase in sorted(phrases, key=lambda phrase: phrase.walls[1] - phrase.walls[0]):
             headings.append(_Heading(phrase, _between_walls(phrase, body.columns)))
     else:
-        level = [line for line in lines if abs(line.y - fullest.y) < 0.9 * line.size]
-        beside = [phrase for line in level if line is not fullest for phrase in line.phrases]
-        headings = _lowest_headings(fullest, beside, body.columns)
+        headings = _lowest_headings(fullest, _beside(fullest, lines), body.columns)
         groups = _groups(headings)
         for line in lines:
             if line is not fullest:
-                headings += _upper_headings(line, body.columns, None if line in level else groups)
+                upper = _placed(line.phrases, body.columns)
+                if fullest.phrases[0] not in (beside := _beside(line, lines)):
+                    _widen([*upper, *_placed(beside, body.columns)], body.columns, groups)
+                headings += upper
     order = {phrase: at for at, line in enumerate(lines) for phrase in line.phrases}
     headings.sort(key=lambda heading: (order[heading.phrase], heading.phrase.left))
     return _stacked(_unwrapped(headings, ruled, body.pitch), body.columns)
+
+
+def _beside(line: Line, lines: list[Line]) -> list[Phrase]:
+    """The phrases half a line above or below `line`: wrapped headings of other columns."""
+    near = (each for each in lines if each is not line and abs(each.y - line.y) < 0.9 * line.size)
+    return [phrase for each in near for phrase in each.phrases]
 
 
 def _new_column(phrase: Phrase, columns: list[Column]) -> Column:
@@ -151,7 +103,7 @@ def _lowest_headings(line: Line, beside: list[Phrase], columns: list[Column]) ->
         headings.append(_Heading(phrase, [columns[at] for at in span or free]))
     for heading in headings:
         heading.columns = heading.columns or [_new_column(heading.phrase, columns)]
-    _widen([*headings, *_upper_headings(Line(beside, 0, 0), columns, None)], columns, [])
+    _widen([*headings, *_placed(beside, columns)], columns, [])
     for heading in headings:
         phrase, column = heading.phrase, heading.columns[0]
         touched = overlapping(
@@ -201,20 +153,16 @@ def _groups(lowest: list[_Heading]) -> list[list[Column]]:
     return [group for group in groups if len(group) > 1]
 
 
-def _upper_headings(
-    line: Line, columns: list[Column], groups: list[list[Column]] | None
-) -> list[_Heading]:
-    """Place the phrases of another line. Without `groups`, none is spread."""
+def _placed(phrases: list[Phrase], columns: list[Column]) -> list[_Heading]:
+    """Each phrase on the columns that it touches, or on those that it stands between."""
     headings = []
-    for phrase in line.phrases:
+    for phrase in phrases:
         span = overlapping(columns, phrase.left, phrase.right)
         if not span:
             sides = columns[max(span.start - 1, 0) : span.start + 1]
             gaps = [abs(column.middle - phrase.middle) for column in sides]
             under = [each for each, gap in zip(sides, gaps, strict=True) if gap <= 2 * min(gaps)]
         headings.append(_Heading(phrase, columns[span.start : span.stop] or under))
-    if groups is not None:
-        _widen(headings, columns, groups)
     return headings
 
 
@@ -223,6 +171,9 @@ def _widen(headings: list[_Heading], columns: list[Column], groups: list[list[Co
     growing = list(headings)
     for group in groups:
         inside = [each for each in headings if any(column in group for column in each.columns)]
+        # Initial values have headings of their own, ahead of the one over the later hours.
+        while len(inside) > 1 and group[:1] == inside[0].columns:
+            group, inside = group[1:], inside[1:]
         if len(inside) == 1 and inside[0] in growing and not _is_wrapped_over(inside[0], group):
             inside[0].columns = [each for each in columns if each in (*group, *inside[0].columns)]
             growing.remove(inside[0])

@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 
 from spdshift.readers.cells.pdf.body import find_bodies
-from spdshift.readers.cells.pdf.header import header_lines
+from spdshift.readers.cells.pdf.header_lines import header_lines
 from spdshift.readers.cells.pdf.page import CONDITION, Line, Phrase, shape
 
 _DEPTH = 7  # lines, from either edge
@@ -41,7 +41,7 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
     moved: set[Line] = set()
     for lines, (head, foot) in zip(pages, edges, strict=True):
         for edge in (head, foot[::-1]):
-            outermost = True
+            outermost, fewest = True, max(2, 0.3 * len(pages))
             for line in filter(lambda line: line.phrases, edge):
                 alike = [each for each in where[shape(line.text)] if abs(each.y - line.y) < 2]
                 same = sum(each.text == line.text for each in alike)
@@ -53,8 +53,8 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
                 if not rating and _STATES.search(line.text):
                     if edge is not head and (line.running or line in numbered):
                         moved.add(line)
-                elif outermost and not title and same >= max(2, 0.3 * len(pages)):
-                    dropped[line] = None
+                elif outermost and not title and same >= fewest:
+                    dropped[line], fewest = None, max(2, 0.8 * same)
                 outermost = outermost and same > 1 and (line in dropped or edge is not head)
     for line in moved:
         line.y = -1e6  # far from any table, so that it is never a header
