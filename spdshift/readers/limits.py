@@ -11,4 +11,6 @@ MAX_XML_ELEMENTS = 2_000_000
 MAX_PDF_PAGES = 500
 MAX_PDF_CONTENT_BYTES = 48 * 2**20  # of drawing instructions, after unpacking
 MAX_PDF_UNPACKED_BYTES = 256 * 2**20  # with fonts, but without pictures
+MAX_PDF_GLYPHS = 3_000_000
 MAX_PDF_PAGE_GLYPHS = 60_000
+MAX_PDF_COLUMNS = 300

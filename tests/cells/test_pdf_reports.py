@@ -295,6 +295,18 @@ def test_other_refusals(tmp_path, arguments, cause):
         read_sheets(tmp_path / "report.pdf")
 
 
+def test_too_many_characters_or_columns(drawn, monkeypatch):
+    def draw(canvas):
+        canvas.setFontSize(0.5)
+        grid(canvas, [["1"] * 400], pitch=1)
+
+    with pytest.raises(InputError, match="limit of 300 columns"):
+        drawn(draw)
+    monkeypatch.setattr(limits, "MAX_PDF_GLYPHS", 400)
+    with pytest.raises(InputError, match="limit of 400 characters"):
+        drawn(grid, grid)
+
+
 def test_a_stream_that_unpacks_past_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_PDF_UNPACKED_BYTES", 2**20)
     (tmp_path / "report.pdf").write_bytes(by_hand(b" " * 2**21))

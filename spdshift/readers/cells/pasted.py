@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from spdshift.core.errors import InputError
-from spdshift.readers.cells.numbers import decimal_mark, is_number
+from spdshift.readers.cells.numbers import decimal_mark
 from spdshift.readers.cells.pasted_header import header_rows, hours_in
 from spdshift.readers.cells.pdf.page import CONDITION, is_placeholder, is_value, shape
 from spdshift.readers.cells.sheet import Sheet, listed
@@ -40,7 +40,9 @@ def realigned(sheet: Sheet, text: str) -> Sheet:
     # Quoted cells come from a program, which also writes the empty ones.
     if len(lines) > _LONGEST_REPORT or 2 * text.count('"') > len(lines) or '" "' in text:
         return sheet
-    starts = [at for at, line in enumerate(lines) if hours_in(line)]
+    starts = [at for at, line in enumerate(lines) if not _ends_in_reading(line) and hours_in(line)]
+    if not starts:
+        return _with_gaps_placed(sheet, lines)
     rows = [[" ".join(line.split())] if line.strip() else [] for line in lines]
     aside: list[int] = []
     tables = [
@@ -55,6 +57,12 @@ def realigned(sheet: Sheet, text: str) -> Sheet:
         for _ in aside[:1]
     )
     return replace(sheet, rows=rows, decimal=decimal_mark(rows, " "), set_aside=tuple(notes))
+
+
+def _ends_in_reading(line: str) -> bool:
+    """A quick way past most lines of a long table."""
+    _, point, decimals = line[-24:].rstrip().rpartition(".")
+    return bool(point) and decimals.isdigit() and not decimals.endswith("00")
 
 
 def _row(at: int, line: str) -> _Row | None:
@@ -181,7 +189,9 @@ def _gap(sheet: Sheet, at: int, count: int, width: int) -> InputError:
 
 def _with_gaps_placed(sheet: Sheet, lines: list[str]) -> Sheet:
     """In any other table, a row that is shorter than its neighbors has lost an empty cell."""
-    data = [at for at, row in enumerate(sheet.rows) if len(row) > 1 and is_number(row[-1])]
+    if len(set(map(len, sheet.rows)) - {0, 1}) < 2:
+        return sheet
+    data = [at for at, row in enumerate(sheet.rows) if len(row) > 1 and row[-1][-1:].isdigit()]
     widths = Counter(len(sheet.rows[at]) for at in data)
     width = max(widths, key=lambda count: count * widths[count], default=0)
     full = {at for at in data if len(sheet.rows[at]) == width}

@@ -15,7 +15,7 @@ def shown_sheet(worksheet: Worksheet, source: str, name: str, *, percents: bool)
     """With `percents`, 0.985 in a percent format becomes "98.5%"."""
     values, marks = worksheet.values, worksheet.marks
     # Only numbers that were stored as text have a decimal mark to find.
-    texts = [[cell.strip() if isinstance(cell, str) else "" for cell in row] for row in values]
+    texts = [[cell.strip() for cell in row if isinstance(cell, str)] for row in values]
     decimal = decimal_mark(texts, ",")
     rows = [[_cell_text(cell, decimal) for cell in row] for row in values]
     for row, column in marks.percents if percents else ():

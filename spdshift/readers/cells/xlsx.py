@@ -36,10 +36,10 @@ def without_prefix(xml: bytes) -> bytes:
 
 def extent(xml: bytes) -> int:
     """Cells from A1 to the last row and column that hold a value; formats alone do not count."""
-    tags = sum(xml.count(start) for start in (b"<c ", b"<c>", b"<c/", b"<row"))
-    if tags > MAX_WORKBOOK_CELLS:
+    cells = sum(xml.count(start) for start in (b"<c ", b"<c>", b"<c/"))
+    if (tags := max(cells, xml.count(b"<row"))) > MAX_WORKBOOK_CELLS:
         return tags
-    if _NO_ADDRESS.search(xml):
+    if (not cells or cells != xml.count(b'<c r="')) and _NO_ADDRESS.search(xml):
         return _extent_by_counting(xml)
     columns = max(map(_column, set(_FILLED_COLUMN.findall(xml))), default=0) + 1
     return columns * max(map(int, set(_FILLED_ROW.findall(xml))), default=1)

@@ -24,7 +24,7 @@ from pdfminer.utils import apply_matrix_pt, mult_matrix
 
 from spdshift.core.errors import InputError
 from spdshift.readers import limits
-from spdshift.readers.cells.pdf.page import UNREADABLE, Drawing, Glyph
+from spdshift.readers.cells.pdf.page import UNREADABLE, Drawing, Glyph, too_large
 
 # Without a handler, Python prints pdfminer's remarks on harmless flaws to the terminal.
 for _library in ("pdfminer", "pdfplumber"):
@@ -45,13 +45,16 @@ def drawings(data: bytes, source: str) -> Iterator[Drawing]:
         _bound_streams(pdf.doc, source)
         pages = list(islice(PDFPage.create_pages(pdf.doc), limits.MAX_PDF_PAGES + 1))
         if len(pages) > limits.MAX_PDF_PAGES:
-            raise _too_large(source, f"{limits.MAX_PDF_PAGES} pages")
+            raise too_large(source, f"{limits.MAX_PDF_PAGES} pages")
         streams = (pdftypes.stream_value(each) for page in pages for each in page.contents)
         if sum(len(stream.get_data()) for stream in streams) > limits.MAX_PDF_CONTENT_BYTES:
             raise _too_much_drawn(source)
         recorder = _Recorder(pdf.rsrcmgr, source)
+        glyphs = 0
         for page in pages:
             _Interpreter(pdf.rsrcmgr, recorder).process_page(page)
+            if (glyphs := glyphs + len(recorder.drawing.glyphs)) > limits.MAX_PDF_GLYPHS:
+                raise too_large(source, f"{limits.MAX_PDF_GLYPHS:,} characters")
             yield recorder.drawing
     except InputError:
         raise
@@ -66,15 +69,8 @@ def drawings(data: bytes, source: str) -> Iterator[Drawing]:
         ) from None
 
 
-def _too_large(source: str, limit: str) -> InputError:
-    return InputError(
-        f"{source} is over the limit of {limit} for a PDF. Save the pages that hold the readings "
-        "as a PDF of their own."
-    )
-
-
 def _too_much_drawn(source: str) -> InputError:
-    return _too_large(source, f"{limits.MAX_PDF_CONTENT_BYTES // 2**20} MB of text and lines")
+    return too_large(source, f"{limits.MAX_PDF_CONTENT_BYTES // 2**20} MB of text and lines")
 
 
 def _bound_streams(document: PDFDocument, source: str) -> None:
@@ -88,7 +84,7 @@ def _bound_streams(document: PDFDocument, source: str) -> None:
             seen.add(objid)
             room -= _unpacked_size(found, room)
             if room < 0:
-                raise _too_large(source, f"{limits.MAX_PDF_UNPACKED_BYTES // 2**20} MB unpacked")
+                raise too_large(source, f"{limits.MAX_PDF_UNPACKED_BYTES // 2**20} MB unpacked")
         return found
 
     document.getobj = measured  # type: ignore[method-assign]
@@ -171,7 +167,7 @@ class _Recorder(PDFDevice):
                 if code == 32 and not font.is_multibyte():
                     x += textstate.wordspace * stretch
             if len(page.glyphs) > limits.MAX_PDF_PAGE_GLYPHS:
-                raise _too_large(self.source, f"{limits.MAX_PDF_PAGE_GLYPHS:,} characters a page")
+                raise too_large(self.source, f"{limits.MAX_PDF_PAGE_GLYPHS:,} characters a page")
         textstate.linematrix = (x, y)
         if textstate.render == _INVISIBLE:
             page.invisible += len(page.glyphs) - before

@@ -8,6 +8,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from spdshift.core.errors import InputError
+
 UNREADABLE = "\ufffd"  # a glyph that its font gives no character for
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -133,3 +135,10 @@ def whole_number(text: str) -> int | None:
     """The number that a heading like "1,000 h" starts with."""
     found = re.search(r"\d{1,9}(?:[., ]\d{3}(?!\d)){0,2}", text)
     return int(re.sub(r"\D", "", found[0])) if found else None
+
+
+def too_large(source: str, limit: str) -> InputError:
+    return InputError(
+        f"{source} is over the limit of {limit} for a PDF. Save the pages that hold the readings "
+        "as a PDF of their own."
+    )

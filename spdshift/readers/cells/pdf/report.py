@@ -15,8 +15,9 @@ from spdshift.readers.cells.pdf.charts import without_charts
 from spdshift.readers.cells.pdf.flow import Flow
 from spdshift.readers.cells.pdf.lines import page_lines
 from spdshift.readers.cells.pdf.margins import without_margins
-from spdshift.readers.cells.pdf.page import CONDITION, UNREADABLE, Drawing, Line, Phrase
+from spdshift.readers.cells.pdf.page import CONDITION, UNREADABLE, Drawing, Line, Phrase, too_large
 from spdshift.readers.cells.sheet import Sheet, listed
+from spdshift.readers.limits import MAX_PDF_COLUMNS
 
 _CURE = "Ask the lab for the original PDF or a workbook, or type the readings into a CSV file."
 _PICTURE_SHARE = 0.12  # of a page; a logo or a stamp is smaller
@@ -46,7 +47,7 @@ def pdf_sheet(data: bytes, source: str) -> Sheet:
     from spdshift.readers.cells.pdf.glyphs import drawings
 
     found = _Findings()
-    pages = [_lines(each, at + 1, found) for at, each in enumerate(drawings(data, source))]
+    pages = [_lines(each, at + 1, found, source) for at, each in enumerate(drawings(data, source))]
     pages, margins = without_margins(pages)
     flow = Flow()
     for lines in pages:
@@ -98,7 +99,7 @@ def _picture_pages(found: _Findings, flow: Flow) -> dict[int, float]:
     return {page: share for page, share in shares.items() if share > _PICTURE_SHARE}
 
 
-def _lines(drawing: Drawing, page: int, found: _Findings) -> list[Line]:
+def _lines(drawing: Drawing, page: int, found: _Findings, source: str) -> list[Line]:
     area = drawing.width * drawing.height or 1
     found.pictures[page] = {number: size / area for number, size in drawing.pictures.items()}
     if drawing.curves > _OUTLINED_CURVES and len(drawing.glyphs) < 200:
@@ -110,6 +111,8 @@ def _lines(drawing: Drawing, page: int, found: _Findings) -> list[Line]:
         found.unmapped.append(page)
         return []
     lines, turned, marks = page_lines(drawing, page)
+    if any(len(line.phrases) > MAX_PDF_COLUMNS for line in lines):
+        raise too_large(source, f"{MAX_PDF_COLUMNS} columns")
     for mark in dict.fromkeys(marks):
         found.marks[mark].append(page)
     lines, charted = without_charts(lines)
@@ -127,7 +130,11 @@ def _with_turned(lines: list[Line], turned: list[Phrase], page: int, charted: bo
     for phrases in level.values():
         phrases.sort(key=lambda phrase: phrase.left)
         steps = phrases[-1].left - phrases[0].left
-        if len(phrases) >= 3 and steps > 2 * phrases[0].size * (len(phrases) - 1) and not charted:
+        if (
+            3 <= len(phrases) <= MAX_PDF_COLUMNS
+            and steps > 2 * phrases[0].size * (len(phrases) - 1)
+            and not charted
+        ):
             lines.append(Line(phrases, max(each.y for each in phrases), phrases[0].size, page))
         else:
             stated = [each for each in phrases if CONDITION.search(each.text) and not charted]
