@@ -19,7 +19,7 @@ _HUGE = 1e30
 _MARKER_RATIO = 5.0  # to the furthest of the other values on its side of zero
 
 _RIPPLE = 0.01  # of the peak; subtracting a dark spectrum roughens a clipped top
-_DEPTHS = (1e-9, _RIPPLE, 4 * _RIPPLE)
+_EQUAL = 1e-9
 _LEAST_LOSS = 0.01  # of the peak
 _ROUNDING_LOSS = 6.0  # steps; a parabola that is rounded flat seems to lose up to 4.5
 
@@ -48,7 +48,9 @@ def markers_in(values: Floats) -> Bools | None:
         own = values[row]
         listed = np.isin(own, _MARKERS) | (np.isfinite(own) & (np.abs(own) >= _HUGE))
         others = own[~listed & np.isfinite(own)]
-        if others.size < 3 or not 0 < (top := others.max()) < _HUGE / 1e6:
+        if low[row] == high[row] != -1:  # a whole reading that is missing
+            marked[row] = listed
+        if not listed.any() or others.size < 3 or not 0 < (top := others.max()) < _HUGE / 1e6:
             continue
         below = (own < _MARKER_RATIO * min(others.min(), 0)) & ((own < -1) | (top <= 1))
         marked[row] = listed & (below | ((own > _MARKER_RATIO * top) & _is_abrupt(own, listed)))
@@ -62,11 +64,15 @@ def _is_abrupt(values: Floats, listed: Bools) -> bool:
 
 def clipped_tops(values: Floats, peaks: Floats) -> Iterator[tuple[int, slice]]:
     """Each row whose top is flat between steep flanks, and where."""
-    level, near, wider = (_counts(values >= (1 - depth) * peaks) for depth in _DEPTHS)
+    near = _counts(values >= (1 - _RIPPLE) * peaks)
+    if max(near) < 3:
+        return
+    level = _counts(values >= (1 - _EQUAL) * peaks)
+    wider = _counts(values >= (1 - 4 * _RIPPLE) * peaks)
     for row, counts in enumerate(zip(level, near, wider, strict=True)):
         if _may_be_flat(*counts) and peaks[row, 0] > 0:
             own = values[row]
-            if run := _flat_top(own, _DEPTHS[0], 3) or _flat_top(own, _RIPPLE, 5):
+            if run := _flat_top(own, _EQUAL, 3) or _flat_top(own, _RIPPLE, 5):
                 yield row, run
 
 
@@ -76,7 +82,7 @@ def _counts(found: Bools) -> list[int]:
 
 
 def _may_be_flat(level: int, near: int, wider: int) -> bool:
-    """By the widths at `_DEPTHS`. A round top is twice as wide at four times the depth."""
+    """By its widths at three depths. A round top is twice as wide at four times the depth."""
     return (level >= 3 and near < 2 * level) or (near >= 5 and wider < 1.45 * near)
 
 

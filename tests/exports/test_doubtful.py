@@ -157,6 +157,7 @@ def test_missing_rows():
 def test_a_sound_study_gets_no_warning():
     values = aging()
     values[0, 0] = values[1, 3] = np.nan  # not read
+    values[1, 1, 7] = np.inf  # left to `predict`
     values[2, 5:] = noise((2, FINE.size), 0.0003)  # failed
     assert study_doubts(study_of(values)) == []
     assert study_doubts(study_of(aging() + 0.01)) == []  # an offset that stays

@@ -5,7 +5,7 @@ import pytest
 
 from exports.planted import led, line, lines
 from exports.test_doubtful import FINE, HOURS, aging, study_of
-from spdshift import InputError, as_study, colorimetry, predict, read_study
+from spdshift import InputError, as_study, colorimetry, predict, read_spectra, read_study
 from spdshift.core.errors import Gravity, collected_warnings, gravity_of
 
 HEAD = line("Wavelength (nm)", *(f"{hours:g} h" for hours in HOURS))
@@ -59,6 +59,14 @@ def test_a_fault_is_named_once(tmp_path, write, fault):
     assert study.min() > -1
 
 
+def test_a_reading_of_markers_is_missing_and_no_failure(tmp_path):
+    values = SOUND.copy()
+    values[-1] = -9999
+    values[3] = 9.9e37
+    study = as_table(tmp_path, values).dropna("hours")
+    assert study.hours.values.tolist() == [0, 1000, 2000, 4000, 5000]
+
+
 def test_rows_that_one_file_lacks(tmp_path):
     values = SOUND.copy()
     values[3, (FINE > 440) & (FINE < 460)] = np.nan
@@ -107,3 +115,12 @@ def test_studies_that_were_misread(shared):
     np.testing.assert_allclose(photons, clean, rtol=1e-4)
     flux = colorimetry(read(folder / "normalized_with_printed_peak")).flux[0]
     np.testing.assert_allclose(flux[[0, -1]], [448.3, 294.6], rtol=1e-3)
+
+
+def test_real_spectra_raise_no_false_alarm(shared):
+    """Real exports are held to the same in test_instruments."""
+    data = shared / "data"
+    for path in (*data.glob("empir/*.csv"), data / "darmstadt/leds.csv"):
+        assert read_spectra(path).attrs["warnings"] == []
+    for path in (*data.glob("cltc/*.csv"), data / "umea/series.csv"):
+        assert read(path).attrs["warnings"] == []

@@ -148,6 +148,7 @@ REFUSED = {
     "without a spectrum": json.dumps({"start": 380, "end": 780, "step": 5, "values": Y[1:]}),
     "damaged JSON": json.dumps(SHAPES["two lists"])[:500],
     "damaged JSON .*recursion|limit": "[" * 100_000,
+    "limit of 2,000,000": '{"a": [' + "1," * 2_000_000 + "1]}",
     "limit of 64 levels": '{"a":' * 100 + "1" + "}" * 100,
 }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import openpyxl
+
 from cells.pdf_writer import RULES, Table, write_pdf
 
 WORDS = [

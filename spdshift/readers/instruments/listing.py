@@ -9,6 +9,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM
+from spdshift.readers.limits import MAX_POINTS
 
 _NUMBER = r"[-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,3})?"
 _PAIR = re.compile(
@@ -79,6 +80,8 @@ def _values_in_a_range(lines: list[str]) -> dict[int, str]:
 
 def _stream(lines: list[str]) -> str:
     """Numbers whose order alone tells: a grid and then its values, or each wavelength and value."""
+    if len(lines) > 3 * MAX_POINTS:
+        return ""
     cells = [re.split(r"[\s;]+|, |,(?=\d*\.)|,$", line.rstrip(",;")) for line in lines]
     numeric = [all(map(_VALUE.fullmatch, row)) for row in cells]
     runs = [

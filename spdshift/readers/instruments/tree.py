@@ -27,7 +27,7 @@ from spdshift.readers.instruments.points import (
 )
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.words import COMPANION, heads_names, heads_no_spectrum
-from spdshift.readers.limits import MAX_XML_DEPTH
+from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 
 _REMARKS = re.compile(r"(?:\s*(?://|#|```)[^\n]*(?:\n|$)|\s*/\*.*?\*/)*+\s*", re.DOTALL)
 _JSON = re.compile(r'[\s\[]*\{\s*"|\[\s*\[|\[[^\n]*\]\s*\n\s*\[\s*\d')
@@ -75,6 +75,8 @@ def _after_remarks(text: str, at: int) -> int:
 
 def json_content(text: str, source: str) -> Content:
     """The spectra in one JSON document, or in one on each line."""
+    if text.count(",") + text.count("{") + text.count("[") > MAX_XML_ELEMENTS:
+        raise InputError(f"{source} is over the limit of {MAX_XML_ELEMENTS:,} elements. Split it.")
     decoder, documents, at = json.JSONDecoder(parse_int=float), [], 0
     try:
         while (at := _after_remarks(text, at)) < len(text):
@@ -116,8 +118,19 @@ def _walk(node: Any, context: _Context) -> Iterator[tuple[Block, _Context]]:
         yield from _walk_object(node, context)
     elif isinstance(node, list):
         for item in node:
-            if isinstance(item, dict | list):
+            if _may_hold_spectra(item):
                 yield from _walk(item, context)
+
+
+def _may_hold_spectra(node: Any) -> bool:
+    """A quick no for a few plain values, of which a file can have very many."""
+    if not isinstance(node, dict | list):
+        return False
+    items = node.values() if isinstance(node, dict) else node
+    return len(node) >= MIN_POINTS or any(
+        isinstance(item, dict | list) or (isinstance(item, str) and len(item) > 2 * MIN_POINTS)
+        for item in items
+    )
 
 
 def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Block, _Context]]:
@@ -137,7 +150,7 @@ def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Bloc
     if series:
         yield _block(series, context), context
     for name, value in node.items():
-        inner = isinstance(value, dict | list) and name != key and name not in series
+        inner = _may_hold_spectra(value) and name != key and name not in series
         if inner and not COMPANION.fullmatch(key_words(name)):
             yield from _walk(value, replace(context, path=(*context.path, name)))
 
