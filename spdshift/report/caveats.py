@@ -19,9 +19,10 @@ _EARLIER = (
     "bounds do not allow for a drifting instrument or for units that break away. Run it again."
 )
 _EXTRAPOLATED = (
-    "The use conditions lie outside the tested ones, so this is an extrapolation. It takes the "
-    "units to age there as they did in the test."
+    "The use conditions lie outside the tested ones, so the forecast is an extrapolation. It "
+    "takes the units to age there as they did in the test."
 )
+_NO_WEAR_OUT = "Past the end of the test, their bound allows for no wear-out that has not begun."
 _LIKELY = 0.5
 _MOST_NAMED = 5
 
@@ -30,11 +31,10 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
     """Whatever may change the statement, the gravest first."""
     doubts = warnings_of(result, Gravity.WITHHOLDS)
     doubts += [_EARLIER] * (lead.has_color and is_earlier(result))
-    if lead.has_color or lead.lumen is None:
-        doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
-    elif breach := lead.lumen_life(main_percent(lead)).breach:
-        doubts.append(f"The projection is outside the standard: {breach}.")
+    doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
     light = lead.lumen_life(percent := main_percent(lead))
+    if light.breach:
+        doubts.append(f"The projection is outside the standard: {light.breach}.")
     if lead.has_color and not light.capped and light.hours < promised_hours(lead):
         doubts.append(f"The light falls to {percent:g} % sooner than that: {light.notation}.")
     resting_on = [x for x in tested if lead.in_situ or x is lead]
@@ -63,6 +63,7 @@ def basis_findings(result: xr.Dataset, tested: list[Place]) -> list[Finding]:
     return [
         Finding("Across conditions", _shared_law(result, tested)),
         Finding("Instrument drift", _drift(result)),
+        Finding("Sudden failures", [_NO_WEAR_OUT] * ("warranty_share" in result)),
     ]
 
 

@@ -22,7 +22,7 @@ def lumen_findings(place: Place) -> list[Finding]:
         percents = [percent] if place.lumen is None else percents_of(place.lumen)
         lives = [_reported(place, level, named=len(percents) > 1) for level in percents]
         findings.append(Finding("Lumen life", lives))
-    if place.has_flux_forecast and (life := place.light_life(percent, 50)).known:
+    if (life := place.light_life(percent, 50)).known:
         findings.append(Finding(f"L{percent:g} forecast, not TM-21", [f"Median {banded(life)}."]))
     return findings
 

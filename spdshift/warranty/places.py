@@ -81,7 +81,9 @@ class Place:
 
     def light_life(self, percent: float, failed_percent: float) -> Life:
         """The hours by which this percentage of units has fallen to `percent` of its flux."""
-        if self.has_flux_forecast and percent not in self.data["flux_percent"]:
+        if not self.has_flux_forecast:
+            return Life(math.nan, math.nan, math.nan, self.horizon)
+        if percent not in self.data["flux_percent"]:
             raise _lacking(percent)
         return self._life("flux_failed_share", failed_percent, flux_percent=percent)
 

@@ -88,7 +88,9 @@ def _reported(place: Place, percent: float, hours: float) -> Ruling:
     reason = life.notation + ", and this test may not be projected further" * (
         verdict == CANNOT_TELL
     )
-    if verdict == PASS and life.low < hours:
+    if verdict == PASS and (forecast := place.light_life(percent, 50)).hours < hours:
+        reason += f", though the flux forecast's median is {forecast.figure}"
+    elif verdict == PASS and life.low < hours:
         reason += f", though its 90 % lower bound is {least_text(life.low)} h"
     return Ruling(verdict, reason, life.hours, life.hours / hours - 1)
 

@@ -74,6 +74,14 @@ def test_a_test_outside_the_standard_passes_nothing(on_breach):
     assert verdicts(result, "L70>=1000") == ["cannot tell"]
 
 
+def test_a_pass_by_tm21_says_where_the_forecast_disagrees():
+    study = chromaticity().isel(unit=slice(10, 20))
+    flux = 100 * 0.7 ** ((study.hours / 15_000) ** 1.6) + 0 * study.flux
+    judged = judge_warranty(spdshift.predict(study.assign(flux=flux)), "L70>=20000")
+    assert judged.requirement_verdict.item() == "pass"
+    assert "forecast's median is 1" in judged.requirement_reason.item()
+
+
 def test_survivors_do_not_pass_for_a_sample_that_went_dark():
     flux = decaying(1e-6, units=24)
     flux[:12, 4:] = 0
