@@ -51,7 +51,7 @@ class LumenJob(BaseJob):
 
 def _beside_tm21(result: xr.Dataset, flux: xr.DataArray) -> xr.Dataset:
     """`result` with the forecast's own variables. TM-21's answer stands even if there is none."""
-    from spdshift._predict_flux import forecast_flux
+    from spdshift.forecast.flux_result import forecast_flux
 
     settings = result.attrs["settings"]
     asked = {name: settings[name] for name in _ASKED_OF_BOTH}

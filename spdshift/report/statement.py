@@ -9,6 +9,7 @@ from spdshift.report.findings import at, sentence_case
 from spdshift.warranty.color_life import Life, deciding_threshold
 from spdshift.warranty.places import Place, main_percent
 from spdshift.warranty.rulings import why_no_bound
+from spdshift.warranty.sudden import sudden_failures
 
 PROMISED_PERCENT = 10  # of units that may have failed by the life that is promised
 WITHHELD = "No life can be promised, as the readings are faulty."
@@ -39,12 +40,16 @@ def worst_of(tested: list[Place]) -> Place:
     return min(reversed(tested), key=rank)
 
 
-def statement_at(place: Place) -> str:
+def statement_at(place: Place, tested: list[Place]) -> str:
+    failed = any(
+        sudden_failures(test).found.size for test in (tested if place.in_situ else [place])
+    )
     where = "" if place.label == "all units" else f"at {place.label}, "
     if place.lumen is not None and not place.has_color:
-        return _by_tm21(place, where)
+        return _by_tm21(place, where, "unit that stays lit" if failed else "unit")
     kept = "their color" if place.has_color else f"{main_percent(place):g} % of their light"
-    units, life = f"{100 - PROMISED_PERCENT} % of units keep {kept}", promised_life(place)
+    whose = "the units that stay lit" if failed else "units"
+    units, life = f"{100 - PROMISED_PERCENT} % of {whose} keep {kept}", promised_life(place)
     if not life.least > 0:
         return f"Cannot tell how long {units}{at(place.label)}: {why_no_bound(place)}."
     text = f"{where}{units} for at least {least_text(life.least)} h (95 % confidence)"
@@ -52,9 +57,9 @@ def statement_at(place: Place) -> str:
     return f"{sentence_case(text)}."
 
 
-def _by_tm21(place: Place, where: str) -> str:
+def _by_tm21(place: Place, where: str, unit: str) -> str:
     percent = main_percent(place)
-    life, light = place.lumen_life(percent), f"the average unit keeps {percent:g} % of its light"
+    life, light = place.lumen_life(percent), f"the average {unit} keeps {percent:g} % of its light"
     if life.refusal:
         return f"Cannot tell how long {light}{at(place.label)}: {life.refusal.rstrip('.')}."
     hours = f"{'more than ' * life.capped}{hours_text(life.hours)} h"

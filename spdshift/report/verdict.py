@@ -61,7 +61,7 @@ def verdict_of(result: xr.Dataset) -> Verdict:
         findings.append(Finding("Published exponential", exponential_note(worst_of(tested))))
     places = tested if use is None else [*tested, use]
     return Verdict(
-        statement=statement_at(lead),
+        statement=statement_at(lead, tested),
         terms=terms_of(lead, len(tested)),
         doubts=doubts,
         asked=[*asked, *warranty_tables(result, lead)],

@@ -13,7 +13,13 @@ from spdshift.core.results import Variables, require_between, variable
 from spdshift.warranty.doubts import is_withheld
 from spdshift.warranty.places import Place, standing_for, tested_places, use_place
 from spdshift.warranty.requirements import Requirement, requirements_of
-from spdshift.warranty.rulings import CANNOT_TELL, WORST_FIRST, Ruling, ruling_at
+from spdshift.warranty.rulings import (
+    CANNOT_TELL,
+    WORST_FIRST,
+    Ruling,
+    ruling_at,
+    ruling_by_failures,
+)
 from spdshift.warranty.shares import causes_of, failed_shares
 
 JUDGED_KINDS = ("predict", "lumen", "flux")
@@ -98,7 +104,11 @@ def _worst_ruling(
         margin = ruled[1].margin
         return WORST_FIRST.index(ruled[1].verdict), -math.inf if math.isnan(margin) else margin
 
-    return min(((place.label, ruling_at(place, wanted)) for place in places), key=rank)
+    rulings = [(place.label, ruling_at(place, wanted)) for place in places]
+    for test in tested if use is None else standing_for(use, tested):
+        if ruling := ruling_by_failures(test, wanted, tested_there=use is None):
+            rulings.append((test.label, ruling))
+    return min(rulings, key=rank)
 
 
 def _ruling_variables(wanted: list[Requirement], rulings: list[tuple[str, Ruling]]) -> Variables:

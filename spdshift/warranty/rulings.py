@@ -48,6 +48,22 @@ def ruling_at(place: Place, wanted: Requirement) -> Ruling:
     return _bounded(place, place.light_life(wanted.percent, wanted.failed_percent), wanted.hours)
 
 
+def ruling_by_failures(test: Place, wanted: Requirement, *, tested_there: bool) -> Ruling | None:
+    """The lives are of the units that stay lit, so none may pass where too many did not.
+
+    TM-21's life is of the average unit, and has ended where half of them failed.
+    """
+    if wanted.shift is not None:
+        return None
+    failures = sudden_failures(test)
+    count = int(np.count_nonzero(failures.found < wanted.hours))
+    if not count or count < failures.units * (wanted.failed_percent or 50) / 100:
+        return None
+    reason = f"{count} of {failures.units} units failed outright before {wanted.hours:,.8g} h"
+    ended = tested_there and wanted.failed_percent is None
+    return Ruling(FAIL if ended else CANNOT_TELL, reason)
+
+
 def why_no_bound(place: Place) -> str:
     """Why a life at `place` has no lower bound."""
     if reason := place.stated("cannot_tell"):
@@ -79,9 +95,6 @@ def _bounded(place: Place, life: Life, hours: float) -> Ruling:
 
 def _reported(place: Place, percent: float, hours: float) -> Ruling:
     life = place.lumen_life(percent)
-    if not place.in_situ and (half := sudden_failures(place).half_failed) < hours:
-        reason = f"half of the units had failed outright by {half:,.6g} h"
-        return Ruling(FAIL, reason, half, half / hours - 1)
     if life.refusal or life.breach:
         return Ruling(CANNOT_TELL, (life.refusal or life.breach).rstrip("."))
     verdict = PASS if life.hours >= hours else CANNOT_TELL if life.capped else FAIL

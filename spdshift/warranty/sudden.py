@@ -24,12 +24,6 @@ class SuddenFailures:
     working: Floats
     found: Floats
 
-    @property
-    def half_failed(self) -> float:
-        """The hours by which half of the units had failed, or inf."""
-        middle = (self.units - 1) // 2
-        return float(np.sort(self.found)[middle]) if 0 <= middle < self.found.size else math.inf
-
     def share_by(self, hours: float) -> tuple[float, float]:
         """The share that fails by `hours`, and its 95 % upper bound.
 

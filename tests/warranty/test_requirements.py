@@ -85,7 +85,12 @@ def test_a_pass_by_tm21_says_where_the_forecast_disagrees():
 def test_survivors_do_not_pass_for_a_sample_that_went_dark():
     flux = decaying(1e-6, units=24)
     flux[:12, 4:] = 0
-    assert verdicts(lumen_life(flux), "L70>=20000") == ["fail"]
+    assert verdicts(lumen_life(flux), "L70>=20000", "L70>=3000") == ["fail", "pass"]
+    hot = flux.assign_coords(temperature=("unit", np.full(24, 85.0)))
+    assert verdicts(lumen_life(hot, in_situ=55), "L70>=20000") == ["cannot tell"]
+    study = chromaticity().isel(unit=slice(10, 20)).copy(deep=True)
+    study["flux"][:2, 3:] = 0
+    assert verdicts(spdshift.predict(study), "B10>=5000", "B50>=5000") == ["cannot tell", "pass"]
 
 
 def test_the_shift_of_every_unit(tested):

@@ -88,6 +88,7 @@ def test_units_that_went_dark_are_a_doubt():
     flux = decaying(temperature=85)
     flux[:2, 3:] = 0
     result = lumen_life(flux)
+    assert "the average unit that stays lit keeps" in statement(result)
     assert "2 of 20 at 85 °C" in document_of(result)["doubts"][0]
     assert findings(result)["Lumen life"].endswith("not counting 2 failed.")
 
