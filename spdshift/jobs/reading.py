@@ -13,10 +13,8 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 import xarray as xr
 
-from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.conditions import STRESSES, conditions_of, is_control
 from spdshift.core.errors import InputError, collected_warnings
-from spdshift.core.results import require_between
 from spdshift.jobs.failures import failure_records, reason_for
 from spdshift.readers.chromaticity import read_aging
 from spdshift.readers.folder import PlannedFile
@@ -55,12 +53,11 @@ class Hints:
     quantity: str | None = None
 
     def __post_init__(self) -> None:
-        for stated in (vars(self), *self.stresses.values()):
-            require_between("temperature, in °C,", stated.get("temperature"), -ZERO_CELSIUS_K)
-            require_between("current, in mA,", stated.get("current"), 0)
-            if (humidity := stated.get("humidity")) is not None and not 0 <= humidity <= 100:
-                raise InputError(f"The humidity is in % RH, and cannot be {humidity:g}.")
-        self._account()  # It refuses an unknown role.
+        self._account()  # It refuses impossible stresses and unknown roles.
+        for stated in self.stresses.values():
+            Account(
+                stresses=(stated.get("temperature"), stated.get("current"), stated.get("humidity"))
+            )
         if unknown := {name for each in self.stresses.values() for name in each} - set(STRESSES):
             raise InputError(f"{min(unknown)!r} is no stress; choose {', '.join(STRESSES)}.")
 

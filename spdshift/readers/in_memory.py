@@ -22,7 +22,7 @@ from spdshift.readers.tables.facts import Facts
 from spdshift.readers.tables.frames import SOURCE, frame_source
 from spdshift.readers.tables.spectrum import Spectrum, on_one_grid, refuse
 from spdshift.readers.tables.study import study_of
-from spdshift.readers.tables.summaries import without_printed_means
+from spdshift.readers.tables.summaries import settled_values
 
 
 @runtime_checkable
@@ -126,8 +126,8 @@ def as_aging(data: Spectral | xr.Dataset) -> xr.DataArray | xr.Dataset:
         return data
     if isinstance(data, pd.DataFrame) and not frame_source(data.head(1000), Account()).spectra():
         with Account().kept() as account:
-            values = frame_source(data, account).values(CHROMATICITY, "chromaticity")
-            if holds_color(values := without_printed_means(values, account)):
+            values = settled_values(frame_source(data, account), CHROMATICITY, "chromaticity")
+            if holds_color(values):
                 return chromaticity_of(values, "1", SOURCE, account).assign_attrs(account.attrs)
     return screened_input(as_study(data))
 
@@ -241,7 +241,7 @@ def _from_frame(frame: pd.DataFrame, *, study: bool) -> xr.DataArray:
         else:
             names = [s.facts.unit or s.facts.header or str(at) for at, s in enumerate(spectra)]
             spd = _stacked(spectra, names)
-    return spd.assign_attrs(warnings=account.warnings, unused=account.unused)
+    return spd.assign_attrs(warnings=account.warnings, unused=account.attrs["unused"])
 
 
 def _stacked(spectra: Sequence[Spectrum], names: list[str]) -> xr.DataArray:

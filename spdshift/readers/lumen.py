@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -103,10 +102,7 @@ def flux_in(
         if study is not None:
             flux = _flux_of_spectra(study, quantity or "luminous")
         else:
-            flux = flux_of(
-                files.values, sources[0], account, count=units, scale=values, kind=quantity
-            )
-            flux = flux.assign_attrs(files.attrs)
+            flux = flux_of(files.values, account, units, values, quantity).assign_attrs(files.attrs)
     return flux.assign_attrs(account.attrs)
 
 
@@ -146,9 +142,8 @@ def read_lives(
         >>> spdshift.read_lives(folder / "a.csv").values.tolist()
         [[9000.0, 8000.0]]
     """
-    with Account(
-        columns or {}, group_by, control, (temperature, current, humidity)
-    ).kept() as account:
+    account = Account(columns or {}, group_by, control, (temperature, current, humidity))
+    with account.kept():
         files = ValueFiles(LIVES, "life", account)
         for source in _sources(paths, account):
             if not _add(files, source, opened(Path(source), None), None, skip_bad=False):
@@ -158,11 +153,6 @@ def read_lives(
 
 
 def _sources(paths: Paths, account: Account) -> list[str]:
-    temperature, current, _ = account.stresses
-    if temperature is not None and not -200 <= temperature <= 400:
-        raise InputError(f"The temperature is in °C, and cannot be {temperature:g}.")
-    if current is not None and not 0 < current < math.inf:
-        raise InputError(f"The current is in mA, and cannot be {current:g}.")
     given = [paths] if isinstance(paths, str | os.PathLike) else paths
     if sources := list(dict.fromkeys(os.fspath(path) for path in given)):
         return sources

@@ -85,7 +85,7 @@ def _as_table_of_several(file: PlannedFile, account: Account) -> list[Spectrum]:
     """The file as a table of several times, or of several units; [] if it is neither."""
     try:
         with collected_warnings(quiet=True) as messages:
-            trial = replace(account, roles={}, unused=[], clues=[])
+            trial = replace(account, roles={}, unused=[], among={}, clues=[])
             spectra = table_spectra(
                 read_sheets(file.path), table_context(file.facts), file.path, trial
             )
@@ -101,6 +101,7 @@ def _as_table_of_several(file: PlannedFile, account: Account) -> list[Spectrum]:
         warn(message)
     account.roles |= trial.roles
     account.unused += trial.unused
+    account.among |= trial.among
     return spectra
 
 

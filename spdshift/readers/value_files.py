@@ -16,9 +16,8 @@ from spdshift.readers.study_files import spectra_in_export, table_context
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.chromaticity import CHROMATICITY
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.flux import subject_values
 from spdshift.readers.tables.readings import Source, Value
-from spdshift.readers.tables.summaries import without_printed_means
+from spdshift.readers.tables.summaries import settled_values
 from spdshift.readers.tables.titles import subject_in, title_of
 from spdshift.readers.tables.words import is_control_word
 
@@ -45,13 +44,10 @@ class ValueFiles:
 
     def add(self, source: Source) -> bool:
         """Take one file's values, and say whether it has any of the subject."""
-        values = source.values(self.wanted, self.subject)
-        if self.subject != "chromaticity":
-            values = subject_values(values, self.subject, self.account)
+        values = settled_values(source, self.wanted, self.subject)
+        self.values += values
         if all(each.facts.quantity in ("voltage", "power") for each in values):
-            self.values += values
             return False
-        self.values += without_printed_means(values, self.account)
         self.titles[source.file] = title_of(source.sheets)
         return True
 

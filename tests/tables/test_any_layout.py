@@ -1,4 +1,4 @@
-"""Every reader gives the planted values or a refusal, whatever the layout; and fuzz only refusals."""
+"""Every reader gives the planted values or a refusal, whatever the layout."""
 
 import random
 

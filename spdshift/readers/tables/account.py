@@ -36,8 +36,9 @@ class Account:
     control: str | None = None
     stresses: Stresses = (None, None, None)
 
-    roles: dict[tuple[str, str, str], str] = field(default_factory=dict)  # by file, sheet, column
+    roles: dict[tuple[str, ...], None] = field(default_factory=dict)  # file, sheet, column, role
     unused: list[str] = field(default_factory=list)
+    among: dict[str, dict[str, None]] = field(default_factory=dict)  # unused, by where they are
     clues: list[str] = field(default_factory=list)  # what may be why nothing could be read
     warnings: list[str] = field(default_factory=list)
     met: set[str] = field(default_factory=set)  # those of `columns` that the input has
@@ -50,7 +51,12 @@ class Account:
         for name, role in self.columns.items():
             if role not in ROLES:
                 raise InputError(f"{name!r} cannot be {role!r}. Choose from {', '.join(ROLES)}.")
-        if (humidity := self.stresses[2]) is not None and not 0 <= humidity <= 100:
+        celsius, current, humidity = self.stresses
+        if celsius is not None and not -200 <= celsius <= 400:
+            raise InputError(f"The temperature is in °C, and cannot be {celsius:g}.")
+        if current is not None and not 0 < current < float("inf"):
+            raise InputError(f"The current is in mA, and cannot be {current:g}.")
+        if humidity is not None and not 0 <= humidity <= 100:
             raise InputError(f"The humidity is in % RH, and cannot be {humidity:g}.")
 
     def stated_role(self, *names: str) -> str | None:
@@ -68,18 +74,21 @@ class Account:
             self.clues.append(sentence)
             warn(sentence, gravity)
 
+    def leave_among(self, where: str, name: str) -> None:
+        """Name a column, row or line as unused, in one sentence with the others of its kind."""
+        self.among.setdefault(where, {})[repr(name[:60])] = None
+
     def refusal(self, message: str) -> InputError:
         return InputError(" ".join([message, *list(dict.fromkeys(self.clues))[:3]]))
 
     def role_records(self) -> list[dict[str, str]]:
-        return [
-            {"file": file, "sheet": sheet, "column": column, "role": role}
-            for (file, sheet, column), role in list(self.roles.items())[:_MOST_ENTRIES]
-        ]
+        fields = "file", "sheet", "column", "role"
+        return [dict(zip(fields, x, strict=True)) for x in list(self.roles)[:_MOST_ENTRIES]]
 
     @property
     def attrs(self) -> dict[str, Any]:
-        unused = list(dict.fromkeys(self.unused))
+        among = [f"{where} not used: {listed(list(x), 30)}." for where, x in self.among.items()]
+        unused = list(dict.fromkeys([*self.unused, *among]))
         if len(unused) > _MOST_ENTRIES:
             unused[_MOST_ENTRIES:] = [f"{len(unused) - _MOST_ENTRIES:,} more are not listed."]
         return {"warnings": self.warnings, "unused": unused, "roles": self.role_records()}
@@ -91,7 +100,7 @@ class Account:
             try:
                 yield self
                 if unmet := [name for name in self.columns if name not in self.met]:
-                    headers = list(dict.fromkeys(column for *_, column in self.roles))
+                    headers = list(dict.fromkeys(column for _, _, column, _ in self.roles))
                     raise InputError(
                         f"No column, title or sheet is called {unmet[0]!r}. The columns are: "
                         f"{listed(headers, 12) or 'none'}."

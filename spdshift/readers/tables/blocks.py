@@ -24,7 +24,7 @@ Row = list[str]
 _KEY_COLUMNS = 8  # A header's role words are sought this far from either end.
 _MAX_HEADER_ROWS = 12
 _MAX_CELLS = 100_000_000  # twice what a file may hold, so only padding gets there
-_AXES = ("wavelength", "unit", "hours")
+AXES = ("wavelength", "unit", "hours")
 _SETTINGS = ("temperature", "current", "humidity", "sample_size", "failures")
 
 
@@ -157,9 +157,11 @@ def _starts_anew(rows: list[Row], at: int) -> bool:
     column, role = found
     if before[column : column + 1] == [row[column]]:
         return False
-    if role in _AXES:
+    if role in AXES:
         return is_axis(row[column + 1 :]) or (len(row) != len(before) and len(row[column]) > 1)
-    return len(row[column]) > 1 and (len(row) != len(before) or len(row) <= 3)
+    return len(row[column]) > 1 and (
+        len(row) != len(before) or (len(row) <= 3 and role in _SETTINGS)
+    )
 
 
 def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
@@ -169,14 +171,13 @@ def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
     below = [other for other in rows[at + 1 : at + 4] if other]
     if found := _role_word_in(row):
         column, role = found
-        if role in _AXES and is_axis(row[column + 1 :]):
+        if role in AXES and is_axis(row[column + 1 :]):
             return True
         # A unit may be called "lamp" or "H", and a table of quantities may have a row "Current".
         repeated = bool(below) and below[0][column : column + 1] == [row[column]]
-        measured = (
-            any(not cell.isdecimal() for cell in row if is_numeric(cell)) or len(row[column]) < 2
-        )
-        return not (repeated or (announced and role in ("unit", "group") and measured))
+        measured = len(row[column]) < 2 or any(is_numeric(x) and not x.isdecimal() for x in row)
+        is_name = role in ("group", "control") or (role == "unit" and measured)
+        return not (repeated or (announced and is_name))
     if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
         named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
         return named and len(row) > 4 and is_axis(row) and bool(below)
@@ -209,7 +210,7 @@ def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> b
         sum(map(is_numeric, row)) <= 2
         and not wavelength_digits(row[0])
         and hours_in(row[0]) is None
-        and (len(row) < width or not width or (len(body) < 4 and not any(map(str.isdigit, row[0]))))
+        and (len(row) < width or not width or (len(row) == 2 and row[0].isalpha()))
         for row in body
     )
 
@@ -294,7 +295,7 @@ def _side_by_side(
     first = next(at for at, column in enumerate(columns) if any(column))
     starts = [first]
     for row in header:
-        if (role := role_of(row[first])) in _AXES:
+        if (role := role_of(row[first])) in AXES:
             again = [
                 at
                 for at in range(first + 2, width)
@@ -303,7 +304,7 @@ def _side_by_side(
             ]
             starts = [first, *again] if again else starts
     if len(starts) > 1:  # Each table's title stands over its first column.
-        corners = [r for r in header if r[first] and role_of(r[first]) not in _AXES]
+        corners = [r for r in header if r[first] and role_of(r[first]) not in AXES]
         titles, header = titles + corners, [row for row in header if row not in corners]
     for start, stop in itertools.pairwise([*starts, width]):
         own = titles if len(starts) == 1 else [part_of(row, start, stop) for row in titles]

@@ -14,11 +14,12 @@ from spdshift.color.observer import uv_from_xy
 from spdshift.core.arrays import Bools, Floats
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
+from spdshift.readers.tables import flux
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.flux import FLUX, Units, by_unit, electrical, flux_points, on_grid
+from spdshift.readers.tables.flux import FLUX, Units, by_unit, in_order, on_grid
 from spdshift.readers.tables.readings import Value
-from spdshift.readers.tables.roster import Roster, roster_of, warn_of_pooling
-from spdshift.readers.tables.study import repeated
+from spdshift.readers.tables.roster import Roster, roster_of
+from spdshift.readers.tables.scale import Point
 from spdshift.readers.tables.summaries import real_units
 
 Tables = dict[str, Floats]  # quantity -> (unit, hours)
@@ -33,89 +34,50 @@ _CURE = "Head the columns u' and v', x and y, Δu' and Δv', or Δu'v'."
 
 
 def holds_color(values: Sequence[Value]) -> bool:
-    """Whether some values are called a chromaticity, or are as small as only shifts are."""
-    return any(each.facts.quantity in _COLORS for each in values) or _like_shifts(values)
+    return any(each.facts.quantity in _COLORS and not math.isnan(each.value) for each in values)
 
 
 def chromaticity_of(values: list[Value], name: str, source: str, account: Account) -> xr.Dataset:
     """`u` and `v`, or `delta_u` and `delta_v`, or `delta_uv`: whichever the table has most of."""
     if not holds_color(values):
         raise account.refusal(f"{source} shows no chromaticity by unit and time. {_CURE}")
-    if not any(each.facts.quantity in _COLORS for each in values):
-        warn(
-            f"{source} does not say what its numbers are. By their size they were taken as Δu'v'.",
-            Gravity.UNDERMINES,
-        )
-        values = [
-            each._replace(facts=each.facts._replace(quantity="delta_uv"))
-            if _is_unnamed(each)
-            else each
-            for each in values
-        ]
-    for block in dict.fromkeys(x.block for x in values if _is_unnamed(x) and not x.facts.scale):
-        sentence = f"{block.place(0)}: this table names no quantity, and is not used."
-        account.leave(sentence, Gravity.UNDERMINES)
-    values = [each for each in values if not _is_unnamed(each) or each.facts.scale]
-    if not any(each.facts.quantity in _COLORS and not math.isnan(each.value) for each in values):
-        raise InputError(f"{source} has headers for chromaticity, but no values. Fill them in.")
-    facts, numbers = [each.facts for each in values], [each.value for each in values]
-    roster = roster_of(facts, lambda at: values[at].place, name, account, values=numbers)
-    warn_of_pooling(roster)
-    is_1960 = any("1960" in f.header + f.title for f in facts if f.quantity == "v")
+    roster = roster_of(values, name, account)
+    is_1960 = any(
+        "1960" in x.facts.header + x.facts.title for x in values if x.facts.quantity == "v"
+    )
     color = _best(_candidates(_tables(values, roster), source, is_1960=is_1960), source)
     data = xr.Dataset({k: (("unit", "hours"), v) for k, v in color.items()}, roster.coords)
-    data = data if "u" in color else _from_zero(data, list(color))
-    data = _with_flux(data, values, roster, account)
-    first = data[next(iter(color))]
-    read = first.notnull().values[:, int("u" not in color and first.shape[1] > 1) :].any(axis=1)
-    if "flux" in data:
-        read |= (data["flux"].values == 0).any(axis=1)
     # A report may give the flux of more conditions than it gives the color of.
-    tested = {
-        condition for condition, own in zip(roster.conditions, np.ravel(read), strict=True) if own
+    read = np.flatnonzero(~np.isnan(next(iter(color.values()))).all(axis=1))
+    tested = {roster.conditions[unit] for unit in read.tolist()}
+    lacking = {
+        unit: name
+        for unit, name in enumerate(roster.units)
+        if roster.conditions[unit] not in tested
     }
-    kept = [
-        at
-        for at in real_units(first, source, account)
-        if not tested or roster.conditions[at] in tested
-    ]
-    if lacking := [
-        unit
-        for unit, own in zip(roster.units, roster.conditions, strict=True)
-        if tested and own not in tested
-    ]:
-        account.leave(
-            f"{source} has no color for {listed(lacking, 3)}, which are left out.",
-            Gravity.UNDERMINES,
+    if lacking:
+        sentence = (
+            f"{source} has no color for {listed(list(lacking.values()), 3)}, which are left out."
         )
-    return data.isel(unit=kept)
-
-
-def _is_unnamed(value: Value) -> bool:
-    return value.facts.quantity in ("", "color")
-
-
-def _like_shifts(values: Sequence[Value]) -> bool:
-    numbers = np.array([each.value for each in values if _is_unnamed(each)])
-    numbers = numbers[~np.isnan(numbers)]
-    return bool(numbers.size > 1 and numbers.min() >= 0 and 0 < numbers.max() < _LARGEST_SHIFT / 2)
+        account.leave(sentence, Gravity.UNDERMINES)
+    data = _with_flux(data if "u" in color else _from_zero(data), values, roster, account)
+    units = real_units(data[next(iter(color))], source, account)
+    return data.isel(unit=[unit for unit in units if unit not in lacking])
 
 
 def _tables(values: Sequence[Value], roster: Roster) -> Tables:
     named = {each.facts.quantity for each in values}
     paired = {name for pair in _PAIRS if named.issuperset(pair) for name in pair} | {"delta_uv"}
-    slots: dict[str, dict[tuple[int, int], tuple[float, Value]]] = {}
-    places = zip(values, roster.unit_of.tolist(), roster.time_of.tolist(), strict=True)
-    for at, (each, unit, time) in enumerate(places):
-        quantity = each.facts.quantity
-        if quantity in _COLORS and not math.isnan(each.value):
-            value = _checked(each) if quantity in paired else each.value
-            known, first = slots.setdefault(quantity, {}).setdefault((unit, time), (value, each))
-            if known != value:
-                raise repeated(roster.describe(at), first.place, each.place)
-    tables = {name: np.full((len(roster.units), roster.hours.size), np.nan) for name in slots}
-    for name, found in slots.items():
-        tables[name][tuple(np.array(list(found)).T)] = [value for value, _ in found.values()]
+    tables = {}
+    for name in (name for name in _COLORS if name in named):
+        units: Units = {}
+        for unit, own in by_unit(values, roster, name).items():
+            points = [point for point in own if not math.isnan(point.origin.value)]
+            units[unit] = in_order(
+                list(map(_checked, points)) if name in paired else points, unit, roster
+            )
+        if any(units.values()):
+            tables[name] = on_grid(units, len(roster.units), roster.hours)
     return tables
 
 
@@ -125,20 +87,21 @@ def _divisor(header: str, title: str) -> int:
     return int(10 ** (len(scale[2]) if scale[2] else 3 if scale[1] in "3³" else 4)) if scale else 1
 
 
-def _checked(reading: Value) -> float:
+def _checked(point: Point) -> Point:
     """The reading's value, after a factor such as "×10⁻³" in its header, if it is possible."""
-    quantity, value = reading.facts.quantity, reading.value
+    facts, value = point.origin.facts, point.value
+    quantity = facts.quantity
     if quantity.startswith("delta"):
-        value /= _divisor(reading.facts.header, reading.facts.title)
+        value /= _divisor(facts.header, facts.title)
         possible = (0 if quantity == "delta_uv" else -_LARGEST_SHIFT) <= value <= _LARGEST_SHIFT
     else:
         possible = -_LARGEST_SHIFT < value < 0.9
     if not possible:
         raise InputError(
-            f"{reading.place}: {value:g} cannot be a {_SHOWN.get(quantity, quantity)}. Correct the "
+            f"{point.place}: {value:g} cannot be a {_SHOWN.get(quantity, quantity)}. Correct the "
             "cell or its header; a factor can be stated there, as in Δu'v' (×10^-3)."
         )
-    return value
+    return point if value == point.value else point._replace(value=value)
 
 
 def _candidates(tables: Tables, source: str, *, is_1960: bool) -> list[Tables]:
@@ -216,7 +179,7 @@ def _with_flux(
     hours = data["hours"].values
     units: Units = {}
     try:
-        units = flux_points(by_unit(values, roster, ("flux", "")), roster)[0]
+        units = flux.flux_points(by_unit(values, roster, "flux"), roster)[0]
     except InputError as error:
         account.leave(f"The flux is not used. {error}", Gravity.UNDERMINES)
     failed: dict[int, float] = {}
@@ -233,16 +196,16 @@ def _with_flux(
             "that of the others. Add the flux, so that they count as failures.",
             Gravity.WITHHOLDS,
         )
-    return data.assign_coords(electrical(values, roster, hours))
+    return data.assign_coords(flux.electrical(values, roster, hours))
 
 
-def _from_zero(data: xr.Dataset, shifts: list[str]) -> xr.Dataset:
+def _from_zero(data: xr.Dataset) -> xr.Dataset:
     """Add the zero shift at 0 h that reports leave out, unless the first reading is the zero."""
-    first = np.array([data[name].values[:, 0] for name in shifts])
+    first = np.array([data[name].values[:, 0] for name in data])
     if data["hours"][0] > 0:
         if not np.nan_to_num(first).any():
             return data
         data = data.reindex(hours=np.append(0.0, data["hours"]))
-    for name in shifts:
+    for name in data:
         data[name].values[:, 0] = np.nan_to_num(data[name].values[:, 0])
     return data

@@ -18,7 +18,7 @@ _NOT_THE_LIGHT = re.compile(
     re.IGNORECASE,
 )
 _UNCALIBRATED = re.compile(r"counts|raw|relative|normali[sz]ed", re.IGNORECASE)
-_MEASURED_AT_START = ("u'", "v'", "u", "v", "x", "y", "flux", "voltage", "power")
+_AT_START = ("u'", "v'", "u", "v", "x", "y", "flux", "voltage", "power")
 _BESIDE_THE_SUBJECT = ("", "other", "voltage", "power", "color")
 
 
@@ -32,7 +32,7 @@ def may_hold_values(block: Block, column: int, facts: Facts) -> bool:
     return 2 * sum(is_numeric(cell.partition(" ")[0]) for cell in cells) >= len(cells)
 
 
-def spectral_columns(block: Block, columns: Columns, *, named_rows: bool) -> Columns:
+def of_spectra(block: Block, columns: Columns, *, named_rows: bool) -> Columns:
     if across := {c: facts for c, facts in columns.items() if facts.wavelength is not None}:
         _refuse_odd_header(block, columns, across, "wavelength")
         return across
@@ -55,37 +55,33 @@ def spectral_columns(block: Block, columns: Columns, *, named_rows: bool) -> Col
     return _only(block, chosen, "spectrum")
 
 
-def value_columns(block: Block, columns: Columns, *, named_rows: bool, timed_rows: bool) -> Columns:
+def of_values(block: Block, columns: Columns, *, named_rows: bool, timed_rows: bool) -> Columns:
     """The columns of single values, each with a time unless the rows or titles give that."""
     columns = _with_names_settled(_without_capitals(block, columns), named_rows=named_rows)
     timed = {column: facts for column, facts in columns.items() if facts.hours is not None}
     if any(facts.hours for facts in timed.values()) and not timed_rows:
+        untimed = {c: f for c, f in columns.items() if c not in timed and not f.statistic}
         _refuse_odd_header(
-            block,
-            {c: f for c, f in columns.items() if not f.quantity and not f.statistic} | timed,
-            timed,
-            "time",
+            block, {c: f for c, f in untimed.items() if not f.quantity}, timed, "time"
         )
-        initial = {
-            column: facts._replace(hours=0.0)
-            for column, facts in columns.items()
-            if column not in timed
-            and facts.quantity in _MEASURED_AT_START
-            and not facts.statistic
-            and column < max(timed)
-            and facts.scale not in ("relative", "maintenance", "loss")
-        }
-        return initial | {c: f._replace(unit="") if named_rows else f for c, f in timed.items()}
+        for column, facts in untimed.items():  # Lumens before the percentages are the initial ones.
+            if (
+                facts.quantity in _AT_START
+                and facts.scale in ("", "absolute")
+                and column < max(timed)
+            ):
+                timed[column] = facts._replace(hours=0.0)
+        return {c: f._replace(unit="") if named_rows else f for c, f in sorted(timed.items())}
     known = {column: facts for column, facts in columns.items() if facts.quantity}
     rest = {column: facts for column, facts in columns.items() if column not in known}
     has_subject = any(facts.quantity not in _BESIDE_THE_SUBJECT for facts in known.values())
     if not named_rows and (not has_subject or len(rest) > 2):
         return columns  # one column for each unit
+    rest = {column: facts for column, facts in rest.items() if not facts.statistic}
     plain = {column: facts for column, facts in rest.items() if not facts.unit and facts.header}
-    plain = {column: facts for column, facts in plain.items() if not facts.statistic}
     if has_subject:
         return known | {column: facts for column, facts in plain.items() if facts.scale}
-    return known | _only(block, plain or {c: f for c, f in rest.items() if not f.statistic}, "flux")
+    return known | _only(block, plain or rest, "flux")
 
 
 def _with_names_settled(columns: Columns, *, named_rows: bool) -> Columns:
@@ -93,22 +89,13 @@ def _with_names_settled(columns: Columns, *, named_rows: bool) -> Columns:
     names: dict[str, set[str]] = defaultdict(set)
     for facts in columns.values():
         names[facts.quantity].add(facts.unit)
-    return {
-        column: facts._replace(
-            unit="",
-            statistic=facts.statistic
-            or "other"
-            * (not named_rows and not facts.unit and len(names[facts.quantity] - {""}) > 2),
-        )
-        if facts.quantity
-        and (
-            named_rows
-            or not facts.unit
-            or not (len(names[facts.quantity] - {""}) > 1 or re.search(r"\d", facts.unit))
-        )
-        else facts
-        for column, facts in columns.items()
-    }
+    for column, facts in columns.items():
+        named = len(names[facts.quantity] - {""})
+        if facts.quantity and not facts.unit and named > 2 and not named_rows:
+            columns[column] = facts._replace(statistic=facts.statistic or "other")
+        elif facts.quantity and (named_rows or not (named > 1 or re.search(r"\d", facts.unit))):
+            columns[column] = facts._replace(unit="")
+    return columns
 
 
 def _only(block: Block, columns: Columns, role: str) -> Columns:
@@ -139,9 +126,5 @@ def _without_capitals(block: Block, columns: Columns) -> Columns:
     other = {column: "other" for column, name in last.items() if name in capitals}
     if seen & {"v", "v'"} or "U" not in seen:
         other |= {column: "voltage" for column, name in last.items() if name == "V"}
-    return {
-        column: facts._replace(quantity=other[column])
-        if facts.quantity and column in other
-        else facts
-        for column, facts in columns.items()
-    }
+    named = {c: columns[c]._replace(quantity=x) for c, x in other.items() if columns[c].quantity}
+    return columns | named

@@ -56,6 +56,15 @@ class Facts(NamedTuple):
         merged[_TAGS] = general.tags + self.tags
         return Facts._make(merged)
 
+    def within(self, general: Facts) -> Facts:
+        """`over`, where the groups add up too, and a scale stays with its own quantity."""
+        if self.quantity and general.quantity not in ("", "color", self.quantity):
+            general = general._replace(scale="", kind="")
+        group = "/".join(filter(None, [general.group, self.group]))
+        return self.over(general)._replace(
+            group=group, header=f"{general.header} {self.header}".strip()
+        )
+
     def stating(self, name: str, value: Any) -> Facts:
         return self._replace(**{name: value})
 
@@ -75,8 +84,7 @@ class Reading:
 
 def _words(latin: str, others: str = "") -> re.Pattern[str]:
     """Whole words, which Asian scripts may touch, or `others` anywhere."""
-    edge = "a-z0-9à-ÿα-ωа-я"
-    whole = rf"(?<![{edge}])(?:{latin})(?![{edge}'])"
+    whole = rf"(?<![a-z0-9à-ÿφΔ])(?:{latin})(?![a-z0-9à-ÿ'])"
     return re.compile(f"{whole}|{others}" if others else whole, re.IGNORECASE)
 
 
@@ -164,16 +172,16 @@ def facts_in(label: str, *, measured: bool = False) -> Facts:
     With `measured`, the label may also name a quantity, as in "u' (1000 h)".
     """
     label = DATE.sub(_CUT, label[:_LONGEST_LABEL])
-    facts, rest = Facts(hours=hours_in(label)), without_conditions(label)
-    if rest != label:
-        facts = Facts(
-            "", "", facts.hours, temperature_in(label), current_in(label), humidity_in(label)
-        )
+    rest = without_conditions(label)
+    finders = hours_in, temperature_in, current_in, humidity_in
+    facts = (
+        Facts()
+        if rest == label
+        else Facts._make(["", "", *(f(label) for f in finders), *Facts()[6:]])
+    )
     if measured:
-        scale, kind = (
-            next((name for name, words in table.items() if words.search(rest)), "")
-            for table in (_SCALES, _KINDS)
-        )
+        scale = next((name for name, words in _SCALES.items() if words.search(rest)), "")
+        kind = next((name for name, words in _KINDS.items() if words.search(rest)), "")
         quantity, rest = _quantity_in(rest)
         facts = facts._replace(quantity=quantity, scale=scale, kind=kind)
     return facts._replace(unit=tidy_name(rest))
@@ -213,12 +221,7 @@ def _quantity_in(label: str) -> tuple[str, str]:
     if "delta_uv" in found:  # as in "Color shift (Δu')" or "Color shift (Duv)"
         found = [name for name in found if name not in ("duv", "shift")]
     named = [name for name in found if name not in ("shift", "color")] or found[:1]
-    if (
-        named[0] == "delta_uv"
-        and len(named) == 2
-        and named[1][:1] in "duvxy"
-        and named[1] != "voltage"
-    ):
+    if named[0] == "delta_uv" and len(named) == 2 and re.fullmatch(r"delta_.|.'?", named[1]):
         named = named[1:]
     elif named[0] in ("other", "life") or named == ["flux", "power"]:
         named = named[:1]

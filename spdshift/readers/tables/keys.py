@@ -5,30 +5,20 @@ from __future__ import annotations
 import itertools
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables import quantities, words
 from spdshift.readers.tables.account import folded
 from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.blocks import Cells
 from spdshift.readers.tables.facts import DATE, Facts, facts_in
-from spdshift.readers.tables.quantities import (
-    MONTH_HOURS,
-    hours_in_each,
-    hours_per,
-    marks_group_thousands,
-)
-from spdshift.readers.tables.words import (
-    is_control_word,
-    is_missing,
-    is_numeric,
-    serial_names,
-    statistic_in,
-)
+from spdshift.readers.tables.quantities import MONTH_HOURS, hours_in_each, hours_per
+from spdshift.readers.tables.words import is_control_word, is_missing, is_numeric, statistic_in
 
 DATA_SET = "data set"
 _EXAMPLES = {
@@ -42,13 +32,13 @@ _EXAMPLES = {
 _MAY_STATE_A_STRESS = re.compile(r"\d[\s_]*(?:[°º℃%]|c|ma|deg|rh)", re.IGNORECASE)
 _YES = re.compile(r"y(?:es)?|true|1(?:\.0)?|x|ja|oui|s[ií]|是|✓", re.IGNORECASE)
 _NO = re.compile(r"no?n?|false|0(?:\.0)?|nein|否|aged|test|stressed", re.IGNORECASE)
-_DAY_NUMBERS = (36_526, 55_000)  # a spreadsheet's dates from 2000 to 2050
+_DAY_NUMBERS = range(36_526, 55_000)  # a spreadsheet's dates from 2000 to 2050
 _MOST_HOURS = 1e6
 
 
 def key_facts(
     sheet: Cells,
-    cells: Sequence[str],
+    cells: Iterable[str],
     role: str | None,
     measure: str,
     place: Callable[[str], str],
@@ -63,23 +53,18 @@ def key_facts(
     if role in _EXAMPLES:
         return _amounts(sheet, labels, role, measure, place)
     if role == "control":
-        for label in labels:
-            if not (
-                _YES.fullmatch(label)
-                or _NO.fullmatch(label)
-                or is_missing(label)
-                or is_control_word(label)
-            ):
-                raise InputError(f"{place(label)}: is {label[:40]!r} a control? Write yes or no.")
-        return {x: Facts(control=bool(_YES.fullmatch(x)) or is_control_word(x)) for x in labels}
+        marks = {x: bool(_YES.fullmatch(x)) or is_control_word(x) for x in labels}
+        for label in (x for x in labels if not (marks[x] or _NO.fullmatch(x) or is_missing(x))):
+            raise InputError(f"{place(label)}: is {label[:40]!r} a control? Write yes or no.")
+        return {label: Facts(control=mark) for label, mark in marks.items()}
     if role == "file":
         return {x: facts_in(re.sub(r"\.[A-Za-z]\w{1,3}$", "", x)) for x in labels}
-    names = serial_names(labels)
+    names = words.serial_names(labels)
     if role == "unit":
         return {x: Facts(unit=x) if x in names else _unit_facts(x) for x in labels}
-    words = [label for label in labels if label not in names]
+    worded = [label for label in labels if label not in names]
     found = {label: Facts(unit=label) for label in names}
-    for label, hours in zip(words, hours_in_each(words), strict=True):
+    for label, hours in zip(worded, hours_in_each(worded), strict=True):
         facts = facts_in(label, measured=measured)
         statistic = statistic_in(facts.unit) or statistic_in(label) * (not facts.quantity)
         unit = "" if statistic else facts.unit
@@ -87,10 +72,8 @@ def key_facts(
     if role == "group":
         return {label: f._replace(unit="", group=f.unit, quantity="") for label, f in found.items()}
     if role == "quantity":
-        return {
-            label: f._replace(unit="", quantity=f.quantity or "other", header=label)
-            for label, f in found.items()
-        }
+        other = Facts(quantity="other")
+        return {x: f._replace(unit="", header=x).over(other) for x, f in found.items()}
     return found
 
 
@@ -156,7 +139,7 @@ def _amounts(
     if role == "hours":
         _refuse_dates(labels, place)
         worded = hours_in_each([x + "h" * bool(re.fullmatch(r"[\d.]+ ?K", x)) for x in labels])
-        if marks_group_thousands(list(filter(is_numeric, plain))):
+        if quantities.marks_group_thousands(list(filter(is_numeric, plain))):
             plain = [re.sub(r"[.,](?=\d{3}$)", "", cell) for cell in plain]
         if hours_per(measure) == MONTH_HOURS:
             warn(f"{sheet.source}: a month was taken as {MONTH_HOURS} h.", Gravity.UNDERMINES)
@@ -185,9 +168,7 @@ def _amounts(
 
 def _refuse_dates(labels: list[str], place: Callable[[str], str]) -> None:
     days = [int(label) for label in labels if re.fullmatch(r"\d{1,8}", label)]
-    serial = (
-        len(days) == len(labels) > 1 and _DAY_NUMBERS[0] < min(days) <= max(days) < _DAY_NUMBERS[1]
-    )
+    serial = len(days) == len(labels) > 1 and all(day in _DAY_NUMBERS for day in days)
     for label in labels:
         if serial or DATE.fullmatch(label) or re.fullmatch(r"20\d\d[01]\d[0-3]\d", label):
             raise InputError(

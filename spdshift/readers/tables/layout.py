@@ -5,24 +5,14 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from spdshift.readers.tables import words
 from spdshift.readers.tables.account import KEY_ROLES, Account
 from spdshift.readers.tables.axes import axis_kind, wavelength_digits, with_hours_spelled_out
-from spdshift.readers.tables.blocks import Block
+from spdshift.readers.tables.blocks import AXES, Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import bare, filled_down, key_facts
-from spdshift.readers.tables.words import (
-    Heading,
-    heading,
-    is_measure,
-    is_missing,
-    is_numeric,
-    is_role_word,
-    role_of,
-    serial_names,
-    statistic_in,
-)
+from spdshift.readers.tables.words import Heading, heading, is_missing, is_numeric, serial_names
 
-_AXES = ("wavelength", "hours", "unit")
 _SAMPLE_ROWS = 200
 
 
@@ -71,21 +61,22 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
             free.append(column)
     for role, rivals in claims.items():
         best, *others = (key for _, key in sorted(rivals, key=lambda claim: claim[0]))
-        keys.append(best)
-        keys += [Key(key.column, "tag") for key in others if role == "unit"]
-    for at, key in enumerate(
-        keys
-    ):  # "Board" is part of a name where nothing else tells rows apart.
+        keys += [best, *(Key(key.column, "tag") for key in others if role == "unit")]
+    # "Board" is part of a name where nothing else tells the rows apart.
+    for at, key in enumerate(keys):
         if key.role == "tag" and _repeats(block, key.column) and not _tell_apart(block, keys, key):
             keys[at] = Key(key.column, "part")
+        plural = key.role == "unit" and block.name(key.column).lower() in ("units", "samples")
+        if plural and block.columns[key.column][0].isdecimal() and _tell_apart(block, keys, key):
+            keys[at] = Key(key.column, "sample_size", "", key.header_row)
     keys = [key for key in keys if key.role != "tag" or "board" in block.name(key.column).lower()]
     if not free and "wavelength" in claims:  # With no other values, "I" is the intensity.
         free = [key.column for key in keys if block.name(key.column) == "I"]
         keys = [key for key in keys if key.column not in free]
-    keys = _with_count_settled(block, _with_corner_settled(block, keys, account))
+    keys = _with_corner_settled(block, keys, account)
     for column in dict.fromkeys(free[:2] + free[-1:]):
-        if not stated_role(block, column, account) and (key := _unheaded_key(block, column, keys)):
-            keys.append(key)
+        if not stated_role(block, column, account) and (new := _unheaded_key(block, column, keys)):
+            keys.append(new)
             free.remove(column)
     if {"unit", None} & {key.role for key in keys}:
         keys = [key for key in keys if key.role != "file"]
@@ -98,10 +89,10 @@ def _heading_of(block: Block, column: int, names: set[str]) -> tuple[int, Headin
     if not filled or (column and block.header[filled[-1]][column] in names):
         return -1, None
     row = block.header[filled[-1]]
-    if row[column] == "T" and any(cell != "T" and role_of(cell) == "hours" for cell in row):
+    if row[column] == "T" and any(cell != "T" and words.role_of(cell) == "hours" for cell in row):
         return filled[-1], heading("T (°C)")
     own, wrapped = heading(row[column]), " ".join(block.stack(column)[-2:])  # "Case" over "Temp."
-    fits = is_role_word(wrapped) and (own is None or own.role == role_of(wrapped))
+    fits = words.is_role_word(wrapped) and (own is None or own.role == words.role_of(wrapped))
     return filled[-1], heading(wrapped) if fits else own
 
 
@@ -109,22 +100,20 @@ def _confirmed(block: Block, column: int, role: str) -> str | None:
     """The role that a heading names, unless the cells under it show another."""
     cells = [cell for cell in dict.fromkeys(block.columns[column][:_SAMPLE_ROWS]) if cell]
     if role == "unit" and cells and not serial_names(cells):
-        if all(map(is_measure, cells)) and max(map(len, cells)) > 1:
+        if all(map(words.is_measure, cells)) and max(map(len, cells)) > 1:
             return None  # "unit" as in W/nm
         if _are_quantities(cells) and len(cells) > 1:
             return "quantity"
-    measured = any(is_numeric(cell) and not cell.isdecimal() for cell in cells)
-    return (
-        None
-        if role in ("control", "sample_size", "failures") and measured and len(cells) > 2
-        else role
-    )
+    measured = len(cells) > 2 and any(is_numeric(cell) and not cell.isdecimal() for cell in cells)
+    return None if measured and role in ("control", "sample_size", "failures") else role
 
 
 def _are_quantities(labels: list[str]) -> bool:
-    facts = [facts_in(label, measured=True) for label in labels]
-    named = [f.quantity and f.hours is None and not re.search(r"\d", f.unit) for f in facts]
-    return 2 * sum(map(bool, named)) > len(labels) and not serial_names(labels)
+    facts = [
+        facts_in(label, measured=True) for label in labels if not re.fullmatch(r"\w\d+", label)
+    ]
+    named = [f for f in facts if f.quantity and f.hours is None and not re.search(r"\d", f.unit)]
+    return 2 * len(named) > len(labels) and not serial_names(labels)
 
 
 def _repeats(block: Block, column: int) -> bool:
@@ -133,52 +122,33 @@ def _repeats(block: Block, column: int) -> bool:
 
 def _tell_apart(block: Block, keys: list[Key], without: Key) -> bool:
     """Whether the other keys make nearly every row unique; those of statistics may not be."""
-    others = [
-        filled_down(block.columns[k.column]) for k in keys if k is not without and k.role != "tag"
-    ]
-    return len(set(zip(*others, strict=True))) > 0.75 * len(block.lines)
+    others = [block.columns[key.column] for key in keys if key is not without and key.role != "tag"]
+    return len(set(zip(*map(filled_down, others), strict=True))) > 0.75 * len(block.lines)
 
 
 def _is_row_counter(block: Block, column: int) -> bool:
     """Whether this is the nameless index that pandas or R writes before a table's own keys."""
     if column or " ".join(block.stack(0)).lower() not in ("", "index", "unnamed: 0", "pixel"):
         return False
-    keyed = any(role_of(cell) for row in block.header[-1:] for cell in row[1:2])
+    keyed = any(words.role_of(cell) for row in block.header[-1:] for cell in row[1:2])
     return keyed and block.columns[0][0].isdecimal() and not _repeats(block, 0)
 
 
 def _with_corner_settled(block: Block, keys: list[Key], account: Account) -> list[Key]:
     """In "Hours, 0, 1000" over a column of units, the corner heads the row and not the column."""
-    axes = [key for key in keys if key.role in _AXES]
+    axes = [key for key in keys if key.role in AXES]
     if len(axes) != 1 or axes[0].header_row < 0 or stated_role(block, axes[0].column, account):
         return keys
     corner = axes[0]
     across = [cell for cell in block.header[corner.header_row][corner.column + 1 :] if cell]
-    below = axis_kind(block.columns[corner.column])
-    if (
-        below == corner.role
-        or not across
-        or (below == "wavelength" and axis_kind(across) == "unit" != corner.role)
-    ):
-        return keys
-    if below != "wavelength" and (
-        axis_kind(across) != corner.role
-        or any(
-            facts_in(cell, measured=True).quantity for cell in set(across) - serial_names(across)
-        )
-    ):
+    below, beside = axis_kind(block.columns[corner.column]), axis_kind(across)
+    headers = [facts_in(cell, measured=True) for cell in set(across) - serial_names(across)]
+    heads_the_row = beside == corner.role and not any(facts.quantity for facts in headers)
+    if below == "wavelength":
+        heads_the_row = beside != "unit" or corner.role == "unit"
+    if below == corner.role or not (across and heads_the_row):
         return keys
     return [_key_by_content(block, key.column) if key is corner else key for key in keys]
-
-
-def _with_count_settled(block: Block, keys: list[Key]) -> list[Key]:
-    """A column "Units" counts them where the other keys already tell the rows apart."""
-    for at, key in enumerate(keys):
-        if key.role == "unit" and block.name(key.column).lower() in ("units", "samples"):
-            whole = all(cell.isdecimal() or not cell for cell in block.columns[key.column])
-            if whole and _tell_apart(block, keys, key):
-                keys[at] = Key(key.column, "sample_size", "", key.header_row)
-    return keys
 
 
 def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
@@ -195,20 +165,18 @@ def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
         return None
     if column and (stated.quantity or is_numeric(own) or re.search(r"\d|^.$", own)):
         return None
-    leading = all(k.column < column for k in keys if k.role in _AXES) and column <= len(keys)
+    leading = all(k.column < column for k in keys if k.role in AXES) and column <= len(keys)
     if key.role in ("wavelength", "hours"):
         fits = not column or (leading and "wavelength" not in roles)
         return key if fits and key.role not in roles else None
     names = all(cell.isdecimal() or not is_numeric(cell) for cell in cells[:3])
-    worded = leading and not is_numeric(cells[0]) and len(set(cells)) > 1
-    return (
-        key if names and not roles & {"unit", None} and (not (column and own) or worded) else None
-    )
+    fits = not (column and own) or (leading and not is_numeric(cells[0]) and len(set(cells)) > 1)
+    return key if names and fits and not roles & {"unit", None} else None
 
 
 def _key_by_content(block: Block, column: int) -> Key:
     cells = block.columns[column]
-    labels = [x for x in dict.fromkeys(cells[:_SAMPLE_ROWS]) if x and not statistic_in(x)]
+    labels = [x for x in dict.fromkeys(cells[:_SAMPLE_ROWS]) if x and not words.statistic_in(x)]
     if labels and not any(map(is_numeric, labels)) and not serial_names(labels):
         if _are_quantities(labels):
             return Key(column, "quantity")
@@ -230,32 +198,24 @@ def column_facts(
     said: tuple[str | None, str] = (None, "")
     for at, row in enumerate(block.header):
         cells = [row[column] for column in columns]
-        for index, column in enumerate(columns):  # A merged cell spans those that are headed below.
-            if (
-                index
-                and not cells[index]
-                and any(below[column] for below in block.header[at + 1 :])
-            ):
-                cells[index] = cells[index - 1]
+        for index, column in enumerate(columns[1:]):  # A merged cell spans those headed below it.
+            if not row[column] and any(below[column] for below in block.header[at + 1 :]):
+                cells[index + 1] = cells[index]
         headings = [found for cell in set(cells) if (found := heading(cell))]
         if headings and len(set(cells) - {""}) == 1 and at < len(block.header) - 1:
             said = headings[0].role, headings[0].measure  # "Hours", over a row of bare numbers
             continue
         role, measure = _row_heading(block, keys, at) or said
         said = (None, "")
-        numbers = [
-            x for x in map(bare, cells) if is_numeric(x) or (spectra and wavelength_digits(x))
-        ]
+        numbers = list(filter(wavelength_digits if spectra else is_numeric, map(bare, cells)))
         if role is None and numbers:
             role = _role_of_numbers(numbers, known, spectra=spectra, timed=timed)
         stated = _row_facts(block, cells, role, measure, "hours" in known, spectra=spectra)
         for column, cell in zip(columns, cells, strict=True):
             own, upper = stated[cell], facts[column]
-            if own.quantity and upper.quantity not in ("", "color", own.quantity):
-                upper = upper._replace(scale="", kind="")
             if upper.unit and own.unit and not upper.quantity and upper.unit != own.unit:
                 upper = upper._replace(group=upper.unit, tags=(("heading", upper.unit),))
-            facts[column] = own.over(upper)._replace(header=f"{upper.header} {cell}".strip())
+            facts[column] = own._replace(header=cell).within(upper)
         known |= {"hours"} if any(f.hours for f in stated.values()) else set()
     return facts
 
@@ -275,23 +235,15 @@ def _row_facts(
     def place(cell: str) -> str:
         return f"{block.sheet.source}, header {cell!r}"
 
-    numbers = [cell for cell in cells if is_numeric(bare(cell))]
-    if role == "wavelength":
-        own = [cell for cell in cells if wavelength_digits(bare(cell))]
-    else:
-        own = [] if role is None else numbers if role in ("hours", "unit") else cells
-    taken = set(own)
-    free = [cell for cell in cells if cell not in taken]
-    worded = free if timed else with_hours_spelled_out(free)
-    by_words = key_facts(block.sheet, worded, None, "", place, measured=not spectra)
-    stated = {cell: by_words[text] for cell, text in zip(free, worded, strict=True)}
-    by_role = key_facts(
-        block.sheet, list(map(bare, own)), role, measure, place, measured=not spectra
-    )
-    for cell in own:
-        scale = facts_in(cell, measured=True).scale if role == "hours" else ""
-        stated[cell] = by_role[bare(cell)]._replace(scale=scale) if scale else by_role[bare(cell)]
-    return stated
+    fits = wavelength_digits if role == "wavelength" else is_numeric if role in AXES else bool
+    own = {
+        cell: cell if role == "hours" else bare(cell) for cell in cells if role and fits(bare(cell))
+    }
+    free = [cell for cell in cells if cell not in own]
+    worded = dict(zip(free, free if timed else with_hours_spelled_out(free), strict=True))
+    stated = key_facts(block.sheet, worded.values(), None, "", place, measured=not spectra)
+    stated |= key_facts(block.sheet, own.values(), role, measure, place, measured=not spectra)
+    return {cell: stated[text] for cell, text in (worded | own).items()}
 
 
 def _role_of_numbers(
@@ -304,12 +256,12 @@ def _role_of_numbers(
         return "wavelength" if kind == "wavelength" or in_nm else None
     if not all(map(is_numeric, numbers)):
         return None
+    if kind == "wavelength" and len(numbers) > 15 and (timed or known & {"hours", None}):
+        return "wavelength"
     if "hours" in known:
-        return "wavelength" if kind == "wavelength" and len(numbers) > 15 else "unit"
+        return "unit"
     if kind == "hours" or not all(cell.isdecimal() for cell in numbers):
         return "hours"
     whole = set(map(int, numbers))
     counts = max(whole) - min(whole) == len(whole) - 1 > 0  # 1, 2, 3 number things; no times
-    if kind == "wavelength" and (timed or None in known) and len(numbers) > 15:
-        return "wavelength"
     return "unit" if counts or (0 not in whole and not known & {"unit", None}) else "hours"

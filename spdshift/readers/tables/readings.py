@@ -12,8 +12,9 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block, Cells, blocks_of
 from spdshift.readers.tables.calculators import paired_blocks
-from spdshift.readers.tables.facts import Facts, Reading, facts_in
+from spdshift.readers.tables.facts import DATE, Facts, Reading, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
+from spdshift.readers.tables.layout import keys_of
 from spdshift.readers.tables.rows import Table, numbers_in, table_of
 from spdshift.readers.tables.titles import cover_facts, facts_of_blocks, subject_in, text_of
 from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric
@@ -42,37 +43,31 @@ class Value(NamedTuple):
 class Source:
     """One file's blocks, each with what its titles, its sheet and the file's name state."""
 
-    def __init__(
-        self, file: str, sheets: Sequence[Cells], context: Facts, account: Account
-    ) -> None:
+    def __init__(self, file: str, sheets: Sequence[Cells], named: Facts, account: Account) -> None:
         self.file, self.sheets, self.account = file, sheets, account
         self.blocks: list[tuple[Block, Facts]] = []
-        shown = [sheet for sheet in sheets if self._is_meant(sheet)]
-        grids = [(sheet, paired_blocks(sheet) or blocks_of(sheet)) for sheet in shown]
+        grids = [(s, paired_blocks(s) or blocks_of(s)) for s in sheets if self._is_meant(s)]
         covers = [sheet for sheet, blocks in grids if not blocks]
-        for sheet in covers:
-            account.clues += getattr(sheet, "doubts", ())
-            account.leave(f"{sheet.source} holds no table, and is not used but for its stresses.")
-        context = cover_facts(covers).over(context)
+        named = cover_facts(covers).over(named)
         for sheet, blocks in grids:
-            named = facts_in(sheet.name, measured=True)
-            group = facts_in(sheet.name).unit if not named.quantity else named.unit
-            around = named._replace(
-                unit="",
-                group="/".join(
-                    filter(None, [context.group, group * (len(grids) - len(covers) > 1)])
-                ),
-                quantity=subject_in(sheet.name),
-                control=is_control_word(named.unit) or None,
-                title=sheet.name,
-            ).over(context)
-            if role := account.stated_role(sheet.name):
-                around = as_stated(around, role)
-            tags = tuple(tag for tag in (("sheet", sheet.name),) if tag[0] in account.group_by)
-            for block, stated in zip(blocks, facts_of_blocks(blocks, around, account), strict=True):
-                group = "/".join(filter(None, [around.group, stated.group]))
-                self.blocks.append((block, stated._replace(group=group, tags=stated.tags + tags)))
             account.unused += getattr(sheet, "set_aside", ())
+            account.clues += getattr(sheet, "doubts", ())
+            if not blocks:
+                account.leave(f"{sheet.source} holds no table; only its stresses are used.")
+                continue
+            own = facts_in(sheet.name, measured=bool(quantity := subject_in(sheet.name)))
+            around = own._replace(
+                unit="",
+                group=own.unit if len(grids) - len(covers) > 1 else "",
+                quantity=quantity,
+                control=is_control_word(own.unit) or None,
+                tags=(("sheet", sheet.name),) * ("sheet" in account.group_by),
+                title=sheet.name,
+            ).within(named)
+            around = (
+                as_stated(around, role) if (role := account.stated_role(sheet.name)) else around
+            )
+            self.blocks += zip(blocks, facts_of_blocks(blocks, around, account), strict=True)
 
     @property
     def footer(self) -> str:
@@ -83,96 +78,81 @@ class Source:
         role = self.account.stated_role(sheet.name)
         if role == "ignore":
             self.account.leave(f"{sheet.source} is ignored, as asked.")
-        elif getattr(sheet, "hidden", False) and not role:
+        elif hidden := getattr(sheet, "hidden", False) and not role:
             self.account.leave(f"{sheet.source} is hidden, and is not used.", Gravity.UNDERMINES)
-        else:
-            return True
-        return False
+        return role != "ignore" and not hidden
 
     def spectra(self) -> list[Reading]:
         """Every spectrum with its facts; [] if no block holds any."""
-        tables = [table_of(*each, self.account, spectra=True) for each in self.blocks]
-        readings = [reading for table in tables for reading in _spectra(table)]
-        if readings:
-            self._account_for(tables, "spectra")
-        return readings
+        return [each for table in self._tables({"spectrum"}, "spectra") for each in _spectra(table)]
 
     def values(self, wanted: Collection[str], what: str) -> list[Value]:
         """Every number of the `wanted` quantities ("" if unnamed), and its printed means."""
-        tables, faults = [], []
-        for block, context in self.blocks:
-            try:
-                tables.append(table_of(block, context, self.account, spectra=False, wanted=wanted))
-            except InputError as error:
-                # The tables on a report's first pages need not be understood.
-                if len(self.blocks) == 1 or _may_be_readings(block):
-                    self._account_for([Table(block, context)], what)
-                    raise
-                faults.append(str(error))
-                tables.append(Table(block, context))
-        self._account_for(tables, what)
-        self.account.clues += faults
+        tables = self._tables(wanted, what)
         if sum(len(table.columns) * len(table.block.lines) for table in tables) > MAX_VALUES:
             raise InputError(f"{self.file} is over the limit of {MAX_VALUES:,} readings. Split it.")
         sets = _data_sets(tables)
         return [value for table in tables for value in _values(table, wanted, sets)]
 
-    def _account_for(self, tables: list[Table], what: str) -> None:
-        account = self.account
+    def _tables(self, wanted: Collection[str], what: str) -> list[Table]:
+        """Each block with its roles settled, and entered in the account."""
+        account, tables = self.account, []
+        for block, context in self.blocks:
+            try:
+                tables.append(table_of(block, context, account, wanted))
+            except InputError as error:
+                tables.append(Table(block, context, keys_of(block, account)[0]))
+                if len(self.blocks) == 1 or _may_be_readings(block):
+                    self._note_roles(tables)
+                    raise
+                # The small tables on a report's first pages need not be understood.
+                account.leave(f"A table is not used. {error}", Gravity.UNDERMINES)
+        read = any(table.columns for table in tables)
+        if read or "spectrum" not in wanted:
+            self._note_roles(tables)
         for table in tables:
             block = table.block
-            for column, cells in enumerate(block.columns):
-                if any(cells):
-                    where = self.file, block.sheet.name, block.name(column)
-                    if account.roles.get(where, "ignore") == "ignore":
-                        account.roles[where] = table.role_of(column)
-            doubts = getattr(block.sheet, "doubts", ())
-            if not table.columns:
-                account.clues += [*table.clues, *doubts]
+            if table.columns:
+                table.name_the_rest(account)
+                for doubt in getattr(block.sheet, "doubts", ()):
+                    warn(doubt, Gravity.UNDERMINES)
+            elif read:
                 grave = (
-                    not table.foreign and _may_be_readings(block) and any(t.columns for t in tables)
+                    Gravity.UNDERMINES if not table.foreign and _may_be_readings(block) else None
                 )
-                account.leave(
-                    f"{block.place(0)}: the table that starts here is not used, as it shows no "
-                    f"{what} by unit and time.",
-                    Gravity.UNDERMINES if grave else None,
-                )
-                continue
-            for doubt in doubts:
-                warn(doubt, Gravity.UNDERMINES)
-            for sentence, gravity in table.left_out():
-                account.leave(sentence, gravity)
+                sentence = f"the table that starts here shows no {what} by unit and time"
+                account.leave(f"{block.place(0)}: {sentence}, and is not used.", grave)
+            elif any(DATE.search(f"{block.name(c)} {x[0]}") for c, x in enumerate(block.columns)):
+                account.clues.append("Its dates do not tell how long the units were lit.")
+        return tables
+
+    def _note_roles(self, tables: list[Table]) -> None:
+        roles = self.account.roles
+        for table in tables:
+            block = table.block
+            for column in (at for at, cells in enumerate(block.columns) if any(cells)):
+                roles[self.file, block.sheet.name, block.name(column), table.role_of(column)] = None
 
 
 def _may_be_readings(block: Block) -> bool:
-    numeric = [sum(map(is_numeric, cells[:20])) > 4 for cells in block.columns]
-    return sum(numeric) > 1 and len(block.lines) > 4
+    return sum(sum(map(is_numeric, cells[:20])) > 4 for cells in block.columns) > 1
 
 
-def _data_sets(tables: list[Table]) -> dict[str, Facts]:
+def _data_sets(tables: list[Table]) -> dict[str | None, Facts]:
     """The stresses of each numbered data set, wherever in the file they are stated."""
-    stated: dict[str, set[tuple[float | None, ...]]] = {}
+    stated: dict[str | None, set[Facts]] = {}
     for table in tables:
-        for row in list(table.groups)[:100] or [Facts()]:
-            facts = row.over(table.context)
+        for facts in (row.over(table.context) for row in list(table.groups)[:100]):
             if (name := dict(facts.tags).get(DATA_SET)) and facts.temperature is not None:
-                stated.setdefault(name, set()).add(facts.stresses)
-    return {
-        name: Facts("", "", None, *found.pop())  # type: ignore[arg-type]
-        for name, found in stated.items()
-        if len(found) == 1
-    }
+                stated.setdefault(name, set()).add(Facts("", "", None, *facts.stresses))
+    return {name: found.pop() for name, found in stated.items() if len(found) == 1}
 
 
 def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
-    own = row.over(column)
-    if own.quantity and context.quantity not in ("", own.quantity):
-        context = context._replace(scale="", kind="")
-    return own.over(context)._replace(
-        hours=next((f.hours for f in (column, row, context) if f.hours is not None), None),
-        group="/".join(filter(None, [context.group, row.group, column.group])),
-        header=" ".join(filter(None, [context.header, row.header, column.header])),
-        wavelength=None,
+    """A row's facts overrule a column's, but for the time of one like "Initial flux"."""
+    facts = row.within(column).within(context)
+    return facts._replace(
+        hours=facts.hours if column.hours is None else column.hours, wavelength=None
     )
 
 
@@ -183,19 +163,16 @@ def _spectra(table: Table) -> Iterator[Reading]:
         wavelength = wavelengths_in(block.sheet, block.columns[table.axis])
         for column, facts in table.columns.items():
             values = numbers_in(block, column, kept)
-            for row in np.array(kept, int)[np.isnan(wavelength[kept]) & ~np.isnan(values[kept])][
-                :1
-            ]:
+            for row in np.intersect1d(
+                np.flatnonzero(np.isnan(wavelength) & ~np.isnan(values)), kept
+            ):
                 raise InputError(
                     f"{block.place(row, table.axis)}: {block.columns[table.axis][row][:40]!r} is "
                     "not a wavelength. Correct it, or delete the row."
                 )
             for keyed, rows in groups.items():
-                combined, place = (
-                    _combined(keyed, facts, table.context),
-                    block.place(rows[0], column),
-                )
-                yield Reading(combined, place, wavelength[rows], values[rows])
+                own = _combined(keyed, facts, table.context)
+                yield Reading(own, block.place(rows[0], column), wavelength[rows], values[rows])
         return
     runs: dict[Facts, list[int]] = {}
     for column, facts in table.columns.items():
@@ -209,36 +186,34 @@ def _spectra(table: Table) -> Iterator[Reading]:
             yield from (Reading(combined, block.place(r), wavelength, values[r]) for r in rows)
 
 
-def _values(table: Table, wanted: Collection[str], sets: dict[str, Facts]) -> Iterator[Value]:
+def _values(
+    table: Table, wanted: Collection[str], sets: dict[str | None, Facts]
+) -> Iterator[Value]:
     block, context = table.block, table.context
-    if not table.columns:
-        return
-    if of_set := sets.get(dict(context.tags).get(DATA_SET, "")):
-        context = context.over(of_set)
-    groups = {f: rows for f, rows in table.groups.items() if f.statistic != "other"}
-    groups = {f: rows for f, rows in groups.items() if not f.quantity or f.quantity in wanted}
+    context = context.over(sets.get(dict(context.tags).get(DATA_SET), Facts()))
+    groups = {
+        facts.over(sets.get(dict(facts.tags).get(DATA_SET), Facts())) if facts.tags else facts: rows
+        for facts, rows in table.groups.items()
+        if facts.statistic != "other" and (not facts.quantity or facts.quantity in wanted)
+    }
     strict = [row for facts, rows in groups.items() if not facts.statistic for row in rows]
     columns = []
-    for column, facts in table.columns.items():
-        numbers = numbers_in(block, column, [] if facts.statistic else strict).tolist()
-        columns.append((column, _combined(Facts(), facts, context), facts.hours, numbers))
+    for column, own in table.columns.items():
+        numbers = numbers_in(block, column, [] if own.statistic else strict).tolist()
+        columns.append((column, own, _combined(Facts(), own, context), numbers))
     for keyed, rows in groups.items():
-        if sets and (of_set := sets.get(dict(keyed.tags).get(DATA_SET, ""))):
-            keyed = keyed.over(of_set)
         # Most rows state only a name and a time, and are merged without the general rules.
         plain = not (keyed.quantity or keyed.group or keyed.header or keyed.tags)
         stated = [(at, x) for at, x in enumerate(keyed) if x is not None and x not in ("", ())]
-        for column, general, hours, numbers in columns:
-            if plain and (hours is None or keyed.hours is None):
-                merged = list(general)
-                for at, fact in stated:
-                    merged[at] = fact
-                facts = Facts._make(merged)
-            else:
-                facts = _combined(keyed, table.columns[column], context)
+        for column, own, general, numbers in columns:
+            merged = list(general)
+            for at, fact in stated:
+                merged[at] = fact
+            quick = plain and None in (own.hours, keyed.hours)
+            facts = Facts._make(merged) if quick else _combined(keyed, own, context)
             for row in rows if facts.quantity in wanted else ():
                 value, cell = numbers[row], block.columns[column][row]
+                if cell[-1:] == "%" and facts.scale != "loss":
+                    facts = facts._replace(scale="relative")
                 if not math.isnan(value) or is_failed(cell) or row in table.failed:
-                    percent = cell[-1:] == "%" and facts.scale != "loss"
-                    own = facts._replace(scale="relative") if percent else facts
-                    yield Value(own, value, block, row, column)
+                    yield Value(facts, value, block, row, column)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import fnmatch
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,14 +17,19 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.facts import Facts
+from spdshift.readers.tables.readings import Value
+from spdshift.readers.tables.spectrum import Spectrum
 from spdshift.readers.tables.stresses import Condition, nominal, with_given
 from spdshift.readers.tables.words import heading, is_control_word
 
-MAX_CELLS = 20_000_000  # units × times
-MAX_SPARSE_CELLS = 2_000_000  # where under a tenth of them hold a reading
+# Of units × times, and of all values with wavelengths; then both where under a tenth were read.
+MAX_CELLS, MAX_VALUES = 20_000_000, 500_000_000
+MAX_SPARSE_CELLS, MAX_SPARSE_VALUES = 2_000_000, 50_000_000
 _LIKE_A_CONTROL = re.compile(
     r"(?:^|/)(?:ref(?:erence)?|control|ctrl|monitor|golden)(?![a-z])", re.I
 )
+_NEVER_POOLED = re.compile(r"product|model|condition|data set|^group|^test")
+Placed = Value | Spectrum
 _Slot = tuple[float | None, str, str, str]  # hours, quantity, scale and kind
 
 
@@ -38,7 +43,6 @@ class Roster:
     hours: Floats
     unit_of: Ints
     time_of: Ints
-    pooled: list[tuple[str, list[str]]]  # each header that splits a condition, with its cells
 
     @property
     def coords(self) -> dict[str, Any]:
@@ -51,9 +55,13 @@ class Roster:
             coords["group"] = ("unit", [group or "" for group in groups])
         return coords | ({"control": ("unit", self.control)} if any(self.control) else {})
 
-    def describe(self, reading: int) -> str:
-        unit, hours = self.units[self.unit_of[reading]], self.hours[self.time_of[reading]]
-        return f"unit {unit!r} at {hours:g} h"
+    def repeated(self, unit: int, first: Placed, second: Placed) -> InputError:
+        """The error for a time that a table states twice."""
+        return InputError(
+            f"{second.place}: the reading of unit {self.units[unit]!r} at {first.facts.hours:g} h "
+            f"is repeated (first at {first.place}). Keep one, or state the unit, time or condition "
+            "that tells them apart."
+        )
 
 
 @dataclass
@@ -62,75 +70,55 @@ class _Series:
 
     facts: Facts
     first: int
-    slots: dict[_Slot, float | None] = field(default_factory=dict)
+    slots: dict[_Slot, float] = field(default_factory=dict)
     name: str = ""
     condition: Condition = (None, None, None, None)
 
-    @property
-    def times(self) -> set[float | None]:
-        return {slot[0] for slot in self.slots}
-
 
 def roster_of(
-    facts: Sequence[Facts],
-    place: Callable[[int], str],
-    default_name: str,
-    account: Account,
-    *,
-    values: Sequence[float] | None = None,
-    of_flux: bool = False,
+    readings: Sequence[Placed], name: str, account: Account, *, of_flux: bool = False
 ) -> Roster:
-    """Give every reading a unit with a unique label and one condition. All must state hours.
+    """Give every reading a unit, `name` if it has none, with a unique label and one condition.
 
-    `values` show which readings are mere copies. `of_flux` is for `read_lumens` and `read_lives`.
+    `of_flux` has the stricter rules of TM-21's input, where the sample's size limits the life.
     """
     found: dict[tuple[Any, ...], _Series] = {}
-    series_of = []
-    for at, fact in enumerate(facts):
-        if fact.hours is None:
+    series_of, place = [], readings[0].place
+    for at, each in enumerate(readings):
+        facts = each.facts
+        if facts.hours is None:
             raise InputError(
-                f"{place(at)}: no aging time is stated for this reading. Add a column 'hours', or "
+                f"{each.place}: no aging time is stated for this reading. Add a column 'hours', or "
                 "head the columns like '0 h' and '1000 h'."
             )
-        key = fact[:2] + fact[3:8]
-        own = found.get(key) or found.setdefault(key, _Series(fact, at))
-        own.slots[fact.hours, fact.quantity, fact.scale, fact.kind] = values[at] if values else None
+        key = facts[:2] + facts[3:8]
+        own = found.get(key) or found.setdefault(key, _Series(facts, at))
+        own.slots[facts.hours, facts.quantity, facts.scale, facts.kind] = getattr(each, "value", at)
         series_of.append(own.first)
     series = list(found.values())
-    stated = with_given([each.facts for each in series], account, place(0), override=of_flux)
-    for each, condition in zip(
-        series, nominal(stated, [s.facts for s in series], [s.times for s in series]), strict=True
-    ):
-        each.condition = (*condition, _group(each.facts, account))
-    for name in account.group_by:
-        if not any(name in dict(each.facts.tags) for each in series):
-            raise InputError(f"No column is called {name!r}, so the units cannot be grouped by it.")
-        account.met.add(name)
-    _name(series, default_name)
+    stated, times = [s.facts for s in series], [{slot[0] for slot in s.slots} for s in series]
+    stresses = nominal(with_given(stated, account, place, override=of_flux), stated, times)
+    for own, condition in zip(series, stresses, strict=True):
+        own.condition = (*condition, _group(own.facts, account))
+    for header in account.group_by:
+        if not any(header in dict(facts.tags) for facts in stated):
+            raise InputError(f"{place}: no column is called {header!r}, to group the units by.")
+        account.met.add(header)
+    _name(series, name, of_flux=of_flux)
     _one_spelling(series)
-    _complete(series, place)
+    _complete(series, readings)
     members: dict[tuple[str, Condition], list[_Series]] = defaultdict(list)
-    for each in series:
-        members[each.name, each.condition].append(each)
-    index = {each.first: at for at, own in enumerate(members.values()) for each in own}
-    hours, time_of = np.unique([fact.hours or 0.0 for fact in facts], return_inverse=True)
-    _check_size(len(members), hours.size, sum(len(each.times) for each in series), place(0))
+    for own in series:
+        members[own.name, own.condition].append(own)
+    index = {own.first: at for at, unit in enumerate(members.values()) for own in unit}
+    hours, time_of = np.unique([each.facts.hours or 0.0 for each in readings], return_inverse=True)
+    _check_size(len(members), hours.size, sum(map(len, times)), readings[0])
     labels = unit_labels(list(members), "/" if of_flux else " ")
     control = _controls(labels, list(members.values()), account)
-    aged = [own for own, unaged in zip(members.values(), control, strict=True) if not unaged]
+    aged = [unit for unit, unaged in zip(members.values(), control, strict=True) if not unaged]
+    _check_pooling(aged, account, place, of_flux=of_flux)
     unit_of = np.array([index[first] for first in series_of], dtype=np.intp)
-    conditions = [condition for _, condition in members]
-    return Roster(labels, conditions, control, hours, unit_of, time_of, _pooled(aged, account))
-
-
-def warn_of_pooling(roster: Roster) -> None:
-    for name, cells in roster.pooled:
-        warn(
-            f"{name!r} splits the units of one condition into {len(cells)} groups "
-            f'({listed(cells)}), which were pooled. Keep them apart with --group-by "{name}", or '
-            f'give --column "{name}=ignore".',
-            Gravity.UNDERMINES,
-        )
+    return Roster(labels, [condition for _, condition in members], control, hours, unit_of, time_of)
 
 
 def natural_key(name: str) -> tuple[str | int, ...]:
@@ -139,11 +127,13 @@ def natural_key(name: str) -> tuple[str | int, ...]:
     return tuple(int(p) if at % 2 else p.strip(" _-#") for at, p in enumerate(pieces))
 
 
-def _check_size(units: int, times: int, readings: int, place: str) -> None:
-    limit = MAX_SPARSE_CELLS if 10 * readings < units * times else MAX_CELLS
+def _check_size(units: int, times: int, readings: int, first: Placed) -> None:
+    sparse = 10 * readings < units * times
+    cells, values = (MAX_SPARSE_CELLS, MAX_SPARSE_VALUES) if sparse else (MAX_CELLS, MAX_VALUES)
+    limit = min(cells, values // first.values.size) if isinstance(first, Spectrum) else cells
     if units * times > limit:
         raise InputError(
-            f"{place}: {units:,} units at {times:,} different times are over the limit of "
+            f"{first.place}: {units:,} units at {times:,} different times are over the limit of "
             f"{limit:,} units × times. Give one read-out's readings the same hours."
         )
 
@@ -154,17 +144,19 @@ def _group(facts: Facts, account: Account) -> str | None:
     return ", ".join(f"{name} {x}" if x.isdecimal() else x for name, x in cells) or None
 
 
-def _name(series: list[_Series], default: str) -> None:
-    """Each unit's name, led by its group only where that is needed to tell units apart."""
+def _name(series: list[_Series], default: str, *, of_flux: bool) -> None:
+    """Each unit's name, led by its group only where that tells different readings apart."""
     first: dict[tuple[str, Condition, _Slot], _Series] = {}
     shared: list[str] = []
-    several = len({each.facts.group for each in series}) > 1
-    for each in series if several else ():
-        for slot, value in each.slots.items() if each.facts.unit and each.facts.group else ():
+    groups: dict[Condition, set[str]] = defaultdict(set)
+    for each in series:
+        groups[each.condition].add(each.facts.group)
+    for each in (
+        s for s in series if len(groups[s.condition]) > 1 and s.facts.unit and s.facts.group
+    ):
+        for slot, value in each.slots.items() if each.facts.tags or not of_flux else ():
             other = first.setdefault((each.facts.unit, each.condition, slot), each)
-            if other.facts.group != each.facts.group and (
-                value is None or abs(value - (other.slots[slot] or 0)) > 0
-            ):
+            if other.facts.group != each.facts.group and abs(value - other.slots[slot]) > 0:
                 shared = shared or [other.facts.group, each.facts.group]
     one_name = len({each.facts.unit for each in series}) == 1
     if shared and not one_name:
@@ -172,6 +164,7 @@ def _name(series: list[_Series], default: str) -> None:
         warn(message, Gravity.UNDERMINES)
     for each in series:
         unit, group = each.facts.unit, each.facts.group
+        group = "" if of_flux and not unit and len(groups[each.condition]) == 1 else group
         parts = [unit or group] if not shared else [group] if one_name else [group, unit]
         each.name = "/".join(filter(None, parts)) or default
 
@@ -198,7 +191,7 @@ def _one_spelling(series: list[_Series]) -> None:
         each.name = usual.get(each.name, each.name)
 
 
-def _complete(series: list[_Series], place: Callable[[int], str]) -> None:
+def _complete(series: list[_Series], readings: Sequence[Placed]) -> None:
     """Join readings that state no condition, or the room's at 0 h, to the unit of their name."""
     slots: dict[str, dict[Condition, set[_Slot]]] = defaultdict(lambda: defaultdict(set))
     for each in series:
@@ -215,8 +208,8 @@ def _complete(series: list[_Series], place: Callable[[int], str]) -> None:
         homes = [other for other in under if belongs(each.condition, other, under)]
         if len(homes) > 1:
             raise InputError(
-                f"{place(each.first)}: unit {each.name!r} was aged under several conditions, and "
-                "this reading does not say under which. State its temperature and current."
+                f"{readings[each.first].place}: unit {each.name!r} was aged under several "
+                "conditions, and this reading does not say under which. State its stresses."
             )
         if homes and each.condition[0] not in (None, homes[0][0]):
             warn("Readings at 0 h state another temperature than the later ones, which is used.")
@@ -257,8 +250,10 @@ def _controls(labels: list[str], members: list[list[_Series]], account: Account)
     return control
 
 
-def _pooled(members: list[list[_Series]], account: Account) -> list[tuple[str, list[str]]]:
-    """The headers that give each unit one cell, and the units of one condition several."""
+def _check_pooling(
+    members: list[list[_Series]], account: Account, place: str, *, of_flux: bool
+) -> None:
+    """Speak of headers that give each unit one cell, and the units of one condition several."""
     cells: dict[tuple[str, Condition], list[str]] = defaultdict(list)
     changing = set(account.group_by)
     for own in members:
@@ -266,14 +261,16 @@ def _pooled(members: list[list[_Series]], account: Account) -> list[tuple[str, l
         changing |= {name for name, count in Counter(name for name, _ in tags).items() if count > 1}
         for name, cell in tags:
             cells[name, own[0].condition].append(cell)
-    found = {
-        name: sorted(set(of_units))
-        for (name, _), of_units in cells.items()
-        if name not in changing
-        and account.stated_role(name) != "ignore"
-        and 1 < len(set(of_units)) <= len(of_units) // (1 if heading(name) else 2)
-    }
-    return list(found.items())
+    for (name, _), of_units in cells.items():
+        groups, most = sorted(set(of_units)), len(of_units) // (1 if heading(name) else 2)
+        if name in changing or account.stated_role(name) == "ignore" or not 1 < len(groups) <= most:
+            continue
+        changing.add(name)
+        split = f"{name!r} splits the units of one condition into groups ({listed(groups)})"
+        cure = f'Keep them apart with --group-by "{name}", or give --column "{name}=ignore".'
+        if of_flux and _NEVER_POOLED.search(name):
+            raise InputError(f"{place}: {split}, which would be pooled. {cure}")
+        warn(f"{split}, which were pooled. {cure}", Gravity.UNDERMINES)
 
 
 def unit_labels(units: list[tuple[str, Condition]], joint: str = " ") -> list[str]:

@@ -4,39 +4,26 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError
-from spdshift.core.text import listed
-from spdshift.readers.tables.account import Account
+from spdshift.readers.tables import columns as value_columns
+from spdshift.readers.tables import words
+from spdshift.readers.tables.account import ROLES, Account
 from spdshift.readers.tables.axes import axis_kind
 from spdshift.readers.tables.blocks import Block
-from spdshift.readers.tables.columns import (
-    Columns,
-    may_hold_values,
-    spectral_columns,
-    value_columns,
-)
-from spdshift.readers.tables.facts import DATE, Facts, facts_in
+from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import as_stated, filled_down, key_facts, tagged
 from spdshift.readers.tables.layout import Key, column_facts, keys_of, stated_role
-from spdshift.readers.tables.words import (
-    is_failed,
-    is_measure,
-    is_missing,
-    is_numeric,
-    serial_names,
-    statistic_in,
-)
+from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
 
 _NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#[\w/]+[!?]", re.IGNORECASE)
-_DECORATED = re.compile(
-    r"([>≥]?) ?(.*?\d)\s*(?:%|lm|m?w|m?v|lx|h|hrs?|hours)?\s*[*†]*", re.IGNORECASE
-)
+_DECORATED = re.compile(r"(?i)([>≥]?) ?(.*?\d)\s*(?:%|lm|m?w|m?v|lx|h|hrs?|hours)?\s*[*†]*")
 _MOST_GROUPS = 50
 _ROLE_NAMES = {"u'": "u", "v'": "v", "part": "unit", "tag": "ignore", "file": "unit", None: "unit"}
 
@@ -47,283 +34,212 @@ class Table:
 
     block: Block
     context: Facts
-    keys: list[Key] = field(default_factory=list)
-    groups: dict[Facts, list[int]] = field(default_factory=dict)  # the rows that share facts
-    columns: Columns = field(default_factory=dict)
-    unknown: list[int] = field(default_factory=list)  # columns of numbers that mean nothing known
-    axis: int | None = None  # the column of wavelengths
-    failed: set[int] = field(default_factory=set)  # rows whose status says so
+    keys: list[Key]
     spectra: bool = False
+    groups: dict[Facts, list[int]] = field(default_factory=dict)  # the rows that share facts
+    columns: dict[int, Facts] = field(default_factory=dict)
+    untimed: list[int] = field(default_factory=list)  # columns of numbers among timed ones
+    failed: set[int] = field(default_factory=set)  # rows whose status says so
     foreign: bool = False  # it plainly holds another quantity
-    clues: list[str] = field(default_factory=list)
+
+    @property
+    def axis(self) -> int | None:
+        """The column of wavelengths."""
+        return next((key.column for key in self.keys if key.role == "wavelength"), None)
 
     def role_of(self, column: int) -> str:
         """A column's role, as one that the user may state."""
-        if column not in self.columns:
-            role = next((key.role for key in self.keys if key.column == column), "ignore")
-        elif self.spectra:
-            role = "spectrum"
-        else:
-            facts = self.columns[column].over(self.context)
+        role = next((key.role for key in self.keys if key.column == column), "ignore")
+        if column in self.columns:
+            facts = self.columns[column].within(self.context)
             share = facts.quantity in ("", "flux") and facts.scale in ("relative", "maintenance")
-            role = "maintenance" if share else facts.quantity or "reading"
-        return _ROLE_NAMES.get(role, role or "")
+            role = "spectrum" if self.spectra else "maintenance" if share else facts.quantity
+        return _ROLE_NAMES.get(role, role if role in ROLES else "reading")
 
-    def left_out(self) -> Iterator[tuple[str, Gravity | None]]:
-        """Sentences on the columns and rows of a table that is read, but for them."""
+    def name_the_rest(self, account: Account) -> None:
+        """Account for the columns and rows that are left out of a table that is read."""
         block = self.block
-        unused = [
-            column
-            for column, cells in enumerate(block.columns)
-            if self.role_of(column) == "ignore" and any(map(is_numeric, cells[:200]))
-        ]
-        if names := [repr(block.name(column)) for column in unused if column not in self.unknown]:
-            yield f"{block.place(0)}: columns that are not used: {listed(names, 20)}.", None
-        for column in self.unknown:
+        for column in self.untimed:
             sentence = (
-                f"{block.place(0, column)}: the column {block.name(column)!r} is not used, as its "
-                "header states no time. Head it like '1000 h', or give it a role with --column."
+                f"{block.place(0, column)}: {block.name(column)!r} is no time, and is not used."
             )
-            yield sentence, Gravity.UNDERMINES
-        rows = sorted(row for f, rows in self.groups.items() if f.statistic for row in rows)
-        if rows and len(rows) < len(block.lines):
-            labels = (
-                next((c[row] for c in block.columns if c[row][:1].isalpha()), "") for row in rows
-            )
-            names = [repr(label) for label in dict.fromkeys(labels) if label]
-            yield f"{block.place(rows[0])}: rows that are no readings: {listed(names, 20)}.", None
+            account.leave(sentence, Gravity.UNDERMINES)
+        for column, cells in enumerate(block.columns):
+            if self.role_of(column) == "ignore" and any(map(is_numeric, cells[:200])):
+                account.leave_among(f"{block.sheet.source}, columns", block.name(column))
+        for facts, rows in self.groups.items():
+            for row in rows if facts.statistic == "other" else ():
+                label = next((c[row] for c in block.columns if c[row][:1].isalpha()), "")
+                account.leave_among(f"{block.sheet.source}, rows", label)
 
 
-def table_of(
-    block: Block, context: Facts, account: Account, *, spectra: bool, wanted: Collection[str] = ()
-) -> Table:
-    """Settle the roles in a block, in search of `spectra` or of the `wanted` quantities."""
+def table_of(block: Block, context: Facts, account: Account, wanted: Collection[str]) -> Table:
+    """Settle the roles in a block, in search of some quantities or else of "spectrum"."""
     keys, free = keys_of(block, account)
-    if not spectra:  # Cut-off times may look like wavelengths, and a peak wavelength is no axis.
-        for key in [key for key in keys if key.role == "wavelength"]:
-            if axis_kind(block.columns[key.column]) == "wavelength" and len(block.lines) > 2:
-                return Table(block, context, keys, foreign=True)
-            keys.remove(key)
-    table = Table(block, context, keys, spectra=spectra)
-    table.axis = next((key.column for key in keys if key.role == "wavelength"), None)
-    across = column_facts(block, keys, free, spectra=spectra, timed=context.hours is not None)
-    if (table.axis is not None or any(f.wavelength for f in across.values())) != spectra:
-        table.foreign = any(
-            facts_in(line, measured=True).quantity
-            for line in [context.quantity, *map(block.name, free)]
-        )
+    table = Table(block, context, keys, spectra="spectrum" in wanted)
+    if not table.spectra and table.axis is not None:  # A peak wavelength is no axis.
+        table.foreign = axis_kind(block.columns[table.axis]) == "wavelength"
+        table.keys = keys = [key for key in keys if key.column != table.axis or table.foreign]
+    timed = context.hours is not None
+    across = column_facts(block, keys, free, spectra=table.spectra, timed=timed)
+    if (table.axis is not None or any(f.wavelength for f in across.values())) != table.spectra:
+        names = [context.quantity, *map(block.name, free[:20])]
+        table.foreign = not table.spectra or any(facts_in(x, measured=True).quantity for x in names)
         return table
-    if table.axis is not None and any(key.role == "hours" for key in keys):
-        _refuse_empty_column(block, [table.axis, *(free if len(free) == 1 else [])])
+    needed = [] if table.axis is None else [table.axis, *(free if len(free) == 1 else [])]
+    for column in needed if len(block.lines) > 4 and any(k.role == "hours" for k in keys) else ():
+        if all(map(is_missing, block.columns[column])):
+            raise InputError(f"{block.place(0, column)}: {block.name(column)!r} has no values.")
     stated = {column: role for column in free if (role := stated_role(block, column, account))}
     across |= {column: as_stated(across[column], role) for column, role in stated.items()}
-    table.context = context = _with_corner(table)
-    numeric = {c: facts for c, facts in across.items() if may_hold_values(block, c, facts)}
-    named = any(key.role in ("unit", "file") for key in keys) or any(
-        facts_in(block.columns[key.column][0], measured=not spectra).unit
-        for key in keys
-        if key.role is None
-    )
-    timed = any(
-        key.role == "hours"
-        or (key.role in (None, "file") and facts_in(block.columns[key.column][0]).hours is not None)
-        for key in keys
-    )
-    if spectra:
-        chosen = {column: numeric[column] for column in numeric if stated.get(column) == "spectrum"}
-        columns = spectral_columns(block, chosen or numeric, named_rows=named)
-    elif timed or context.hours is not None or any(f.hours is not None for f in numeric.values()):
-        columns = value_columns(block, numeric, named_rows=named, timed_rows=timed)
-        if not timed and any(facts.hours for facts in columns.values()):
-            last = max(columns)
-            table.unknown = [
-                c
-                for c, f in numeric.items()
-                if c not in columns
-                and not (f.quantity or f.statistic)
-                and (c < last or (c == last + 1 and len(f.header) > 2))
-            ]
-        by_row = any(key.role in ("quantity", None) for key in keys)
-        table.foreign = bool(columns)
-        columns = {
-            column: facts
-            for column, facts in columns.items()
-            if facts.statistic != "other"
-            and ((facts.quantity or context.quantity) in wanted or (by_row and not facts.quantity))
-        }
-    else:
-        columns = {}
-        if dated := [
-            c
-            for c, cells in enumerate(block.columns)
-            if DATE.fullmatch(cells[0]) or DATE.fullmatch(block.name(c))
-        ]:
-            table.clues.append(
-                f"{block.name(dated[0])!r} gives dates, which do not tell how long the units were "
-                "lit. Add the hours of operation."
-            )
-    spare = [column for column in free if column not in columns]
-    table.keys = [*keys, *(Key(c, "tag") for c in spare if _may_group(block, c, across[c]))]
-    table.unknown = [c for c in table.unknown if Key(c, "tag") not in table.keys]
-    if columns or any(key.role == "group" for key in keys):
-        table.groups = _row_groups(table)
-    if (
-        not (keys or spectra or any(facts.unit for facts in columns.values()))
-        and len(block.lines) > 1
+    table.context = _with_corner(table)
+    chosen = {column: across[column] for column in free if stated.get(column) == "spectrum"}
+    _choose_columns(table, chosen or across, wanted)
+    spare = [column for column in free if column not in table.columns]
+    tags = [column for column in spare if _may_group(block, column, across[column])]
+    table.keys = [*keys, *(Key(column, "tag") for column in tags)]
+    table.untimed = [column for column in table.untimed if column not in tags]
+    if not (
+        keys or table.spectra or any(f.unit for f in table.columns.values()) or len(block.lines) < 2
     ):
         table.groups = {Facts(unit=str(row + 1)): [row] for row in range(len(block.lines))}
-    for column in spare if timed and columns else ():
-        table.failed |= {
-            row
-            for row, cell in enumerate(block.columns[column])
-            if cell[:1].isalpha() and is_failed(cell)
-        }
-    table.columns = columns
+    elif table.columns or any(key.role == "group" for key in keys):
+        table.groups = _row_groups(table)
+    for column in spare if not table.spectra and any(key.role == "hours" for key in keys) else ():
+        marks = set(filter(is_failed, set(block.columns[column])))
+        table.failed |= {row for row, cell in enumerate(block.columns[column]) if cell in marks}
     return table
 
 
+def _choose_columns(table: Table, across: dict[int, Facts], wanted: Collection[str]) -> None:
+    block, context, roles = table.block, table.context, {key.role for key in table.keys}
+    numeric = {c: f for c, f in across.items() if value_columns.may_hold_values(block, c, f)}
+    labels = [block.columns[key.column][0] for key in table.keys if key.role in (None, "file")]
+    free = [facts_in(label, measured=not table.spectra) for label in labels]
+    named = bool(roles & {"unit", "file"}) or any(facts.unit for facts in free)
+    timed = "hours" in roles or any(facts.hours is not None for facts in free)
+    if table.spectra:
+        table.columns = value_columns.of_spectra(block, numeric, named_rows=named)
+    elif timed or any(facts.hours is not None for facts in [context, *numeric.values()]):
+        columns = value_columns.of_values(block, numeric, named_rows=named, timed_rows=timed)
+        table.foreign = bool(columns)
+        if not timed and any(facts.hours for facts in columns.values()):
+            odd = [c for c, f in numeric.items() if len(f.unit) > 2 and not f.quantity]
+            table.untimed = [c for c in odd if c not in columns and c <= max(columns) + 1]
+        for column, facts in columns.items():
+            by_row = roles & {"quantity", None} and not facts.quantity
+            if facts.statistic != "other" and (by_row or facts.over(context).quantity in wanted):
+                table.columns[column] = facts
+
+
 def _with_corner(table: Table) -> Facts:
-    """The context, with what a corner that heads no column and a column of measures state."""
+    """The context, with what a corner that heads no column and a column of words state."""
     block, context = table.block, table.context
     for key in table.keys:
         for corner in block.stack(key.column)[: None if key.header_row < 0 else -1]:
             stated = facts_in(corner, measured=True)._replace(unit="", hours=None)
-            context = stated._replace(title=f"{context.title}\n{corner}").over(context)
+            context = stated._replace(title=f"{context.title}\n{corner}").within(context)
+    keyed = {key.column for key in table.keys}
     for column, cells in enumerate(block.columns if table.spectra else ()):
-        if (
-            cells[0][:1].isalpha()
-            and cells[0] == cells[-1]
-            and column not in (k.column for k in table.keys)
-        ):
+        if cells[0][:1].isalpha() and cells[0] == cells[-1] and column not in keyed:
             context = context._replace(title=f"{context.title}\n{block.name(column)}: {cells[0]}")
-        if "/" in cells[0] and is_measure(cells[0]):
+        if "/" in cells[0] and words.is_measure(cells[0]):
             if len(set(cells) - {""}) > 1:
-                raise InputError(
-                    f"{block.place(0, column)}: this column mixes units of measure. "
-                    "Convert the values to one unit."
-                )
-            return context._replace(header=f"({cells[0]})")
+                raise InputError(f"{block.place(0, column)} mixes units of measure. Use only one.")
+            context = context._replace(header=f"({cells[0]})")
     return context
 
 
 def _may_group(block: Block, column: int, facts: Facts) -> bool:
-    if facts_in(facts.header, measured=True).quantity and not re.search(
-        r"(?i)cct|status", facts.header
-    ):
+    if facts_in(facts.header, measured=True).quantity:
         return False
     cells = set(block.columns[column]) - {""}
-    return 0 < len(cells) <= min(_MOST_GROUPS, max(len(block.lines) // 2, 1)) and not any(
-        map(is_failed, cells)
-    )
+    few = 0 < len(cells) <= min(_MOST_GROUPS, max(len(block.lines) // 2, 1))
+    return few and not any(map(is_failed, cells))
 
 
-def _refuse_empty_column(block: Block, columns: list[int]) -> None:
-    for column in columns:
-        if len(block.lines) > 4 and all(map(is_missing, block.columns[column])):
-            raise InputError(
-                f"{block.place(0, column)}: the column {block.name(column)!r} has no values. "
-                "Fill it in."
-            )
-
-
-def _statistics(table: Table, keys: Sequence[Key]) -> dict[int, str]:
+def _statistics(table: Table) -> dict[int, str]:
     """The rows like "Average", and figures like "CCT" around a spectrum."""
     block = table.block
     found: dict[int, str] = {}
-    labeled = {0, *(key.column for key in keys if key.role != "tag")}
-    labeled |= {1} if len(block.columns) > 2 and not block.stack(1) else set()
-    for column in sorted(labeled, reverse=True):
+    roles = {key.column: key.role for key in table.keys if key.role != "tag"}
+    unheaded = [1] if len(block.columns) > 2 and not block.stack(1) else []
+    for column in sorted({0, *roles, *unheaded} - {table.axis}, reverse=True):
         cells = filled_down(block.columns[column])
-        words = {cell for cell in set(cells) if not cell[:1].isdigit()}
-        kinds = {cell: kind for cell in words - serial_names(words) if (kind := statistic_in(cell))}
-        if any(key.column == column and key.role == "quantity" for key in keys):
-            kinds = {
-                cell: kind
-                for cell, kind in kinds.items()
-                if not facts_in(cell, measured=True).quantity
-            }
-        if kinds:
-            found |= {row: kinds[cell] for row, cell in enumerate(cells) if cell in kinds}
-    if table.axis is not None:
-        cells = block.columns[table.axis]
-        for order in (range(len(cells)), reversed(range(len(cells)))):
-            for row in order:
-                if re.match(r"\d", cells[row]):
-                    break
-                found[row] = "other"
+        names = {cell for cell in set(cells) if not cell[:1].isdigit()}
+        if roles.get(column) == "quantity":  # "Total flux" is no total.
+            names = {name for name in names if not facts_in(name, measured=True).quantity}
+        kinds = {
+            x: kind for x in names - words.serial_names(names) if (kind := words.statistic_in(x))
+        }
+        found |= (
+            {row: kinds[cell] for row, cell in enumerate(cells) if cell in kinds} if kinds else {}
+        )
+    axis = [] if table.axis is None else block.columns[table.axis]
+    for order in (range(len(axis)), reversed(range(len(axis)))):
+        found |= dict.fromkeys(takewhile(lambda row: not axis[row][:1].isdigit(), order), "other")
     return found
 
 
 def _row_groups(table: Table) -> dict[Facts, list[int]]:
     """The rows that share each set of facts."""
-    block = table.block
-    keys = [key for key in table.keys if key.role != "wavelength"]
-    keys = [key for key in keys if not (table.spectra and key.role == "quantity")]
-    statistics = _statistics(table, keys)
+    block, statistics = table.block, _statistics(table)
+    keys = [k for k in table.keys if not (table.spectra and k.role in ("wavelength", "quantity"))]
+    # Free labels come first, as a column with a heading overrules them.
+    keys.sort(key=lambda key: key.role not in (None, "group", "file"))
     columns = [filled_down(block.columns[key.column]) for key in keys]
     rows_with: dict[tuple[str, ...], list[int]] = {}
     for row, labels in enumerate(zip(*columns, strict=True) if keys else [()] * len(block.lines)):
         if row not in statistics:
             rows_with.setdefault(labels, []).append(row)
     stated = [
-        _cell_facts(table, key, [labels[at] for labels in rows_with], columns[at], statistics)
+        _cell_facts(
+            table, key, {labels[at]: rows[0] for labels, rows in reversed(rows_with.items())}
+        )
         for at, key in enumerate(keys)
     ]
     groups: dict[Facts, list[int]] = {}
     spelling: dict[str, str] = {}
-    # Free labels come first, as a column with a heading overrules them.
-    order = sorted(range(len(keys)), key=lambda at: keys[at].role not in (None, "group", "file"))
     parts = [at for at, key in enumerate(keys) if key.role == "part"]
     for labels, rows in rows_with.items():
-        facts = _merged([stated[at][labels[at]] for at in order])
-        if parts:
-            facts = facts._replace(unit="/".join([*(labels[at] for at in parts), facts.unit]))
-        if table.axis is not None:  # One spectrum's rows may differ in letter case.
-            facts = facts._replace(unit=spelling.setdefault(facts.unit.casefold(), facts.unit))
+        facts = _merged([known[label] for known, label in zip(stated, labels, strict=True)])
+        if parts or table.spectra:  # One spectrum's rows may differ in letter case.
+            name = "/".join([*(labels[at] for at in parts), facts.unit])
+            facts = facts._replace(unit=spelling.setdefault(name.casefold(), name))
         groups.setdefault(facts, []).extend(rows)
     for row, statistic in statistics.items():
-        facts = Facts()
-        for at in order if statistic == "mean" else ():
+        known: list[Facts] = []
+        for key, cells in zip(keys, columns, strict=True):
             with contextlib.suppress(InputError):  # The cell that says "Average" is no time.
-                cell = columns[at][row]
-                facts = _cell_facts(table, keys[at], [cell], [cell], ())[cell].over(facts)
-        groups.setdefault(facts._replace(unit="", statistic=statistic), []).append(row)
+                known += _cell_facts(table, key, {cells[row]: row}).values()
+        groups.setdefault(_merged(known)._replace(unit="", statistic=statistic), []).append(row)
     return groups
 
 
 def _merged(stated: Sequence[Facts]) -> Facts:
     facts = stated[0] if stated else Facts()
     for own in stated[1:]:
-        group = "/".join(filter(None, [facts.group, own.group])) if own.group else ""
-        facts = (own._replace(group=group) if group else own).over(facts)
+        facts = own.within(facts) if own.group else own.over(facts)
     return facts
 
 
-def _cell_facts(
-    table: Table, key: Key, cells: list[str], column: Sequence[str], statistics: Collection[int]
-) -> dict[str, Facts]:
+def _cell_facts(table: Table, key: Key, rows: dict[str, int]) -> dict[str, Facts]:
+    """What the cells of a key column state. `rows` has the first row of each."""
     block = table.block
 
     def place(cell: str) -> str:
-        row = next(row for row, own in enumerate(column) if own == cell and row not in statistics)
-        return block.place(row, key.column)
+        return block.place(rows[cell], key.column)
 
-    if key.role in ("unit", "hours") and table.block.lines:
-        for cell in filter(_NOT_GIVEN.fullmatch, dict.fromkeys(cells)):
-            raise InputError(
-                f"{place(cell)}: this row has no {key.role}. Fill it in, or delete it."
-            )
-    if key.role == "part":
-        return dict.fromkeys(cells, Facts())
-    if key.role == "tag":
-        stated = dict.fromkeys(cells, Facts())
-    else:
+    for cell in filter(_NOT_GIVEN.fullmatch, rows if key.role in ("unit", "hours") else ()):
+        raise InputError(f"{place(cell)}: this row has no {key.role}. Fill it in, or delete it.")
+    stated = dict.fromkeys(rows, Facts())
+    if key.role not in ("tag", "part"):
         stated = key_facts(
-            block.sheet, cells, key.role, key.measure, place, measured=not table.spectra
+            block.sheet, rows, key.role, key.measure, place, measured=not table.spectra
         )
-    if key.role not in ("tag", "group"):
-        return stated
-    return {cell: tagged(facts, block.name(key.column), cell) for cell, facts in stated.items()}
+    if key.role in ("tag", "group"):
+        return {cell: tagged(facts, block.name(key.column), cell) for cell, facts in stated.items()}
+    return stated
 
 
 def numbers_in(block: Block, column: int, strict: Collection[int]) -> Floats:

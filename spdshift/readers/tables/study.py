@@ -11,11 +11,9 @@ import xarray as xr
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.roster import Roster, roster_of, warn_of_pooling
+from spdshift.readers.tables.roster import Roster, roster_of
 from spdshift.readers.tables.spectrum import Reject, Spectrum, on_one_grid, refuse
 
-MAX_STUDY_VALUES = 500_000_000  # units × times × wavelengths; 4 GB
-MAX_SPARSE_VALUES = 50_000_000  # where under a tenth of the units × times were read
 _MAX_LEVEL_RATIO = 3.0  # A spectrum further from the rest is in some other unit of measure.
 _REPEATS_AGREE = 0.05
 
@@ -36,18 +34,11 @@ def study_of(
     if not measured:
         raise InputError(f"{spectra[0].place}: the table has no values. Fill it in.")
     measured = on_one_grid(_of_one_quantity(measured, reject), reject)
-    roster = roster_of([e.facts for e in measured], lambda at: measured[at].place, name, account)
-    warn_of_pooling(roster)
-    _note_blanks(spectra)
+    roster = roster_of(measured, name, account)
+    if blank := [each.place for each in spectra if not each.values.size]:
+        warn(f"Spectra that were left blank count as missing readings: {listed(blank, 3)}.")
     wavelength = measured[0].wavelength
-    shape = (len(roster.units), roster.hours.size, wavelength.size)
-    limit = MAX_SPARSE_VALUES if 10 * len(measured) < shape[0] * shape[1] else MAX_STUDY_VALUES
-    if np.prod(shape, dtype=float) > limit:
-        raise InputError(
-            f"{measured[0].place}: {shape[0]:,} units at {shape[1]:,} different times are over the "
-            f"limit of {limit:,} values. Give one read-out's readings the same hours."
-        )
-    values = np.full(shape, np.nan)
+    values = np.full((len(roster.units), roster.hours.size, wavelength.size), np.nan)
     slots: dict[tuple[int, int], list[int]] = defaultdict(list)
     for at, slot in enumerate(zip(roster.unit_of.tolist(), roster.time_of.tolist(), strict=True)):
         slots[slot].append(at)
@@ -64,12 +55,6 @@ def study_of(
     if any(each.relative for each in measured):
         attrs["relative"] = True
     return xr.DataArray(values, dims=("unit", "hours", "wavelength"), coords=coords, attrs=attrs)
-
-
-def _note_blanks(spectra: Sequence[Spectrum]) -> None:
-    blank = [each.place for each in spectra if not each.values.size]
-    if blank:
-        warn(f"Spectra that were left blank count as missing readings: {listed(blank, 3)}.")
 
 
 def _of_one_quantity(spectra: list[Spectrum], reject: Reject) -> list[Spectrum]:
@@ -110,8 +95,12 @@ def _report_repeats(
 ) -> None:
     if not average:
         first, second = repeats[0][:2]
-        raise repeated(roster.describe(first), spectra[first].place, spectra[second].place)
-    names = [f"{roster.describe(found[0])} ({len(found)} times)" for found in repeats]
+        raise roster.repeated(roster.unit_of[first], spectra[first], spectra[second])
+    names = [
+        f"unit {roster.units[roster.unit_of[at]]!r} at {spectra[at].facts.hours:g} h "
+        f"({len(more) + 1} times)"
+        for at, *more in repeats
+    ]
     warn(f"Repeated readings were averaged: {listed(names)}.")
     apart = []
     for found in repeats:
@@ -124,11 +113,3 @@ def _report_repeats(
             "If they are different units, give a pattern or a manifest; if one is bad, remove it.",
             Gravity.UNDERMINES,
         )
-
-
-def repeated(reading: str, place: str, other_place: str) -> InputError:
-    """The error for a time that a table states twice."""
-    return InputError(
-        f"{other_place}: the reading of {reading} is repeated (first at {place}). Keep one, or "
-        "state the unit, time or condition that tells them apart."
-    )

@@ -1,100 +1,121 @@
-"""Means that a table prints beside its units: they check the reading, and are no units."""
+"""Which of a file's numbers are readings of units. Its printed means serve to check them."""
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
 
 import numpy as np
 import xarray as xr
 
 from spdshift.core.arrays import Floats
-from spdshift.core.conditions import conditions_of
+from spdshift.core.conditions import conditions_of, is_control
 from spdshift.core.errors import Gravity, warn
 from spdshift.core.text import listed
 from spdshift.readers.tables.account import Account
+from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Stresses
-from spdshift.readers.tables.readings import Value
+from spdshift.readers.tables.readings import Source, Value
 from spdshift.readers.tables.stresses import agree
 
+_COLORS = "u'", "u", "x", "delta_u", "delta_uv"
+_LARGEST_SHIFT = 0.05
 _FEWEST_UNITS = 4
 _OF_THE_SPREAD = 0.05  # A real unit is hardly ever this near the mean at every reading.
 _MOST_DECIMALS = 7
 _MEAN_OF_RATIOS = 3e-4  # A mean of percentages differs this much from the percentage of the means.
 
 
-def without_printed_means(values: list[Value], account: Account) -> list[Value]:
-    """One file's values, less the means of units that it lists too. Those that differ are named."""
+def settled_values(source: Source, wanted: Collection[str], subject: str) -> list[Value]:
+    """A file's values of "flux", "life" or "chromaticity", each with a quantity."""
+    values = _with_quantities(source.values(wanted, subject), subject, source.account)
     has_names = any(value.facts.unit for value in values)
-
-    def is_mean(value: Value) -> bool:
-        facts = value.facts
-        return facts.statistic == "mean" or (has_names and not facts.unit and not facts.control)
-
-    means = list(filter(is_mean, values))
-    if not means:
-        return values
+    is_mean = [
+        v.facts.statistic or (has_names and not v.facts.unit and not v.facts.control)
+        for v in values
+    ]
+    means = list(itertools.compress(values, is_mean))
     units: dict[Stresses, dict[tuple[str, float | None], list[Value]]] = {}
-    for value in values:
-        if not is_mean(value):
-            facts = value.facts
-            units.setdefault(facts.stresses, defaultdict(list))[facts.quantity, facts.hours].append(
-                value
-            )
-    homes = {
-        own: [at for other, at in units.items() if agree(own, other)]
-        for own in {mean.facts.stresses for mean in means}
-    }
-    wrong, checked = [], set()
-    for mean in means:
-        slot = mean.facts.quantity, mean.facts.hours
-        tests = [home[slot] for home in homes[mean.facts.stresses] if slot in home]
+    for value in (value for value, mean in zip(values, is_mean, strict=True) if means and not mean):
+        test = units.setdefault(value.facts.stresses, defaultdict(list))
+        test[value.facts.quantity, value.facts.hours].append(value)
+    stated = {mean.facts.stresses for mean in means}
+    homes = {own: [test for other, test in units.items() if agree(own, other)] for own in stated}
+    wrong = []
+    for mean in (mean for mean in means if homes[mean.facts.stresses]):
+        tests = [home[mean.facts.quantity, mean.facts.hours] for home in homes[mean.facts.stresses]]
         if (read := _disagreement(mean, tests)) is not None:
             wrong.append(f"{mean.place} has {mean.cell}, but the units give {read:.5g}")
-        if homes[mean.facts.stresses] and mean.block not in checked:
-            checked.add(mean.block)
-            account.leave(f"{mean.place}: means such as this one serve only to check the readings.")
+        source.account.leave(f"{mean.block.sheet.source}: its means serve only to check the units.")
     if wrong:
-        warn(
-            f"Printed averages differ from those of the readings: {listed(wrong, 2)}. Check that "
-            "every unit was read, and read right.",
-            Gravity.UNDERMINES,
-        )
-    return [value for value in values if not (is_mean(value) and homes[value.facts.stresses])]
+        cure = "Check that every unit was read, and read right."
+        warn(f"Printed averages differ: {listed(wrong, 2)}. {cure}", Gravity.UNDERMINES)
+    return [
+        v for v, mean in zip(values, is_mean, strict=True) if not (mean and homes[v.facts.stresses])
+    ]
+
+
+def _with_quantities(values: list[Value], subject: str, account: Account) -> list[Value]:
+    """A table that names no quantity holds color shifts if it is that small, and else the subject.
+
+    It is left out where another table is called so for the same condition.
+    """
+    unnamed: dict[Block, list[Value]] = defaultdict(list)
+    for value in (value for value in values if value.facts.quantity in ("", "color")):
+        unnamed[value.block].append(value)
+    named = (
+        {(v.facts.quantity, v.facts.stresses) for v in values if v.facts.hours} if unnamed else ()
+    )
+    taken = {}
+    for block, own in unnamed.items():
+        small = not any(abs(value.value) > _LARGEST_SHIFT for value in own)
+        quantity = "delta_uv" if small else "life" if subject == "life" else "flux"
+        rivals = _COLORS if small else () if own[-1].facts.scale else (quantity,)
+        twice = any(x in rivals and agree(own[0].facts.stresses, other) for x, other in named)
+        if twice or (subject != "chromaticity" if small else own[0].facts.quantity == "color"):
+            sentence = f"{block.place(0)}: this table names no quantity, and is not used."
+            account.leave(sentence, Gravity.UNDERMINES if twice else Gravity.NOTE)
+            continue
+        taken[block] = quantity
+        if small:
+            sentence = f"{block.sheet.source} does not say what its numbers are."
+            warn(f"{sentence} By their size they were taken as Δu'v'.", Gravity.UNDERMINES)
+    return [
+        v._replace(facts=v.facts._replace(quantity=taken[v.block]))
+        if v.facts.quantity in ("", "color")
+        else v
+        for v in values
+        if v.facts.quantity not in ("", "color") or v.block in taken
+    ]
 
 
 def _disagreement(mean: Value, tests: list[list[Value]]) -> float | None:
     """The mean that the readings give, if no fair choice of them gives the printed one."""
-    every = [value for test in tests for value in test]
+    every = [value for test in tests for value in test if not value.facts.control]
     own = [value for value in every if value.block is mean.block]
-    choices = [own, *tests, every]
-    choices += [
-        [v for v in every if v.facts.tags == mean.facts.tags],
-        [v for v in every if v.facts.group == mean.facts.group],
+    alike = [
+        v for v in every if (v.facts.tags, v.facts.group) == (mean.facts.tags, mean.facts.group)
     ]
+    slack = _MEAN_OF_RATIOS * abs(mean.value) * (mean.facts.quantity == "flux")
     found = []
-    for choice in choices if math.isfinite(mean.value) else ():
+    for choice in (own, *tests, every, alike) if math.isfinite(mean.value) else ():
         for scale in {value.facts.scale for value in choice}:
-            alike = [v for v in choice if v.facts.scale == scale and not v.facts.control]
-            numbers = np.array([v.value for v in alike if math.isfinite(v.value)])
-            if not numbers.size:
-                continue
-            rounding = _last_digit(mean.cell) + min(_last_digit(v.cell) for v in alike[:5])
-            tolerance = 0.51 * rounding + _MEAN_OF_RATIOS * abs(mean.value) * (
-                mean.facts.quantity in ("flux", "")
-            )
-            # Labs leave failed units out, or count them as dark.
-            counts = {numbers.size, len(alike), np.count_nonzero(numbers) or 1}
-            reads = [numbers.sum() / count for count in counts]
-            if any(
-                abs(read * f - mean.value) <= tolerance * max(f, 1)
-                for read in reads
-                for f in ((1,) if own else (1, 100, 0.01))
+            chosen = [value for value in choice if value.facts.scale == scale]
+            numbers = [v.value for v in chosen if math.isfinite(v.value) and v.value] or [0.0]
+            step = min(_last_digit(value.cell) for value in chosen[:5])
+            # Labs leave failed units out or count them as dark, and sum up fractions in percent.
+            for count, factor in itertools.product(
+                {len(numbers), len(chosen)}, (1,) if own else (1, 100)
             ):
-                return None
-            if own or (scale == mean.facts.scale and 0.5 < abs(reads[0] / (mean.value or 1)) < 2):
-                found.append(float(numbers.mean()))
+                rounding = 0.51 * (_last_digit(mean.cell) + step * factor)
+                if abs(factor * sum(numbers) / count - mean.value) <= rounding + slack:
+                    return None
+            read = sum(numbers) / len(chosen)
+            if own or (scale == mean.facts.scale and 0.5 < abs(read / (mean.value or 1)) < 2):
+                found.append(read)
     return found[0] if found else None
 
 
@@ -107,32 +128,21 @@ def _last_digit(cell: str) -> float:
 def real_units(table: xr.DataArray, source: str, account: Account) -> list[int]:
     """The positions of the units in a (unit, hours) table, less rows like "Set 1" or "Overall".
 
-    Such a row is named unlike all the others, and equals their mean or is one figure throughout.
+    Such a row is named unlike all the others, and equals their mean within its rounding.
     """
-    names = [str(name) for name in table["unit"].values]
-    reasons: dict[int, str] = {}
+    names, control = [str(name) for name in table["unit"].values], is_control(table)
+    means = []
     for condition in conditions_of(table):
         shapes = {at: _shape(names[at]) for at in condition.units.tolist()}
         usual = Counter(shapes.values()).most_common(1)[0][0]
         odd = [at for at, shape in shapes.items() if usual not in (shape, shape[:-1])]  # "7b", "7*"
-        alike = sorted(set(shapes).difference(odd))
-        for at in odd if len(alike) >= _FEWEST_UNITS * len(odd) else ():
-            row = table.values[at]
-            later = row[1:][~np.isnan(row[1:])]
-            if _is_mean(row, table.values[alike]):
-                reasons[at] = "is the mean of the other units"
-            elif (
-                later.size > 2
-                and later[0]
-                and (later == later[0]).all()
-                and "#" not in shapes[at].rpartition("/")[2]
-            ):
-                reasons[at] = "is one figure throughout, like a limit"
-    if "control" in table.coords:
-        reasons = {at: reason for at, reason in reasons.items() if not table["control"].values[at]}
-    for at, reason in sorted(reasons.items()):
-        account.leave(f"{source}: {names[at]!r} {reason}, and is not used.", Gravity.NOTE)
-    return [at for at in range(len(names)) if at not in reasons]
+        alike = table.values[sorted(set(shapes).difference(odd))]
+        if len(alike) >= _FEWEST_UNITS * len(odd):
+            means += [at for at in odd if not control[at] and _is_mean(table.values[at], alike)]
+    for at in means:
+        sentence = f"{source}: {names[at]!r} is the mean of the other units, and is not used."
+        account.leave(sentence, Gravity.NOTE)
+    return [at for at in range(len(names)) if at not in means]
 
 
 def _shape(name: str) -> str:

@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 from collections.abc import Sequence
 
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.tables import words
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block, Cells, Row
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated
-from spdshift.readers.tables.words import (
-    heading,
-    is_control_word,
-    is_measure,
-    is_role_word,
-    statistic_in,
-)
+from spdshift.readers.tables.words import heading, is_measure, is_role_word, statistic_in
 
 _MAX_TITLE = 300
 _MAX_LINES = 400
+_LONGEST_NAME = 40
 _SAME_STRESS = 3.0  # A nominal value and the measured one are one test.
 _AMBIENT_RANK = 2
 
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.IGNORECASE)
-
-
+_words = functools.partial(re.compile, flags=re.IGNORECASE)
 _IN_HOURS = _words(r"\d\s*k?(?:h|hrs?|hours?|days?|weeks?|小时|時間|시간)\b|hours?\W*\d")
 _OTHER_TIME = _words(r"\d:\d|\dh\d|integration|exposure|warm|calibrat|duration|interval|\bl[5-9]\d")
 _NAMES_A_UNIT = _words(
@@ -56,10 +49,10 @@ _LISTS = {
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)")
 _SETTING = _words(
-    r"\d(?<!19\d\d)\s*(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b[^,;]{0,9}?\d+\s*$"
+    r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b\D{,9}\d+$"
 )
 _OTHER_SUBJECT = _words(
-    r"(?<!high.)\b(?:cct|cri|colou?r temp|wavelength|efficacy|power fac)|色[温溫]"
+    r"(?<!high.)\b(?:cct|cri|colou?r temp|wavelength|efficacy|power f)|色[温溫]"
 )
 _PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
 _POWER = _words(r"(?:^|input |electrical )power(?:$| *[,(])|power \(m?w\)|功率")
@@ -74,8 +67,6 @@ def title_of(sheets: Sequence[Cells]) -> str:
 
 def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) -> list[Facts]:
     """What the lines of text state about each block of a sheet, whose name states `around`."""
-    if not blocks:
-        return []
     sheet, end = blocks[0].sheet, max(block.lines[-1] for block in blocks) + 1
     lines = [statements(block.titles) for block in blocks]
     footer = statements(sheet.rows[end : end + _MAX_LINES])
@@ -83,7 +74,10 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
     for block, own in zip(blocks, lines, strict=True):
         before = stated[-1]._replace(title=text_of(block.titles) or stated[-1].title)
         stated.append(_title_facts(own, before, account, alone=len(blocks) == 1))
-    stated = [facts._replace(title=f"{around.title}\n{facts.title}") for facts in stated[1:]]
+    outer = Facts(group=around.group)
+    stated = [f._replace(title=f"{around.title}\n{f.title}").within(outer) for f in stated[1:]]
+    for line in filter(_is_unused, itertools.chain(*lines, footer)):
+        account.leave_among(f"{sheet.source}, lines", line)
     for name, given in zip(STRESSES, account.stresses, strict=True):
         found = [_stress_in(own, name) for own in lines]
         # The air's temperature counts only for want of any other.
@@ -105,15 +99,22 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
     return stated
 
 
+def _is_unused(line: str) -> bool:
+    """Whether a line holds a number, but states no time, stress, count or quantity."""
+    if not any(map(str.isdigit, line)):
+        return False
+    stresses = any(_stress_in([line], name)[0] < _AMBIENT_RANK for name in STRESSES)
+    return not stresses and _title_facts([line], Facts(), Account(), alone=True) == Facts()
+
+
 def cover_facts(sheets: Sequence[Cells]) -> Facts:
     """The stresses that sheets without a table state, where they state only one of each."""
     lines = [line for sheet in sheets for line in statements(sheet.rows[:_MAX_LINES]) if line]
     facts = Facts()
     for name in STRESSES:
         rank, values = _stress_in(lines, name)
-        facts = facts.stating(
-            name, values[0] if len(values) == 1 and rank < _AMBIENT_RANK else None
-        )
+        if len(values) == 1 and rank < _AMBIENT_RANK:
+            facts = facts.stating(name, values[0])
     return facts
 
 
@@ -130,11 +131,8 @@ def statements(rows: Sequence[Row]) -> list[str]:
             unfinished = bool(phrases) and not re.search(r"\d\s*°?\s*[^\W\d]+$", phrases[-1])
             is_value = re.match(r"[-−<>≤≥]?\s?\d", cell) or is_measure(cell)
             if unfinished and (is_value or phrases[-1].endswith(":") or is_role_word(phrases[-1])):
-                phrases[-1] += (
-                    f": {cell}"
-                    if is_value and phrases[-1][-1] != ":" and not is_measure(cell)
-                    else f" {cell}"
-                )
+                bare = is_value and phrases[-1][-1] != ":" and not is_measure(cell)
+                phrases[-1] += f": {cell}" if bare else f" {cell}"
             else:
                 phrases.append(cell)
         lines += [_MEASURE_FIRST.sub(r"\2 \1", phrase[:_MAX_TITLE]) for phrase in phrases] or [""]
@@ -198,6 +196,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
             facts = as_stated(facts, role)
         only_a_time = not stated.unit and not re.search("time|zeit", line, re.IGNORECASE)
         timed = (only_a_time or _IN_HOURS.search(line)) and not _OTHER_TIME.search(line)
+        timed = timed and len(stated.unit) < _LONGEST_NAME  # and no sentence
         if (timed or line.lower().startswith("initial")) and stated.hours is not None:
             facts = facts._replace(hours=stated.hours, header="" if timed else "initial")
         for part in re.split(r"[,;]\s", line):
@@ -210,7 +209,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
                 facts = facts._replace(sample_size=float(counted[1]))
         if of_set := _NAMES_A_SET.search(line):
             tags[re.sub("dataset", DATA_SET, of_set[1].lower())] = of_set[2]
-        facts = facts._replace(control=True) if is_control_word(stated.unit) else facts
+        facts = facts._replace(control=True) if words.is_control_word(stated.unit) else facts
         names.append(stated.unit)
     # A title's words are a name where they say so, or where they tell stacked tables apart.
     if said := [match for name in names if (match := _NAMES_A_UNIT.match(name))]:
@@ -237,11 +236,8 @@ def subject_in(line: str) -> str:
         or (len(quantity) == 1 and len(stated.unit) > 12)
         or (quantity == "life" and len(stated.unit) > 3 and not re.search(r"\(h\w*\)", line))
     )
-    return (
-        ""
-        if vague or quantity == "several" or _SETTING.search(line) or len(line) > 120
-        else quantity
-    )
+    unclear = vague or quantity == "several" or len(line) > 120
+    return "" if unclear or _SETTING.search(line) else quantity
 
 
 def _with_subject(facts: Facts, line: str, stated: Facts) -> Facts:
@@ -250,12 +246,7 @@ def _with_subject(facts: Facts, line: str, stated: Facts) -> Facts:
     if stated.quantity == "several" and len(line) <= 120:
         return facts._replace(quantity="", scale="", kind="")
     quantity = subject_in(line)
-    if (
-        not quantity
-        and stated.scale == "relative"
-        and not re.search(r"\d ?%", line)
-        and not stated.quantity
-    ):
+    if stated.scale == "relative" and not stated.quantity and not re.search(r"\d ?%", line):
         return facts._replace(scale="relative")
     if not quantity or (quantity == "color" and facts.quantity.startswith("delta")):
         return facts
