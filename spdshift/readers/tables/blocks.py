@@ -183,7 +183,8 @@ def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
         return named and len(row) > 4 and is_axis(row) and bool(below)
     if not row[0] and below and any(other[0] for other in below[:2]) and (last or not keyed):
         return True  # Only a header has a blank over a key column.
-    return not (keyed and row[0]) and not (announced and row[0]) and is_axis(row[1:], bare=True)
+    headed = keyed or announced or (len(last) == len(row) < 5 and all(last))
+    return not (headed and row[0]) and is_axis(row[1:], bare=True)
 
 
 def _announces_data(row: Row) -> bool:
@@ -205,6 +206,8 @@ def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> b
         return False
     if wide and role_of(wide[-1][0]) == "group" and any(map(is_role_word, wide[-1][1:])):
         return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
+    if wide and len(body) > 1 and len(wide[-1]) == min(map(len, body)) > 2:
+        return any(map(is_numeric, wide[-1]))  # a header in unknown words
     width = len(last_header[-1]) if last_header else 0
     return all(
         sum(map(is_numeric, row)) <= 2

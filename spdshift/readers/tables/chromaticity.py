@@ -29,7 +29,11 @@ _COLORS = (*(name for pair in _PAIRS for name in pair), "delta_uv", "duv")
 CHROMATICITY = frozenset({*_COLORS, "color", *FLUX})
 _SHOWN = {"delta_uv": "Δu'v'", "delta_u": "Δu'", "delta_v": "Δv'", "delta_x": "Δx", "delta_y": "Δy"}
 _LARGEST_SHIFT = 0.1  # fourteen times the usual limit
-_SCALE = re.compile(r"(?:10\s?\^?\s?\(?-?|10⁻|1e-?0?)([34³⁴])(?!\d)|[×x*] ?1(0{3,4})(?!\d)", re.I)
+_SCALE = re.compile(
+    r"(?<![\d.])(?:10 ?(?:\^ ?\(?-?|[-⁻]|(?=[³⁴]))|1e-?0?)([34³⁴])(?!\d)"
+    r"|(?<![a-z])[×x*] ?1(0{3,4})(?!\d| ?h)",
+    re.IGNORECASE,
+)
 _CURE = "Head the columns u' and v', x and y, Δu' and Δv', or Δu'v'."
 
 
@@ -83,7 +87,7 @@ def _tables(values: Sequence[Value], roster: Roster) -> Tables:
 
 @functools.lru_cache(maxsize=256)
 def _divisor(header: str, title: str) -> int:
-    scale = _SCALE.search(f"{header} {title.rpartition(chr(10))[2]}")
+    scale = _SCALE.search(" ".join([header, *title.splitlines()[-3:]]))
     return int(10 ** (len(scale[2]) if scale[2] else 3 if scale[1] in "3³" else 4)) if scale else 1
 
 

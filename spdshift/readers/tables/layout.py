@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -217,6 +218,12 @@ def column_facts(
                 upper = upper._replace(group=upper.unit, tags=(("heading", upper.unit),))
             facts[column] = own._replace(header=cell).within(upper)
         known |= {"hours"} if any(f.hours for f in stated.values()) else set()
+    # A heading that is centered, but not merged, also spans the earlier times of its run.
+    for right, left in itertools.pairwise(reversed(columns if len(block.header) > 1 else [])):
+        own, later = facts[left], facts[right]
+        headed = any(facts_in(cell, measured=True).quantity for cell in block.stack(left))
+        if not headed and later.quantity and 0 < (own.hours or 0) < (later.hours or 0):
+            facts[left] = own._replace(quantity=later.quantity, scale=later.scale, kind=later.kind)
     return facts
 
 

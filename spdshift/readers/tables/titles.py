@@ -35,7 +35,7 @@ _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
     r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d|photometr|junction"
     r"|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)|measured at"
-    r"|measur\w*t (?:curr|temp|cond))"
+    r"|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
 # "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
@@ -94,6 +94,9 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
             values = _from_below([*lines[1:], footer], name, sheet) or values
         latest = getattr(around, name)
         for at, own_values in enumerate(values):
+            sets = {dict(facts.tags).get(DATA_SET) for facts in stated[max(at - 1, 0) : at + 1]}
+            if name == "temperature" and len(sets - {None}) > 1:  # It is not the last set's.
+                latest = getattr(around, name)
             latest = own_values[-1] if own_values else latest
             stated[at] = stated[at].stating(name, latest)
     return stated

@@ -1,0 +1,218 @@
+"""What the user states about a table, and the account that comes back."""
+
+import json
+
+import numpy as np
+import pytest
+
+from spdshift import (
+    InputError,
+    SpdshiftWarning,
+    as_study,
+    colorimetry,
+    read_chromaticity,
+    read_lives,
+    read_lumens,
+    read_study,
+)
+from spdshift.cli.dry_run import understanding_lines
+from spdshift.jobs.reading import Hints, column_roles, understanding
+from studies.planted import HOURS, NM, READINGS, TRUTH, export, write, write_workbook
+
+pytestmark = pytest.mark.filterwarnings("error::spdshift.SpdshiftWarning")
+FLUX = np.outer(range(100, 106), [1, 0.99, 0.97])
+READERS = pytest.mark.parametrize("read", [read_lumens, read_chromaticity])
+
+
+@pytest.fixture
+def table(tmp_path):
+    def table(header="Unit,Hours,Flux,Δu'v'", names="ABCDEF", **extra):
+        rows = [
+            [
+                name,
+                hours,
+                FLUX[n, p],
+                hours / 1e6 * (1 + n**2),
+                *(cells[n] for cells in extra.values()),
+            ]
+            for n, name in enumerate(names)
+            for p, hours in enumerate(HOURS)
+        ]
+        return write(tmp_path / "table.csv", [[*header.split(","), *extra], *rows])
+
+    return table
+
+
+def test_roles_can_be_stated(table):
+    path = table("Ding,Alter (days),Helligkeit,Abstand", Ofen=[85] * 6)
+    with pytest.raises(InputError, match="--column"):
+        read_lumens(path)
+    columns = column_roles(
+        ["alter (days)=hours", "Helligkeit=flux", "column 4=delta_uv", "Ofen=temperature"]
+    )
+    color = read_chromaticity(path, columns=columns)
+    np.testing.assert_allclose(color["flux"], FLUX)
+    assert color["hours"].values.tolist() == [24 * hours for hours in HOURS]
+    assert (color["delta_uv"].values[0, 1], set(color["temperature"].values)) == (0.001, {85})
+
+
+@pytest.mark.parametrize(
+    ("hints", "message"),
+    [
+        ({"columns": {"Hour": "hours"}}, "called 'hour'. The columns are: Unit, Hours"),
+        ({"columns": {"Hours": "age"}}, "cannot be 'age'. Choose from unit"),
+        ({"group_by": ["Lot"]}, "no column is called 'lot'"),
+        ({"control": "REF*"}, "No unit is named like"),
+        ({"humidity": 120}, "cannot be 120"),
+    ],
+)
+def test_a_hint_that_fits_nothing_is_refused(table, hints, message):
+    with pytest.raises(InputError, match=message):
+        read_lumens(table(), **hints)
+
+
+@READERS
+@pytest.mark.parametrize("header", ["Phosphor", "Lot"])
+def test_a_column_that_splits_the_units(table, read, header):
+    path = table(**{header: ["red"] * 3 + ["green"] * 3})
+    with pytest.warns(SpdshiftWarning, match="green, red.*--group-by.*may change the result"):
+        assert "group" not in read(path).coords
+    assert read(path, group_by=[header])["group"].values.tolist() == ["red"] * 3 + ["green"] * 3
+    assert "group" not in read(path, columns={header: "ignore"}).coords
+
+
+def test_sheets_can_be_groups_or_be_ignored(tmp_path):
+    rows = [
+        ["Unit", "0 h", "1000 h", "2000 h"],
+        *([n, *row] for n, row in enumerate(FLUX.tolist())),
+    ]
+    path = write_workbook(tmp_path / "a.xlsx", {"old": rows[:3], "new": rows})
+    assert (
+        read_lumens(path, group_by=["sheet"])["group"].values.tolist() == ["old"] * 2 + ["new"] * 6
+    )
+    assert read_lumens(path, columns={"new": "ignore"}).sizes["unit"] == 2
+
+
+@READERS
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"Control": ["no"] * 4 + ["yes"] * 2},
+        {"Type": ["aged"] * 4 + ["control"] * 2},
+        {"Temperature": [85] * 4 + ["unaged"] * 2},
+    ],
+)
+def test_a_column_may_mark_the_controls(table, read, extra):
+    assert read(table(**extra))["control"].values.tolist() == [False] * 4 + [True] * 2
+
+
+@READERS
+def test_controls_by_name(table, read):
+    path = table(names=["A1", "A2", "A3", "A4", "REF1", "C9"])
+    with pytest.warns(SpdshiftWarning, match="REF1 count as aged"):
+        assert "control" not in read(path).coords
+    assert read(path, control="ref*, C9")["control"].values.tolist() == [False] * 4 + [True] * 2
+
+
+def test_a_folder_of_spectra_with_controls_gives_flux(tmp_path):
+    for unit, name, time, hours in READINGS:
+        export(
+            tmp_path / ("controls" if unit == 2 else "85C 60%RH") / f"{name}_{hours}h.csv",
+            TRUTH[unit, time],
+        )
+    study, flux = read_study(tmp_path), read_lumens(tmp_path)
+    np.testing.assert_array_equal(flux["humidity"], [60, 60, np.nan])
+    assert flux["control"].values.tolist() == [False, False, True]
+    np.testing.assert_allclose(flux, colorimetry(study)["flux"])
+    np.testing.assert_allclose(read_lumens(tmp_path, quantity="radiant"), np.trapezoid(TRUTH, NM))
+
+
+@READERS
+def test_humidity_is_a_stress(table, read):
+    assert read(table(RH=[30] * 3 + [85] * 3))["humidity"].values.tolist() == [30] * 3 + [85] * 3
+    assert set(read(table(), humidity=60)["humidity"].values) == {60}
+
+
+def test_lives_take_the_same_hints(tmp_path):
+    rows = [["Ding", "Stopp", "Wert"], *([n, h, 9000 + h] for n in "AB" for h in (500, 900))]
+    lives = read_lives(write(tmp_path / "a.csv", rows), columns={"Stopp": "hours"}, control="B")
+    assert (lives.values.tolist(), lives["control"].values.tolist()) == ([[9500, 9900]] * 2, [0, 1])
+
+
+@pytest.mark.parametrize("control", ["A3", [False, False, True]])
+def test_as_study_takes_humidity_and_controls(control):
+    study = as_study(TRUTH, NM, hours=HOURS, unit=["A1", "A2", "A3"], humidity=85, control=control)
+    assert study["control"].values.tolist() == [False, False, True]
+    assert study["humidity"].values.tolist() == [85] * 3
+
+
+def test_a_status_marks_a_unit_as_failed(tmp_path):
+    rows = [
+        ["unit", "hours", "flux", "Δu'v'", "status"],
+        ["A", 0, 100, 0, "ok"],
+        ["A", 500, "", "", "failed"],
+        ["B", 0, 90, 0, "ok"],
+        ["B", 500, 89, 0.001, "ok"],
+    ]
+    assert read_lumens(write(tmp_path / "a.csv", rows)).values.tolist() == [[100, 0], [90, 89]]
+
+
+def test_most_units_failed_and_no_flux_to_show_it(tmp_path):
+    rows = [["Δu'v'", "0 h", "500 h"], ["A", 0, "failed"], ["B", 0, "failed"], ["C", 0, 0.001]]
+    with pytest.warns(SpdshiftWarning, match="2 of 3 units are marked as failed"):
+        read_chromaticity(write(tmp_path / "a.csv", rows))
+
+
+def test_nothing_with_numbers_is_dropped_in_silence(tmp_path):
+    rows = [
+        ["Oven 12"],
+        ["85 °C"],
+        ["Unit", "CCT", "0 h", "500 h", "Final"],
+        ["A", 3000, 100, 99, 98],
+        ["B", 3010, 90, 88, 87],
+        ["Max", 3010, 100, 99, 98],
+    ]
+    with pytest.warns(SpdshiftWarning, match="'Final' is no time.*may change the result"):
+        flux = read_lumens(
+            write_workbook(tmp_path / "a.xlsx", {"Data": rows, "Log": [["Door", 2]]})
+        )
+    unused = " ".join(flux.attrs["unused"])
+    assert all(name in unused for name in ("'Oven 12'", "'CCT'", "'Final'", "'Max'", "'Log'"))
+    assert "85" not in unused.replace(str(tmp_path), "")
+    roles = {each["column"]: each["role"] for each in flux.attrs["roles"]}
+    assert roles == {
+        "Unit": "unit",
+        "CCT": "ignore",
+        "0 h": "reading",
+        "500 h": "reading",
+        "Final": "ignore",
+    }
+
+
+@pytest.mark.parametrize(
+    ("subject", "holds"), [("study", "chromaticity"), ("flux", "luminous flux")]
+)
+def test_the_dry_run(table, subject, holds):
+    path = table(Temp=[55] * 3 + [85] * 3, CCT=range(3000, 3006))
+    hints = Hints(control="F", stresses={"85 °C": {"temperature": 105, "humidity": 85}})
+    entry = json.loads(json.dumps(understanding([path], hints, subject)))
+    assert entry["holds"].startswith(holds)
+    assert {each["condition"]: each["units"] for each in entry["conditions"]} == {
+        "55 °C": ["A", "B", "C"],
+        "105 °C, 85 % RH": ["D", "E"],
+    }
+    screen = " ".join(" ".join(understanding_lines(entry)).split())
+    assert all(text in screen for text in ("Controls: F", "temperature Temp", "not used:", "'CCT'"))
+
+
+def test_the_dry_run_shows_the_roles_of_a_table_that_it_refuses(table):
+    entry = understanding([table("Unit,Hours,Foo,Bar")], Hints(), "flux")
+    assert "any of 'Foo', 'Bar'" in entry["error"]
+    assert [each["role"] for each in entry["roles"]] == ["unit", "hours", "ignore", "ignore"]
+
+
+@READERS
+def test_3000_units_each_at_its_own_hour_are_refused(tmp_path, read):
+    rows = ([f"U{n}", p * (1000 + n / 100), 100 - p, p / 1e3] for n in range(3000) for p in (0, 1))
+    with pytest.raises(InputError, match="over the limit of 2,000,000 units × times"):
+        read(write(tmp_path / "a.csv", [["unit", "hours", "flux", "Δu'v'"], *rows]))
