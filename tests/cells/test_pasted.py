@@ -92,6 +92,7 @@ def test_an_empty_cell_in_columns_of_fixed_width(read, header):
     [
         (f"No. 0 h 1000 h 2000 h\n{BODY}4 100.1 98.3\n", "line 5 has 2 values"),
         (f"No. 0 h 1000 h 2000 h\n{BODY}Page 2\n4 100.1 98.3\n", "line 6 has 2 values"),
+        ("\n".join(["0 h", "1,000 h", "2,000 h", *BODY.split()]), "one cell on each line"),
         (f"unit flux u v\n{BODY}4 100.1 98.3\n", "line 5 has 2 values"),
         (f"No. 0 h 500 h 1000 h 2000 h\n{BODY}", "line 1: the header does not match the 3"),
         ("No. 1000 h 2000 h 3000 h\n1 100.4 99.5 98.1 97.7\n", "line 1: the header does not"),
@@ -106,3 +107,10 @@ def test_what_could_shift_a_column_is_refused(read, text, cause):
 def test_a_wrapped_name_of_a_summary_row(read, wrapped):
     rows = read(f"No. 0 h 1000 h 2000 h\n{BODY}" + wrapped.format("0.4 0.2 0.1")).rows
     assert [row for row in rows[4:] if row] == [["st dev", "0.4", "0.2", "0.1"]]
+
+
+def test_a_running_head_that_ends_under_a_column_is_no_row(read):
+    body = "1    100.4     99.5     98.1\n2    101.2     99.0     98.4\n"
+    assert read(f"No. 0 h 1000 h 2000 h\n{body}Report number  0042").rows[-1] == [
+        "Report number 0042"
+    ]

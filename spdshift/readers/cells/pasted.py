@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from spdshift.core.errors import InputError
-from spdshift.readers.cells.numbers import decimal_mark
-from spdshift.readers.cells.pasted_header import header_rows, hours_in
+from spdshift.readers.cells.numbers import decimal_mark, is_number
+from spdshift.readers.cells.pasted_header import header_rows, hours_in, is_hours
 from spdshift.readers.cells.pdf.page import CONDITION, is_placeholder, is_value, shape
 from spdshift.readers.cells.sheet import Sheet, listed
 
@@ -32,6 +32,21 @@ class _Row:
     name: str
     values: list[str]
     spans: list[_Span]  # of the values, in characters
+
+
+def refuse_cell_per_line(text: str, source: str) -> None:
+    """Some viewers copy each cell of a table to a line of its own, which loses the rows."""
+    lines = [line for line in map(str.strip, text[:20_000].split("\n")[:600]) if line]
+    short = [line for line in lines if len(line) < 16]
+    if sum(map(is_hours, short)) >= 3 and 2 * sum(map(_is_lone_number, short)) > len(lines):
+        raise InputError(
+            f"{source} has one cell on each line, so its rows and columns are lost. Give the PDF "
+            "itself, or save the table as CSV."
+        )
+
+
+def _is_lone_number(line: str) -> bool:
+    return " " not in line and is_number(line.removesuffix("%"))
 
 
 def realigned(sheet: Sheet, text: str) -> Sheet:
@@ -114,7 +129,8 @@ def _split_table(
     for run in runs:
         columns = _columns([row for row in run if len(row.values) == width], lines)
         for row in run:
-            cells = _placed(row, width, columns)
+            known = shape(row.name) in names or _SUMMARY.match(row.name) or len(row.values) > 2
+            cells = _placed(row, width, columns if known else [])
             if cells is not None:
                 rows[row.at] = [row.name, *cells]
             elif _SUMMARY.match(row.name):

@@ -29,6 +29,11 @@ _INITIAL = re.compile(
 _LONGEST = 2000  # characters
 
 
+def is_hours(text: str) -> bool:
+    """Whether `text` is one heading such as "1000 h"."""
+    return _HOURS.fullmatch(text) is not None
+
+
 def hours_in(line: str) -> list[re.Match[str]]:
     """The headings in `line`, if it is a header of hours."""
     if len(line) > _LONGEST:

@@ -14,7 +14,7 @@ from spdshift.readers.cells.numbers import (
     decimal_mark,
     is_number,
 )
-from spdshift.readers.cells.pasted import realigned
+from spdshift.readers.cells.pasted import realigned, refuse_cell_per_line
 from spdshift.readers.cells.pdf.report import is_pdf, pdf_sheet
 from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.cells.workbook import is_workbook, read_workbook
@@ -31,6 +31,7 @@ def read_sheets(path: str | os.PathLike[str]) -> list[Sheet]:
     if is_workbook(data):
         return workbook_sheets(data, source, percents=True)
     text = decode(data, source)
+    refuse_cell_per_line(text, source)
     sheets = text_sheets(text, source)
     if sheets[0].delimiter == SPACES and not sheets[0].name:
         return [realigned(sheets[0], text)]
