@@ -367,3 +367,26 @@ def test_a_wrapped_label_keeps_its_value(printed):
         ["Flux"],
         *ROWS,
     ]
+
+
+def test_captions_under_their_tables(printed):
+    blocks = [TABLE, "Table 1: 55 °C", TABLE, "Table 2: 85 °C"]
+    assert printed(blocks).rows == [["Table 1: 55 °C"], *ROWS, ["Table 2: 85 °C"], *ROWS]
+
+
+def test_titles_left_at_the_foot_of_a_page_head_the_next_table(drawn):
+    def page(title):
+        return lambda canvas: (grid(canvas), canvas.drawString(50, 60, title))
+
+    sheet = drawn(page("At 85 °C"), page("At 105 °C"), page(""))
+    assert sheet.rows == [*ROWS, ["At 85 °C"], *ROWS, ["At 105 °C"], *ROWS]
+
+
+def test_headings_that_stand_on_end(drawn):
+    def draw(canvas):
+        grid(canvas, BODY)
+        canvas.rotate(90)
+        for at, heading in enumerate(HEADER):
+            canvas.drawString(512, -103 - 50 * at, heading)
+
+    assert drawn(draw).rows == ROWS

@@ -15,6 +15,7 @@ from spdshift.readers.cells.pdf.header_lines import header_lines
 from spdshift.readers.cells.pdf.page import CONDITION, Column, Line
 from spdshift.readers.cells.pdf.text import text_rows
 
+_CAPTION = re.compile(r"(?:table|tabelle|tableau|tab\.|表) ?\d", re.IGNORECASE)
 _CONTINUED = re.compile(
     r"\W*(?:\bcont(?:inued|'d|’d|d|\b)(?: (?:on|from) \w+ page)?"
     r"|fortsetzung|suite|[续續]表?|続き)\W*",
@@ -28,7 +29,9 @@ class _Table:
     columns: list[Column]
     titles: set[str]  # the text above it, and at the top of its pages
     page: int
+    start: int  # its first row
     label: str = ""  # beside the rows that were added last
+    printed: list[tuple[str, int]] = field(default_factory=list)  # its headings, and their places
     names: set[str] = field(default_factory=set)
 
 
@@ -40,6 +43,7 @@ class Flow:
     pages: list[int] = field(default_factory=list)
     table_rows: dict[int, int] = field(default_factory=dict)  # of the longest table on each page
     unplaced: list[Line] = field(default_factory=list)  # rows that fit under no header or label
+    _starts: dict[int, int] = field(default_factory=dict)  # of each table, by the row after it
     _table: _Table | None = None
     _text: list[Line] = field(default_factory=list)  # since the last table
     _heads: list[Line] = field(default_factory=list)  # held back while a table runs on
@@ -52,6 +56,14 @@ class Flow:
     def finish(self) -> None:
         self._end_table()
         self._add_text(self._text)
+        self._raise_captions()
+
+    def _raise_captions(self) -> None:
+        """If every "Table 3: 85 °C" is printed under its table, move each above it."""
+        captions = [at for at, row in enumerate(self.rows) if row and _CAPTION.match(row[0])]
+        if max(self._starts, default=0) in captions and self._starts.keys() >= set(captions):
+            for at in captions:
+                self.rows.insert(self._starts[at], self.rows.pop(at))
 
     def _add_lines(self, lines: list[Line]) -> None:
         done = 0
@@ -84,8 +96,12 @@ class Flow:
     def _add_body(self, heading: list[Line], body: Body) -> None:
         page, text, self._text = body.rows[0].page, self._text, []
         table = self._table if self._table and page - self._table.page <= 1 else None
-        header = header_rows(heading, body)
-        labels = _take_labels(header, body)
+        printed = [(each.text, round(each.left)) for line in heading for each in line.phrases]
+        # A repeated header is not placed anew: the few rows under it may not show its columns.
+        known = table and not table.label and printed == table.printed
+        repeated = known and table and _matched(body.columns, table.columns)
+        header = [] if repeated else header_rows(heading, body)
+        labels = [""] * len(body.rows) if repeated else _take_labels(header, body)
         columns: Sequence[Column | None] = body.columns
         news = [line for line in text if not table or _is_news(line, table)]
         if table and not header:
@@ -101,12 +117,11 @@ class Flow:
             if page != table.page:
                 self._heads = [line for line in text if line.page == page and line.running]
         elif heading or any(CONDITION.search(line.text) for line in news):
-            table = self._start_table(
-                text, header, body.columns if heading else table.columns, page
-            )
+            own = body.columns if heading and not repeated else table.columns
+            table = self._start_table(text, header, own, page)
         else:
             self._add_text(news)
-        table.page = page
+        table.page, table.printed = page, table.printed or printed
         for row, label, line in zip(rows, labels, body.rows, strict=True):
             if label and label != table.label:
                 self._label(table, label, page)
@@ -123,10 +138,11 @@ class Flow:
         self._end_table()
         self._add_text([line for line in self._heads if line.page == page] + text)
         self._heads = []
+        start = len(self.rows)
         for row in header:
             self._add(row, page)
         own = {_title(line) for line in text if line.page == page or line in text[-3:]}
-        self._table = _Table(header, columns, own | self._top, page)
+        self._table = _Table(header, columns, own | self._top, page, start)
         return self._table
 
     def _label(self, table: _Table, label: str, page: int) -> None:
@@ -142,7 +158,8 @@ class Flow:
 
     def _end_table(self) -> None:
         if self._table:
-            self._add([], self.pages[-1])
+            self._add([], self.pages[-1] if self.pages else self._table.page)
+            self._starts[len(self.rows)] = self._table.start
 
     def _add_text(self, lines: list[Line]) -> None:
         for row, page in text_rows(lines):

@@ -12,11 +12,19 @@ from statistics import median
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.readers.cells.pdf.page import Box, Drawing, Glyph, Line, Phrase, is_value
+from spdshift.readers.cells.pdf.page import (
+    Box,
+    Drawing,
+    Glyph,
+    Line,
+    Phrase,
+    is_placeholder,
+    is_value,
+)
 
 # Distances are in ems, the size of the font. A blank is 0.22 to 0.33 em, or 0.6 in Courier.
 _WITHIN_WORD = 0.19
-_WITHIN_PHRASE = 0.45
+_WITHIN_PHRASE = 0.36
 _WIDEST_BLANK = 0.68
 _SAME_LINE = 0.4
 _SKEW_DEGREES = 2
@@ -198,6 +206,8 @@ def phrases_of(words: list[Phrase]) -> list[Phrase]:
 
 def _is_one_phrase(before: str, word: Phrase, gap: float) -> bool:
     if gap > (_WIDEST_BLANK if word.spaced else _WITHIN_PHRASE):
+        return False
+    if is_placeholder(word.text) and is_value(before):
         return False
     if not word.text.lstrip("-−")[:1].isdigit():
         return True

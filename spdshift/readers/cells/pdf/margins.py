@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 
-from spdshift.readers.cells.pdf.body import find_bodies
+from spdshift.readers.cells.pdf.body import find_bodies, is_data
 from spdshift.readers.cells.pdf.header_lines import header_lines
 from spdshift.readers.cells.pdf.page import CONDITION, Line, Phrase, shape
 
@@ -37,6 +37,8 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
     for line in (line for head, foot in edges for line in (*head, *foot)):
         where[shape(line.text)].append(line)
     varied = _varied_stresses(edges)
+    # The last lines of a page may be the title of the next page's table, but not on the last one.
+    last = max((x.page for lines in pages for x in lines if x.phrases and is_data(x)), default=0)
     dropped: dict[Line, None] = {}
     moved: set[Line] = set()
     for lines, (head, foot) in zip(pages, edges, strict=True):
@@ -45,11 +47,12 @@ def without_margins(pages: list[list[Line]]) -> tuple[list[list[Line]], list[str
             for line in filter(lambda line: line.phrases, edge):
                 alike = [each for each in where[shape(line.text)] if abs(each.y - line.y) < 2]
                 same = sum(each.text == line.text for each in alike)
-                line.running = len(alike) >= max(2, 0.5 * len(pages))
+                sure = edge is head or line in numbered or any(each.page >= last for each in alike)
+                line.running = sure and len(alike) >= max(2, 0.5 * len(pages))
                 stated = {unit[0].lower() for _, unit in _STRESS.findall(line.text)}
                 # What stays the same while the titles change is a rating, and no test condition.
                 rating = stated and stated <= varied and same >= max(2, len(pages) - 1)
-                title = not rating and edge is head and _is_title(line, head, lines)
+                title = not rating and (_is_title(line, head, lines) if edge is head else not sure)
                 if not rating and _STATES.search(line.text):
                     if edge is not head and (line.running or line in numbered):
                         moved.add(line)
