@@ -39,7 +39,7 @@ _COARSE_LINES_NM = np.array([*_LINES_NM, *_OTHER_LASERS_NM, *_OTHER_LAMPS_NM])
 
 def markers_in(values: Floats) -> Bools | None:
     """Where `values` holds a marker in place of a measurement; None if nowhere."""
-    if not values.size or (values.min() > -1 and values.max() < _NINES[0]):
+    if not np.count_nonzero(values <= -1) and not np.count_nonzero(values >= _NINES[0]):
         return None
     marked = np.zeros(values.shape, dtype=bool)
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)

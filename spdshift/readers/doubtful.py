@@ -81,7 +81,8 @@ def check_spectra(wavelength: Floats, values: Floats, name: Namer, times: int = 
 def gaps_in_words(gaps: list[tuple[str, Floats, int]]) -> tuple[str, Gravity]:
     """Each gap is a reading's name, its wavelengths, and the last point before the gap."""
     spans = [
-        f"{name} has nothing between {nm[at]:g} and {nm[at + 1]:g} nm" for name, nm, at in gaps
+        f"{name} has no wavelengths between {nm[at]:g} and {nm[at + 1]:g} nm"
+        for name, nm, at in gaps
     ]
     wide = any(nm[at + 1] - nm[at] > _HARMLESS_GAP_NM for _, nm, at in gaps)
     return listed(spans, 3), Gravity.UNDERMINES if wide else Gravity.NOTE

@@ -6,6 +6,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.artifacts import grid_gaps
 from spdshift.readers.instruments.axis import MAX_STEP_NM, MIN_POINTS
 from spdshift.readers.instruments.select import Series
 from spdshift.readers.limits import MAX_POINTS
@@ -112,7 +113,8 @@ def _check_coverage(grid: Floats, values: Floats, source: str) -> None:
     """Warn where light is plainly missing: at a hole in the grid, or beyond its ends."""
     steps = grid[1:] - grid[:-1]
     at = int(steps.argmax())
-    if steps[at] > MAX_STEP_NM and grid[at] < SEEN_NM[1] and grid[at + 1] > SEEN_NM[0]:
+    hole = steps[at] > MAX_STEP_NM and grid[at] < SEEN_NM[1] and grid[at + 1] > SEEN_NM[0]
+    if hole and at not in grid_gaps(grid, values):  # which the screen reports
         warn(
             f"{source} has no wavelengths between {grid[at]:g} and {grid[at + 1]:g} nm.",
             Gravity.UNDERMINES,

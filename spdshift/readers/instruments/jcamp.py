@@ -29,6 +29,8 @@ _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _PACKED = re.compile(rf"{_PLAIN}(?:[eE][-+]\d\d+)?|[@%A-Za-s]\d*\.?\d*|[^\s,;]")
 _UNPACKED = re.compile(rf"{_PLAIN}(?:[eE][-+]?\d+)?|[^\s,;]")
 _PACKED_LETTER = re.compile(r"[@%A-DF-Za-df-s]")
+# An exponent of x is followed by a plain number; a packed 5 or -5 is not.
+_FIVE_AFTER_X = re.compile(r"[\d.]+ ?[eE]\d+(?!\d*[\s,]+[-+.\d])")
 _SQUEEZED = dict(zip("ihgfedcba@ABCDEFGHI", range(-9, 10), strict=True))
 _DIFFERENCES = dict(zip("rqponmlkj%JKLMNOPQR", range(-9, 10), strict=True))
 _REPEATS = dict(zip("STUVWXYZs", range(1, 10), strict=True))
@@ -173,11 +175,7 @@ def _evenly_spaced(records: _Records, lines: list[Line]) -> tuple[Floats, Floats
     first, last = records.number("FIRSTX"), records.number("LASTX")
     if first is None or last is None:
         raise InputError(f"{records.place()}: JCAMP-DX needs ##FIRSTX and ##LASTX. Add them.")
-    # A table of numbers with exponents has no E that follows the line's x at once.
-    packed = any(
-        _PACKED_LETTER.search(text) or re.match(r"[\d.]+ ?[eE]\d+(?!\d*\s+[-+.\d])", text)
-        for _, text in lines
-    )
+    packed = any(_PACKED_LETTER.search(text) or _FIVE_AFTER_X.match(text) for _, text in lines)
     y: list[float] = []
     starts, repeats_last = [], False
     for number, text in lines:

@@ -103,10 +103,11 @@ def _columns(body: str, delimiter: str, labelled: bool) -> tuple[str, Floats] | 
     body = body.replace(",", ".") if comma else body
     if body.endswith(delimiter):
         body = body[:-1].replace(delimiter + "\n", "\n")
-    cells = body.replace("\n", delimiter + "\n").split(delimiter)
+    marked = body.replace("\n", delimiter + "\n")
+    cells = marked.split(delimiter)
     first = "".join(cells[::2])
     # Each line has two cells if every line feed is in the first column.
-    if not len(cells) / 2 - 1 == first.count("\n") == body.count("\n"):
+    if not len(cells) / 2 - 1 == first.count("\n") == len(marked) - len(body):
         return None
     return None if (values := _finite(cells[1::2])) is None else (first, values)
 
@@ -137,6 +138,6 @@ def _cells(text: str, delimiter: str) -> list[list[str]]:
 
 def _could_be_wavelengths(values: Floats) -> bool:
     """Whether the second column runs one way, or is constant."""
-    rises = np.count_nonzero(values[1:] > values[:-1])
-    falls = np.count_nonzero(values[1:] < values[:-1])
+    later, earlier = values[1:], values[:-1]
+    rises, falls = np.count_nonzero(later > earlier), np.count_nonzero(later < earlier)
     return bool(min(rises, falls) < 0.04 * len(values) and values.min() > 0)

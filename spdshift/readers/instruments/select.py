@@ -60,7 +60,8 @@ def select_series(content: Content, source: str) -> list[Series]:
 def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
     columns = _without_settings(block, _main_columns(block.headings))
     names = [spectrum_name(source, block.names[at], len(columns)) for at in columns]
-    values = without_markers(block.wavelength, block.values[columns], names.__getitem__)
+    given = block.values if len(columns) == len(block.values) else block.values[columns]
+    values = without_markers(block.wavelength, given, names.__getitem__)
     if np.count_nonzero(np.abs(values) > _LARGEST):
         raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
     quantities = _quantities([block.headings[at] for at in columns], stated)
