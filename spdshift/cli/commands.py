@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from spdshift import __version__
+from spdshift.cli.app import app as page
 from spdshift.cli.console import say
 from spdshift.cli.cutoff import cutoff
 from spdshift.cli.decompose import decompose
@@ -43,7 +44,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 
-for _command in (demo, predict, measure, decompose, lumen, cutoff):
+for _command in (page, demo, predict, measure, decompose, lumen, cutoff):
     app.command(cls=_Command)(_command)
 
 
@@ -70,6 +71,7 @@ def _root(
 
     \b
     Examples:
+      spdshift app
       spdshift demo --out report
       spdshift predict exports/ --at 25000
       spdshift lumen lm80.csv --in-situ 70
