@@ -93,6 +93,8 @@ def warranty_lengths(hours: float | Sequence[float]) -> list[float]:
 def _worst_ruling(
     wanted: Requirement, tested: list[Place], use: Place | None
 ) -> tuple[str, Ruling]:
+    if wanted.percent is None and not tested[0].has_color:
+        return "", Ruling(CANNOT_TELL, "this result holds no color")
     places = tested
     if use is not None:
         # Only tested units have a shift of their own.
@@ -108,7 +110,7 @@ def _worst_ruling(
     for test in tested if use is None else standing_for(use, tested):
         if ruling := ruling_by_failures(test, wanted, tested_there=use is None):
             rulings.append((test.label, ruling))
-    return min(rulings, key=rank)
+    return min(reversed(rulings), key=rank)  # the harshest of equals
 
 
 def _ruling_variables(wanted: list[Requirement], rulings: list[tuple[str, Ruling]]) -> Variables:

@@ -33,8 +33,6 @@ class Ruling:
 
 def ruling_at(place: Place, wanted: Requirement) -> Ruling:
     if wanted.percent is None:
-        if not place.has_color:
-            return Ruling(CANNOT_TELL, "this result holds no color")
         if wanted.failed_percent is None:
             return _shift(place, wanted.hours, wanted.shift or 0.0)
         return _bounded(place, place.color_life(wanted.failed_percent), wanted.hours)
