@@ -315,7 +315,13 @@ def test_a_stream_that_unpacks_past_the_limit(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "foot", [["Page", "{}", "of", "15"], ["Form 0001-F {} / 21"], ["2026-03-02", "{}"]]
+    "foot",
+    [
+        ["Page", "{}", "of", "15"],
+        ["Form 0001-F {} / 21"],
+        ["2026-03-02", "{}"],
+        ["Lab", "Rev 3", "Copy", "{} / 9"],
+    ],
 )
 def test_page_numbers_of_any_form_do_not_part_a_table(drawn, foot):
     def page(number, rows):

@@ -207,7 +207,7 @@ def phrases_of(words: list[Phrase]) -> list[Phrase]:
 def _is_one_phrase(before: str, word: Phrase, gap: float) -> bool:
     if gap > (_WIDEST_BLANK if word.spaced else _WITHIN_PHRASE):
         return False
-    if is_placeholder(word.text) and is_value(before):
+    if is_placeholder(word.text) and is_value(before) and not (word.spaced and gap < 0.35):
         return False
     if not word.text.lstrip("-−")[:1].isdigit():
         return True
