@@ -151,6 +151,8 @@ def _role_word_in(row: Row) -> tuple[int, str] | None:
 def _starts_anew(rows: list[Row], at: int) -> bool:
     """Whether a row with numbers, right under data, is yet a header or a setting."""
     row, before = rows[at], rows[at - 1]
+    if len(row) == len(before) and row[0] and (row[0] == before[0] or row[0].isdecimal()):
+        return False
     found = _role_word_in(row)
     if found is None:
         return len(before) <= 2 < len(row) and _is_header(rows, at, [], keyed=False)
@@ -181,7 +183,12 @@ def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
     if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
         named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
         return named and len(row) > 4 and is_axis(row) and bool(below)
-    if not row[0] and below and any(other[0] for other in below[:2]) and (last or not keyed):
+    if (
+        not row[0]
+        and below
+        and any(other[0] for other in below[:2])
+        and (last or not at or is_axis(row[1:]))
+    ):
         return True  # Only a header has a blank over a key column.
     headed = keyed or announced or (len(last) == len(row) < 5 and all(last))
     return not (headed and row[0]) and is_axis(row[1:], bare=True)
@@ -206,8 +213,9 @@ def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> b
         return False
     if wide and role_of(wide[-1][0]) == "group" and any(map(is_role_word, wide[-1][1:])):
         return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
-    if wide and len(body) > 1 and len(wide[-1]) == min(map(len, body)) > 2:
-        return any(map(is_numeric, wide[-1]))  # a header in unknown words
+    worded = wide and not any(map(is_numeric, wide[-1]))  # a header, though in unknown words
+    if worded and len(body) > 1 and len(wide[-1]) == min(map(len, body)) > 2:
+        return False
     width = len(last_header[-1]) if last_header else 0
     return all(
         sum(map(is_numeric, row)) <= 2

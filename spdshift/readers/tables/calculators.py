@@ -31,8 +31,8 @@ def paired_blocks(sheet: Cells) -> list[Block]:
     else:
         return []
     left, paired = starts[0], {*starts, *(start + 1 for start in starts)}
-    cells = [(at, x) for row in rows[top:] for at, x in enumerate(row) if x and at >= left]
-    if len(paired) < 2 * len(starts) or not all(at in paired and is_numeric(x) for at, x in cells):
+    filled = {at for row in rows[top:] for at, cell in enumerate(row) if is_numeric(cell)}
+    if len(paired) < 2 * len(starts) or max(filled - paired, default=-1) > left:
         return []
     # Settings may stand at the left, but a column of names makes this a table of units.
     beside = [row[:left] for row in rows[top:] if any(row[:left])]
@@ -53,19 +53,14 @@ def _cell(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
-def _curve(rows: list[Row], top: int, column: int) -> list[int]:
-    lines = range(top, len(rows))
-    return list(itertools.takewhile(lambda line: is_numeric(_cell(rows[line], column)), lines))
-
-
 def _starts_a_curve(rows: list[Row], top: int, column: int) -> bool:
-    cell = rows[top][column]
-    if not is_numeric(cell) or not is_numeric(rows[top][column + 1]):
+    cell, headed = rows[top][column], role_of(_cell(rows[top - 1], column)) == "hours"
+    if not (is_numeric(cell) and (headed or not cell.strip("0.,"))):
         return False
-    if cell != "0" and role_of(_cell(rows[top - 1], column)) != "hours":
-        return False
-    hours = [rows[line][column] for line in _curve(rows, top, column)]
-    return len(set(hours)) == len(hours) >= _FEWEST_READINGS and axis_kind(hours) == "hours"
+    hours = [x for row in rows[top:] if is_numeric(x := _cell(row, column))]
+    beside = [_cell(row, column + 1) for row in rows[top:] if any(row[column : column + 2])]
+    whole = len(set(hours)) == len(hours) >= _FEWEST_READINGS and any(map(is_numeric, beside[1:2]))
+    return whole and axis_kind(hours) == "hours"
 
 
 def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
@@ -90,6 +85,6 @@ def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
     if bare:
         order = ", ".join(repr(label) for label, *_ in labels[: len(bare)])
         warn(f"{sheet.source}: the unlabeled rows were taken as {order}.", Gravity.UNDERMINES)
-    lines = _curve(sheet.rows, top, start)
+    lines = [at for at, row in enumerate(sheet.rows) if at >= top and _cell(row, start + 1)]
     columns = [[_cell(sheet.rows[line], at) for line in lines] for at in (start, start + 1)]
     return Block(sheet, [*panel, [], *titles], [header], list(columns), lines, start)

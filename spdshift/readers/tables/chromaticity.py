@@ -16,7 +16,7 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
 from spdshift.readers.tables import flux
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.flux import FLUX, Units, by_unit, in_order, on_grid
+from spdshift.readers.tables.flux import FLUX, Units, by_quantity, in_order, on_grid
 from spdshift.readers.tables.readings import Value
 from spdshift.readers.tables.roster import Roster, roster_of
 from spdshift.readers.tables.scale import Point
@@ -49,7 +49,8 @@ def chromaticity_of(values: list[Value], name: str, source: str, account: Accoun
     is_1960 = any(
         "1960" in x.facts.header + x.facts.title for x in values if x.facts.quantity == "v"
     )
-    color = _best(_candidates(_tables(values, roster), source, is_1960=is_1960), source)
+    points = by_quantity(values, roster)
+    color = _best(_candidates(_tables(points, roster), source, is_1960=is_1960), source)
     data = xr.Dataset({k: (("unit", "hours"), v) for k, v in color.items()}, roster.coords)
     # A report may give the flux of more conditions than it gives the color of.
     read = np.flatnonzero(~np.isnan(next(iter(color.values()))).all(axis=1))
@@ -64,18 +65,18 @@ def chromaticity_of(values: list[Value], name: str, source: str, account: Accoun
             f"{source} has no color for {listed(list(lacking.values()), 3)}, which are left out."
         )
         account.leave(sentence, Gravity.UNDERMINES)
-    data = _with_flux(data if "u" in color else _from_zero(data), values, roster, account)
+    data = _with_flux(data if "u" in color else _from_zero(data), points, roster, account)
     units = real_units(data[next(iter(color))], source, account)
     return data.isel(unit=[unit for unit in units if unit not in lacking])
 
 
-def _tables(values: Sequence[Value], roster: Roster) -> Tables:
-    named = {each.facts.quantity for each in values}
+def _tables(found: dict[str, Units], roster: Roster) -> Tables:
+    named = set(found)
     paired = {name for pair in _PAIRS if named.issuperset(pair) for name in pair} | {"delta_uv"}
     tables = {}
     for name in (name for name in _COLORS if name in named):
         units: Units = {}
-        for unit, own in by_unit(values, roster, name).items():
+        for unit, own in found[name].items():
             points = [point for point in own if not math.isnan(point.origin.value)]
             units[unit] = in_order(
                 list(map(_checked, points)) if name in paired else points, unit, roster
@@ -177,19 +178,19 @@ def _best(candidates: list[Tables], source: str) -> Tables:
 
 
 def _with_flux(
-    data: xr.Dataset, values: list[Value], roster: Roster, account: Account
+    data: xr.Dataset, points: dict[str, Units], roster: Roster, account: Account
 ) -> xr.Dataset:
     """Add flux, voltage and power, as `read_lumens` reads them. The color does without them."""
     hours = data["hours"].values
     units: Units = {}
     try:
-        units = flux.flux_points(by_unit(values, roster, "flux"), roster)[0]
+        units = flux.flux_points(points["flux"], roster)[0]
     except InputError as error:
         account.leave(f"The flux is not used. {error}", Gravity.UNDERMINES)
     failed: dict[int, float] = {}
-    for each, unit in zip(values, roster.unit_of.tolist(), strict=True):
-        if math.isnan(each.value):
-            failed[unit] = min(failed.get(unit, math.inf), each.facts.hours or 0.0)
+    for unit, own in (item for of_units in points.values() for item in of_units.items()):
+        for point in (point for point in own if math.isnan(point.origin.value)):
+            failed[unit] = min(failed.get(unit, math.inf), point.hours)
     if units:
         data["flux"] = ("unit", "hours"), on_grid(units, len(roster.units), hours)
         for unit, since in failed.items():
@@ -200,7 +201,7 @@ def _with_flux(
             "that of the others. Add the flux, so that they count as failures.",
             Gravity.WITHHOLDS,
         )
-    return data.assign_coords(flux.electrical(values, roster, hours))
+    return data.assign_coords(flux.electrical(points, roster, hours))
 
 
 def _from_zero(data: xr.Dataset) -> xr.Dataset:

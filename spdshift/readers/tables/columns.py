@@ -71,6 +71,8 @@ def of_values(block: Block, columns: Columns, *, named_rows: bool, timed_rows: b
                 and column < max(timed)
             ):
                 timed[column] = facts._replace(hours=0.0)
+        if named_rows and any(facts.quantity for facts in timed.values()):  # "Bin" under "Initial"
+            timed = {c: f for c, f in timed.items() if f.hours or f.quantity or not f.unit}
         return {c: f._replace(unit="") if named_rows else f for c, f in sorted(timed.items())}
     known = {column: facts for column, facts in columns.items() if facts.quantity}
     rest = {column: facts for column, facts in columns.items() if column not in known}

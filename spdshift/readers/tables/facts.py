@@ -49,11 +49,9 @@ class Facts(NamedTuple):
 
     def over(self, general: Facts) -> Facts:
         """These facts, and the `general` ones where these are silent. Tags add up."""
-        merged: list[Any] = [
-            other if own is None or own == "" else own
-            for own, other in zip(self, general, strict=True)
-        ]
-        merged[_TAGS] = general.tags + self.tags
+        merged: list[Any] = list(general)
+        for at, own in _stated(self):
+            merged[at] = own + general.tags if at == _TAGS else own
         return Facts._make(merged)
 
     def within(self, general: Facts) -> Facts:
@@ -70,6 +68,11 @@ class Facts(NamedTuple):
 
 
 _TAGS = Facts._fields.index("tags")
+
+
+@functools.lru_cache(maxsize=4096)
+def _stated(facts: Facts) -> list[tuple[int, Any]]:
+    return [(at, own) for at, own in enumerate(facts) if own is not None and own not in ("", ())]
 
 
 @dataclass(frozen=True)

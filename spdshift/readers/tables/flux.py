@@ -32,9 +32,10 @@ def flux_of(
 ) -> xr.DataArray:
     """Flux on (unit, hours). `count`, `scale` and `kind` are the user's; see `read_lumens`."""
     roster = roster_of(values, "mean", account, of_flux=True)
-    units, kind = flux_points(by_unit(values, roster, "flux"), roster, scale, kind)
+    points = by_quantity(values, roster)
+    units, kind = flux_points(points["flux"], roster, scale, kind)
     table = _as_array(units, roster, "flux").assign_attrs(quantity=kind)
-    table = table.assign_coords(electrical(values, roster, table["hours"].values))
+    table = table.assign_coords(electrical(points, roster, table["hours"].values))
     table = table.assign_coords(_counts(units, roster, count)).isel(unit=sorted(units))
     return table.isel(unit=real_units(table, values[0].block.sheet.source, account))
 
@@ -42,7 +43,8 @@ def flux_of(
 def lives_of(values: list[Value], account: Account) -> xr.DataArray:
     roster = roster_of(values, "mean", account, of_flux=True)
     units = {
-        unit: in_order(own, unit, roster) for unit, own in by_unit(values, roster, "life").items()
+        unit: in_order(own, unit, roster)
+        for unit, own in by_quantity(values, roster)["life"].items()
     }
     bounds = defaultdict(list)
     for point in (point for own in units.values() for point in own):
@@ -62,14 +64,13 @@ def lives_of(values: list[Value], account: Account) -> xr.DataArray:
     return table
 
 
-def by_unit(values: Sequence[Value], roster: Roster, quantity: str) -> Units:
-    """Each unit's readings of one quantity. A unit that is marked as failed reads 0."""
-    units: Units = defaultdict(list)
+def by_quantity(values: Sequence[Value], roster: Roster) -> dict[str, Units]:
+    """Each unit's readings of each quantity. A unit that is marked as failed reads 0."""
+    found: dict[str, Units] = defaultdict(lambda: defaultdict(list))
     for each, unit in zip(values, roster.unit_of.tolist(), strict=True):
-        if each.facts.quantity == quantity:
-            value = 0.0 if math.isnan(each.value) else each.value
-            units[unit].append(Point(each.facts.hours or 0.0, value, each.facts.scale, each))
-    return dict(units)
+        facts, value = each.facts, 0.0 if math.isnan(each.value) else each.value
+        found[facts.quantity][unit].append(Point(facts.hours or 0.0, value, facts.scale, each))
+    return found
 
 
 def flux_points(
@@ -90,6 +91,8 @@ def flux_points(
     for unit, own in units.items():
         if kept := [point for point in own if point.origin.facts.kind in ("", wanted)]:
             points = in_order(one_channel(kept), unit, roster)
+            if len(points) > 2 and all(point.value == point.hours for point in points):
+                raise InputError(f"{points[0].place}: these are hours. Head the column 'hours'.")
             tests[roster.conditions[unit], points[-1].origin.block.sheet.source][unit] = points
     scaled: Units = {}
     for test in tests.values():
@@ -122,12 +125,12 @@ def on_grid(units: Units, count: int, hours: Floats) -> Floats:
     return grid
 
 
-def electrical(values: Sequence[Value], roster: Roster, hours: Floats) -> dict[str, Any]:
+def electrical(points: dict[str, Units], roster: Roster, hours: Floats) -> dict[str, Any]:
     """Volts and watts, as coordinates on (unit, hours). A table of their change is left out."""
     coords = {}
     for name, symbol in _ELECTRICAL.items():
         units: Units = defaultdict(list)
-        for unit, own in by_unit(values, roster, name).items():
+        for unit, own in points[name].items():
             for point in (p for p in own if p.scale in ("", "absolute") and 0 < p.value < math.inf):
                 milli = f"m{symbol}" in point.origin.facts.header + point.origin.facts.title[-8:]
                 units[unit].append(point._replace(value=point.value / 1000) if milli else point)

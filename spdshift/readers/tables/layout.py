@@ -164,7 +164,9 @@ def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
     stated = facts_in(own, measured=True)
     if stated.hours is not None or (stated.quantity and "hours" in roles and is_numeric(cells[0])):
         return None
-    if column and (stated.quantity or is_numeric(own) or re.search(r"\d|^.$", own)):
+    if own in serial_names(block.header[-1] if block.header else ()):
+        return None
+    if column and (stated.quantity or re.search(r"\d", own)):
         return None
     leading = all(k.column < column for k in keys if k.role in AXES) and column <= len(keys)
     if key.role in ("wavelength", "hours"):

@@ -158,14 +158,13 @@ def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
 
 def _spectra(table: Table) -> Iterator[Reading]:
     block, groups = table.block, {f: rows for f, rows in table.groups.items() if not f.statistic}
-    kept = sorted(row for rows in groups.values() for row in rows) if table.columns else []
+    lax = {row for facts, rows in table.groups.items() if facts.statistic for row in rows}
     if table.axis is not None and table.columns:
         wavelength = wavelengths_in(block.sheet, block.columns[table.axis])
         for column, facts in table.columns.items():
-            values = numbers_in(block, column, kept)
-            for row in np.intersect1d(
-                np.flatnonzero(np.isnan(wavelength) & ~np.isnan(values)), kept
-            ):
+            values = numbers_in(block, column, lax)
+            stray = np.flatnonzero(np.isnan(wavelength) & ~np.isnan(values)).tolist()
+            for row in sorted(set(stray) - lax):
                 raise InputError(
                     f"{block.place(row, table.axis)}: {block.columns[table.axis][row][:40]!r} is "
                     "not a wavelength. Correct it, or delete the row."
@@ -180,7 +179,7 @@ def _spectra(table: Table) -> Iterator[Reading]:
     for facts, run in runs.items():
         facts = facts._replace(header=table.columns[run[0]].header)
         wavelength = np.array([table.columns[column].wavelength for column in run], dtype=float)
-        values = np.column_stack([numbers_in(block, column, kept) for column in run])
+        values = np.column_stack([numbers_in(block, column, lax) for column in run])
         for keyed, rows in groups.items():
             combined = _combined(keyed, facts, table.context)
             yield from (Reading(combined, block.place(r), wavelength, values[r]) for r in rows)
@@ -196,21 +195,18 @@ def _values(
         for facts, rows in table.groups.items()
         if facts.statistic != "other" and (not facts.quantity or facts.quantity in wanted)
     }
-    strict = [row for facts, rows in groups.items() if not facts.statistic for row in rows]
+    every = range(len(block.lines))
+    lax = set(every).difference(*(rows for facts, rows in groups.items() if not facts.statistic))
     columns = []
     for column, own in table.columns.items():
-        numbers = numbers_in(block, column, [] if own.statistic else strict).tolist()
+        numbers = numbers_in(block, column, every if own.statistic else lax).tolist()
         columns.append((column, own, _combined(Facts(), own, context), numbers))
     for keyed, rows in groups.items():
         # Most rows state only a name and a time, and are merged without the general rules.
-        plain = not (keyed.quantity or keyed.group or keyed.header or keyed.tags)
-        stated = [(at, x) for at, x in enumerate(keyed) if x is not None and x not in ("", ())]
+        plain = not (keyed.quantity or keyed.group or keyed.header)
         for column, own, general, numbers in columns:
-            merged = list(general)
-            for at, fact in stated:
-                merged[at] = fact
-            quick = plain and None in (own.hours, keyed.hours)
-            facts = Facts._make(merged) if quick else _combined(keyed, own, context)
+            quick = plain and (own.hours is None or keyed.hours is None)
+            facts = keyed.over(general) if quick else _combined(keyed, own, context)
             for row in rows if facts.quantity in wanted else ():
                 value, cell = numbers[row], block.columns[column][row]
                 if cell[-1:] == "%" and facts.scale != "loss":

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.core.errors import Gravity, InputError
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables import columns as value_columns
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import ROLES, Account
@@ -124,7 +124,12 @@ def _choose_columns(table: Table, across: dict[int, Facts], wanted: Collection[s
         columns = value_columns.of_values(block, numeric, named_rows=named, timed_rows=timed)
         table.foreign = bool(columns)
         if not timed and any(facts.hours for facts in columns.values()):
-            odd = [c for c, f in numeric.items() if len(f.unit) > 2 and not f.quantity]
+            sought = {facts.quantity for facts in columns.values() if facts.hours}
+            odd = [
+                c
+                for c, f in numeric.items()
+                if f.hours is None and not f.statistic and f.quantity in {"", *sought}
+            ]
             table.untimed = [c for c in odd if c not in columns and c <= max(columns) + 1]
         for column, facts in columns.items():
             by_row = roles & {"quantity", None} and not facts.quantity
@@ -165,7 +170,7 @@ def _statistics(table: Table) -> dict[int, str]:
     roles = {key.column: key.role for key in table.keys if key.role != "tag"}
     unheaded = [1] if len(block.columns) > 2 and not block.stack(1) else []
     for column in sorted({0, *roles, *unheaded} - {table.axis}, reverse=True):
-        cells = filled_down(block.columns[column])
+        cells = block.columns[column]
         names = {cell for cell in set(cells) if not cell[:1].isdigit()}
         if roles.get(column) == "quantity":  # "Total flux" is no total.
             names = {name for name in names if not facts_in(name, measured=True).quantity}
@@ -173,7 +178,9 @@ def _statistics(table: Table) -> dict[int, str]:
             x: kind for x in names - words.serial_names(names) if (kind := words.statistic_in(x))
         }
         found |= (
-            {row: kinds[cell] for row, cell in enumerate(cells) if cell in kinds} if kinds else {}
+            {row: kinds[cell] for row, cell in enumerate(filled_down(cells)) if cell in kinds}
+            if kinds
+            else {}
         )
     axis = [] if table.axis is None else block.columns[table.axis]
     for order in (range(len(axis)), reversed(range(len(axis)))):
@@ -242,17 +249,22 @@ def _cell_facts(table: Table, key: Key, rows: dict[str, int]) -> dict[str, Facts
     return stated
 
 
-def numbers_in(block: Block, column: int, strict: Collection[int]) -> Floats:
-    """A column's numbers, NaN where there is none. Other text in the `strict` rows is refused."""
+def numbers_in(block: Block, column: int, lax: Container[int]) -> Floats:
+    """A column's numbers, NaN where there is none. Other text is refused but in `lax` rows."""
     cells = block.columns[column]
     values = block.sheet.numbers(cells)
-    odd = [row for row in np.flatnonzero(np.isnan(values)).tolist() if not is_missing(cells[row])]
-    strict = set(strict) if odd else strict
-    for row in odd:
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if re.fullmatch(r"#[A-Z/0]+[!?]", cells[row]) and not getattr(block.sheet, "errors", ()):
+            warn(
+                f"{block.sheet.source}: cells with {cells[row]} give no reading.",
+                Gravity.UNDERMINES,
+            )
+        if is_missing(cells[row]):
+            continue
         if decorated := _DECORATED.fullmatch(cells[row][:60]):
             number = block.sheet.numbers([decorated[2]])[0]
             values[row] = np.inf if decorated[1] and number > 0 else number
-        if np.isnan(values[row]) and row in strict:
+        if np.isnan(values[row]) and row not in lax:
             raise InputError(
                 f"{block.place(row, column)}: {cells[row][:40]!r} is not a reading. "
                 "Correct it, or leave the cell empty if there is none."
