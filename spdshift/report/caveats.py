@@ -90,7 +90,7 @@ def _shared_law(result: xr.Dataset, tested: list[Place]) -> list[str]:
 def _drift(result: xr.Dataset) -> list[str]:
     if "drift_basis" not in result:
         return []
-    basis, controls = result["drift_basis"].item(), len(result.attrs.get("controls", []))
+    basis, controls = result["drift_basis"].values.flat[0], len(result.attrs.get("controls", []))
     if basis == "controls":
         return [f"Measured on {controls} control unit{'s' * (controls != 1)}, and taken out."]
     if basis == "stated":

@@ -35,6 +35,7 @@ GROUP_FORECAST = (
     *("mean_delta_uv", "mean_delta_uv_low", "mean_delta_uv_high"),
     *("ra", "r9", "rf", "rg"),
 )
+_OF_THE_STUDY = ("drift_basis", *(f"activation_energy{edge}" for edge in EDGES))
 ORIGIN = ("title", "settings", "sources", "warnings")
 
 
@@ -51,7 +52,7 @@ def color_document(result: xr.Dataset) -> Document:
             _test(test) | {"b_lives": _b_lives(place)}
             for test, place in zip(each_test(shown), tested_places(result), strict=True)
         ],
-        **picked(result, ("drift_basis", *(f"activation_energy{edge}" for edge in EDGES))),
+        **picked(result.isel(condition=0), _OF_THE_STUDY),
         "in_situ": _in_situ(result),
         "lumen": None if lumen is None else _without_origin(lumen_document(lumen)),
         **{name: strict(result.attrs.get(name)) for name in ORIGIN},

@@ -81,11 +81,14 @@ def _forecast(ax: Axes, result: xr.Dataset, label: str) -> None:
     look: style.Look = {"color": style.GREEN, "linewidth": 1.3, "linestyle": "-."}
     apart = far_apart(result)
     style.predicted(ax, hours, 100 * mean, "Forecast, not TM-21", apart=apart, **look)
+    # The band may reach far below the curves, and would flatten them.
+    bottom, top = ax.get_ylim()
     if apart:
         ax.vlines(hours, 100 * low, 100 * high, color=style.GREEN, label="Its 90 % band")
     else:
         fill: style.Look = {"color": style.GREEN, "alpha": 0.13, "linewidth": 0}
         ax.fill_between(hours, 100 * low, 100 * high, label="Its 90 % band", **fill)
+    ax.set_ylim(max(ax.get_ylim()[0], bottom - 10), top)
 
 
 def plot_electrical(result: xr.Dataset, ax: Axes, *, condition: Condition, name: str) -> Axes:
