@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -96,6 +97,8 @@ class Account:
     @contextmanager
     def kept(self) -> Iterator[Account]:
         """Gather the warnings. A refusal takes the roles along, so that they can be corrected."""
+        collecting = gc.isenabled()
+        gc.disable()  # Readings form no cycles, and searching them for any doubles the time.
         with collected_warnings() as self.warnings:
             try:
                 yield self
@@ -108,3 +111,6 @@ class Account:
             except InputError as error:
                 vars(error)["roles"] = self.role_records()
                 raise
+            finally:
+                if collecting:
+                    gc.enable()
