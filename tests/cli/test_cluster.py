@@ -119,6 +119,9 @@ def test_a_worker_killed_midway(cluster, color_csv, document):
 
 def test_no_worker_and_then_no_scheduler(idle_cluster, color_csv, run, start):
     words = ["predict", color_csv("a.csv"), color_csv("b.csv"), "--scheduler", idle_cluster.address]
+    # The scheduler imports what a task needs, which may take longer than this timeout.
+    with distributed.Client(idle_cluster.address, set_as_default=False) as client:
+        client.run_on_scheduler(exec, "import spdshift.jobs.cluster", {})
     assert run(*words, "--timeout", 1, code=2).stderr.count("had no worker for 1 s") == 2
     process = start(*words, "--timeout", 3)
     assert "Waiting" in process.stderr.readline()
