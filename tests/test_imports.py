@@ -53,7 +53,7 @@ def test_a_part_imports_only_the_layers_below_it(part):
             assert DEPTH[other] > DEPTH[part], f"{path} imports {other}"
 
 
-@pytest.mark.parametrize("part", ["forecast", "lumen", "peaks", "color", "core"])
+@pytest.mark.parametrize("part", ["warranty", "forecast", "lumen", "peaks", "color", "core"])
 def test_analysis_neither_prints_nor_draws(part):
     for path in files_of(part):
         libraries = {name.split(".")[0] for name in imported(path)}
