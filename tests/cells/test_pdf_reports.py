@@ -248,6 +248,32 @@ def test_a_letterhead_is_no_scan(drawn):
     assert not drawn(lambda canvas: (scan(canvas), grid(canvas)), scan).doubts
 
 
+def test_a_picture_beside_a_table_is_named_but_a_recurring_logo_is_not(drawn):
+    def with_logo(canvas):
+        grid(canvas)
+        canvas.drawImage(ImageReader(Image.new("L", (4, 4))), 400, 500, 150, 80)
+
+    def with_picture(canvas):
+        with_logo(canvas)
+        canvas.drawImage(ImageReader(Image.new("L", (8, 8))), 80, 100, 250, 100)
+
+    (sentence,) = drawn(with_logo, with_picture).set_aside
+    assert sentence.endswith("page 2: pictures were not read.")
+
+
+def test_form_fields_and_comments_are_named(drawn):
+    def draw(canvas):
+        grid(canvas)
+        for at, value in enumerate(["85 C", "Approved", ""]):
+            canvas.acroForm.textfield(value, name=f"field{at}", x=50 + 150 * at, y=550)
+        canvas.textAnnotation("97.5", Rect=(400, 400, 420, 420))
+
+    sheet = drawn(draw)
+    assert sheet.rows == ROWS
+    assert "page 1: form fields and comments such as '85 C', '97.5' were" in sheet.doubts[0]
+    assert "such as 'Approved' were not read" in sheet.set_aside[0]
+
+
 def test_passwords(printed):
     owned = StandardEncryption("", "owner", canCopy=0, strength=128)
     assert printed([TABLE], encrypt=owned).rows == ROWS
@@ -307,9 +333,16 @@ def test_too_many_characters_or_columns(drawn, monkeypatch):
         drawn(grid, grid)
 
 
-def test_a_stream_that_unpacks_past_the_limit(tmp_path, monkeypatch):
+@pytest.mark.parametrize("kind", ["content", "cross-reference", "objects"])
+def test_a_stream_that_unpacks_past_the_limit(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(limits, "MAX_PDF_UNPACKED_BYTES", 2**20)
-    (tmp_path / "report.pdf").write_bytes(by_hand(b" " * 2**21))
+    data = by_hand(b" " * 2**21)
+    if kind == "objects":
+        data = data.replace(b"<</Filter", b"<</Type/ObjStm/N 0/Filter")
+    elif kind == "cross-reference":
+        data = data.replace(b"<</Filter", b"<</Type/XRef/Size 5/W[1 2 1]/Filter")
+        data += b"startxref\n%d\n%%%%EOF\n" % data.index(b"3 0 obj")
+    (tmp_path / "report.pdf").write_bytes(data)
     with pytest.raises(InputError, match="limit of 1 MB unpacked"):
         read_sheets(tmp_path / "report.pdf")
 

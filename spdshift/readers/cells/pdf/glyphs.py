@@ -13,22 +13,21 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-import pdfplumber
 from pdfminer import pdftypes
 from pdfminer.pdfdevice import PDFDevice
 from pdfminer.pdfdocument import PDFDocument, PDFEncryptionError
 from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
 from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
 from pdfminer.pdfpage import PDFPage
-from pdfminer.utils import apply_matrix_pt, mult_matrix
+from pdfminer.pdfparser import PDFParser
+from pdfminer.utils import apply_matrix_pt, decode_text, mult_matrix
 
 from spdshift.core.errors import InputError
 from spdshift.readers import limits
 from spdshift.readers.cells.pdf.page import UNREADABLE, Drawing, Glyph, too_large
 
 # Without a handler, Python prints pdfminer's remarks on harmless flaws to the terminal.
-for _library in ("pdfminer", "pdfplumber"):
-    logging.getLogger(_library).addHandler(logging.NullHandler())
+logging.getLogger("pdfminer").addHandler(logging.NullHandler())
 
 _INVISIBLE = 3  # the rendering mode of the text that OCR lays over a scan
 _THICKEST_RULE = 3.0  # points
@@ -41,25 +40,25 @@ _SYMBOLS = dict(zip("\uf044\uf046\uf066\uf06d\uf073\uf0a2\uf0b0\uf0b1\uf0b4\uf02
 def drawings(data: bytes, source: str) -> Iterator[Drawing]:
     """Each page in turn. InputError for a locked, damaged or oversized file."""
     try:
-        pdf = pdfplumber.open(io.BytesIO(data))
-        _bound_streams(pdf.doc, source)
-        pages = list(islice(PDFPage.create_pages(pdf.doc), limits.MAX_PDF_PAGES + 1))
+        document, resources = PDFDocument(_Parser(data, source)), PDFResourceManager()
+        pages = list(islice(PDFPage.create_pages(document), limits.MAX_PDF_PAGES + 1))
         if len(pages) > limits.MAX_PDF_PAGES:
             raise too_large(source, f"{limits.MAX_PDF_PAGES} pages")
         streams = (pdftypes.stream_value(each) for page in pages for each in page.contents)
         if sum(len(stream.get_data()) for stream in streams) > limits.MAX_PDF_CONTENT_BYTES:
             raise _too_much_drawn(source)
-        recorder = _Recorder(pdf.rsrcmgr, source)
+        recorder = _Recorder(resources, source)
         glyphs = 0
         for page in pages:
-            _Interpreter(pdf.rsrcmgr, recorder).process_page(page)
+            _Interpreter(resources, recorder).process_page(page)
             if (glyphs := glyphs + len(recorder.drawing.glyphs)) > limits.MAX_PDF_GLYPHS:
                 raise too_large(source, f"{limits.MAX_PDF_GLYPHS:,} characters")
+            recorder.drawing.entries = _entries(page)
             yield recorder.drawing
     except InputError:
         raise
     except Exception as error:  # pdfminer meets damage with errors of every kind
-        if any(isinstance(each, PDFEncryptionError) for each in (error, *error.args)):
+        if isinstance(error, PDFEncryptionError):
             raise InputError(
                 f"{source} is a PDF that is locked with a password. Open it with the password "
                 "and save an unlocked copy, or ask the lab for one."
@@ -73,21 +72,44 @@ def _too_much_drawn(source: str) -> InputError:
     return too_large(source, f"{limits.MAX_PDF_CONTENT_BYTES // 2**20} MB of text and lines")
 
 
-def _bound_streams(document: PDFDocument, source: str) -> None:
-    """Measure each stream as it is fetched: pdfminer unpacks any size, and hides damage."""
-    fetch, seen, room = document.getobj, set(), limits.MAX_PDF_UNPACKED_BYTES
+def _entries(page: PDFPage) -> list[str]:
+    """The text in a page's form fields and comments (ISO 32000-1, 12.5.2 and 12.7.3)."""
+    texts = []
+    for note in map(pdftypes.dict_value, pdftypes.list_value(page.annots or [])):
+        field = {**pdftypes.dict_value(note.get("Parent", {})), **note}
+        kind = getattr(note.get("Subtype"), "name", "")
+        text = pdftypes.resolve1(field.get("V" if kind == "Widget" else "Contents"))
+        if isinstance(text, bytes) and kind not in ("Link", "Popup"):
+            texts.append(" ".join(decode_text(text[:400]).split()))
+    return list(filter(None, texts))
 
-    def measured(objid: int) -> object:
-        nonlocal room
-        found = fetch(objid)
-        if isinstance(found, pdftypes.PDFStream) and objid not in seen and "Width" not in found:
-            seen.add(objid)
-            room -= _unpacked_size(found, room)
-            if room < 0:
-                raise too_large(source, f"{limits.MAX_PDF_UNPACKED_BYTES // 2**20} MB unpacked")
-        return found
 
-    document.getobj = measured  # type: ignore[method-assign]
+class _Parser(PDFParser):
+    """Hands out streams that share one limit, from the cross-reference stream on."""
+
+    def __init__(self, data: bytes, source: str) -> None:
+        super().__init__(io.BytesIO(data))
+        self.source, self.room = source, limits.MAX_PDF_UNPACKED_BYTES
+
+    def push(self, *objs: Any) -> None:
+        for at, each in objs:
+            is_stream = isinstance(each, pdftypes.PDFStream)
+            super().push((at, _Stream(each, self) if is_stream else each))
+
+
+class _Stream(pdftypes.PDFStream):
+    """Measured before it is unpacked: pdfminer unpacks any size, and hides damage."""
+
+    def __init__(self, packed: pdftypes.PDFStream, parser: _Parser) -> None:
+        super().__init__(packed.attrs, packed.rawdata or b"", packed.decipher)
+        self.parser = parser
+
+    def decode(self) -> None:
+        self.parser.room -= _unpacked_size(self, self.parser.room)
+        if self.parser.room < 0:
+            limit = f"{limits.MAX_PDF_UNPACKED_BYTES // 2**20} MB unpacked"
+            raise too_large(self.parser.source, limit)
+        super().decode()
 
 
 def _unpacked_size(stream: pdftypes.PDFStream, room: int) -> int:
@@ -116,7 +138,7 @@ class _Interpreter(PDFPageInterpreter):
 
 
 class _Recorder(PDFDevice):
-    """Keeps plain tuples, in a fraction of the time and memory of pdfplumber's page objects."""
+    """Keeps plain tuples, in a fraction of the time and memory of pdfminer's layout objects."""
 
     def __init__(self, resources: PDFResourceManager, source: str) -> None:
         super().__init__(resources)

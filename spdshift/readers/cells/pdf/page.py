@@ -42,6 +42,7 @@ class Drawing:
     glyphs: list[Glyph] = field(default_factory=list)
     rules: list[Box] = field(default_factory=list)
     pictures: dict[int, float] = field(default_factory=dict)  # the area of each, by its number
+    entries: list[str] = field(default_factory=list)  # the text of form fields and comments
     curves: int = 0
     invisible: int = 0  # glyphs
 

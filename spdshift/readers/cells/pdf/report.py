@@ -15,12 +15,21 @@ from spdshift.readers.cells.pdf.charts import without_charts
 from spdshift.readers.cells.pdf.flow import Flow
 from spdshift.readers.cells.pdf.lines import page_lines
 from spdshift.readers.cells.pdf.margins import without_margins
-from spdshift.readers.cells.pdf.page import CONDITION, UNREADABLE, Drawing, Line, Phrase, too_large
+from spdshift.readers.cells.pdf.page import (
+    CONDITION,
+    UNREADABLE,
+    Drawing,
+    Line,
+    Phrase,
+    is_value,
+    too_large,
+)
 from spdshift.readers.cells.sheet import Sheet, listed
 from spdshift.readers.limits import MAX_PDF_COLUMNS
 
 _CURE = "Ask the lab for the original PDF or a workbook, or type the readings into a CSV file."
 _PICTURE_SHARE = 0.12  # of a page; a logo or a stamp is smaller
+_INSET_SHARE = 0.02  # of a page; room for a few rows of a table
 _OUTLINED_CURVES = 2000  # on a page whose letters are drawn as shapes
 _ROWS_OF_READINGS = 5  # most summaries have fewer
 _FEWEST_UNITS = 10  # that TM-21 projects from
@@ -35,6 +44,16 @@ class _Findings:
     recognized: list[int] = field(default_factory=list)
     charts: list[int] = field(default_factory=list)
     marks: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    entries: dict[int, list[str]] = field(default_factory=dict)  # in form fields and comments
+
+    @property
+    def own_pictures(self) -> dict[int, float]:
+        """The share of each page that its largest picture covers, but for those that recur."""
+        uses = Counter(number for pictures in self.pictures.values() for number in pictures)
+        return {
+            page: max((x for at, x in pictures.items() if uses[at] == 1 or not at), default=0)
+            for page, pictures in self.pictures.items()
+        }
 
 
 def is_pdf(data: bytes) -> bool:
@@ -61,6 +80,7 @@ def pdf_sheet(data: bytes, source: str) -> Sheet:
         if page > 1 and (share > 0.5 or _may_be_table(pages[page - 1]))
     ]
     _refuse_unreadable(source, flow, found, list(pictures), scans)
+    insets = {page for page, share in found.own_pictures.items() if share > _INSET_SHARE}
     lines = [line for page in pages for line in page]
     if _is_typed(lines):
         rows, numbers = [[line.text] for line in lines], tuple(line.page for line in lines)
@@ -71,7 +91,7 @@ def pdf_sheet(data: bytes, source: str) -> Sheet:
         flow.rows,
         decimal_mark(flow.rows, "\t"),
         pages=tuple(flow.pages),
-        set_aside=tuple(_set_aside(source, found, margins, pictures.keys() - scans)),
+        set_aside=tuple(_set_aside(source, found, margins, {*pictures, *insets} - {*scans})),
         doubts=tuple(_doubts(source, flow, found, scans)),
     )
 
@@ -102,6 +122,7 @@ def _picture_pages(found: _Findings, flow: Flow) -> dict[int, float]:
 def _lines(drawing: Drawing, page: int, found: _Findings, source: str) -> list[Line]:
     area = drawing.width * drawing.height or 1
     found.pictures[page] = {number: size / area for number, size in drawing.pictures.items()}
+    found.entries[page] = drawing.entries
     if drawing.curves > _OUTLINED_CURVES and len(drawing.glyphs) < 200:
         found.pictures[page][0] = 1
     if 2 * drawing.invisible > len(drawing.glyphs):
@@ -193,6 +214,23 @@ def _set_aside(
         yield f"{source}, {_pages(found.charts)}: the labels of charts were set aside."
     if pictures:
         yield f"{source}, {_pages(pictures)}: pictures were not read."
+    yield from _unread_entries(source, found, telling=False)
+
+
+def _unread_entries(source: str, found: _Findings, *, telling: bool) -> Iterable[str]:
+    """Name the form fields and comments that hold a reading or a stress, or else the others."""
+    entries = [
+        (page, text)
+        for page, texts in found.entries.items()
+        for text in texts
+        if bool(is_value(text) or CONDITION.search(text)) == telling
+    ]
+    if entries:
+        quoted = ", ".join(repr(text[:40]) for _, text in entries[:3])
+        yield (
+            f"{source}, {_pages({page for page, _ in entries})}: form fields and comments such as "
+            f"{quoted} were not read. If they count, print the report to a new PDF first."
+        )
 
 
 def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iterable[str]:
@@ -201,14 +239,9 @@ def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iter
             f"{source}, {_pages(scanned)}: scanned pages and pictures cannot be read, so any "
             f"readings in them are left out. {_CURE}"
         )
-    uses = Counter(number for pictures in found.pictures.values() for number in pictures)
-    covered = [
-        page
-        for page in flow.table_rows
-        if len(found.pictures) > 1
-        and any(share > 0.9 and uses[number] == 1 for number, share in found.pictures[page].items())
-    ]
-    if covered:
+    yield from _unread_entries(source, found, telling=True)
+    shares = found.own_pictures
+    if covered := [page for page in flow.table_rows if len(shares) > 1 and shares[page] > 0.9]:
         yield (
             f"{source}, {_pages(covered)}: a picture covers the page, so its text may come from "
             "character recognition (OCR). Compare the readings with the printed ones."
