@@ -216,3 +216,40 @@ def test_3000_units_each_at_its_own_hour_are_refused(tmp_path, read):
     rows = ([f"U{n}", p * (1000 + n / 100), 100 - p, p / 1e3] for n in range(3000) for p in (0, 1))
     with pytest.raises(InputError, match="over the limit of 2,000,000 units × times"):
         read(write(tmp_path / "a.csv", [["unit", "hours", "flux", "Δu'v'"], *rows]))
+
+
+WIDE = "Unit,0 h,1000 h\n{}A1,100,99\nA2,101,98\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "stresses"),
+    [
+        (
+            "85°C/85%RH; 350 mA,,\n" + WIDE.format(""),
+            {"temperature": 85, "current": 350, "humidity": 85},
+        ),
+        ("Case temperature (K),358.15\nRH < 65%\n" + WIDE.format(""), {"temperature": 85}),
+        ("L70 test at 85°C (max. current 1000 mA)\n" + WIDE.format(""), {"temperature": 85}),
+        (WIDE.format("Temperature,85,85\n"), {"temperature": 85}),
+        (WIDE.format("Date,2024-01-01,2024-02-12\n"), {}),
+    ],
+)
+def test_stresses_around_the_header(tmp_path, text, stresses):
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    flux = read_lumens(tmp_path / "a.csv")
+    assert flux.values.tolist() == [[100, 99], [101, 98]]
+    assert {name: flux[name].values[0] for name in set(flux.coords) - set(flux.dims)} == stresses
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Unit,Cycles,Flux\nA,0,100\nA,500,99\nA,1000,98", "'Cycles' was taken as hours"),
+        ("Unit,Read point,Flux\nA,0,100\nA,1,99\nA,2,98", "were taken as hours"),
+        ("Hours,L1,L2,L3,L4,Pressure\n0,9,9,9,9,1013\n500,8,8,8,8,1009", "'Pressure' is unlike"),
+    ],
+)
+def test_guesses_are_warned_of(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.warns(SpdshiftWarning, match=message):
+        read_lumens(tmp_path / "a.csv")

@@ -75,7 +75,7 @@ def blocks_of(sheet: Cells) -> list[Block]:
         above += head
         if len(body) == 1 and head and (settings := _as_settings(head[-1], body[0])):
             above[-1:] = settings
-        elif _is_metadata([row for row in above if row], body, header):
+        elif _is_metadata([row for row in above[-9:] if row], body, header):
             above += body
         else:
             width = max(map(len, body))
@@ -183,12 +183,8 @@ def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
     if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
         named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
         return named and len(row) > 4 and is_axis(row) and bool(below)
-    if (
-        not row[0]
-        and below
-        and any(other[0] for other in below[:2])
-        and (last or not at or is_axis(row[1:]))
-    ):
+    over_keys = not row[0] and any(other[0] for other in below[:2])
+    if over_keys and (last or not at or is_axis(row[1:])):
         return True  # Only a header has a blank over a key column.
     headed = keyed or announced or (len(last) == len(row) < 5 and all(last))
     return not (headed and row[0]) and is_axis(row[1:], bare=True)
@@ -238,9 +234,7 @@ def _split_head(head: list[Row], width: int) -> tuple[list[Row], list[Row]]:
         elif len(filled) == 1:
             belongs = is_role_word(filled[0]) or (not header and is_measure(filled[0]))
             # A heading that spans the values, unlike a title, starts above the first of them.
-            belongs |= (
-                bool(header) and len(row) > 2 and bool(header[0][len(row) - 1 :]) and not titles
-            )
+            belongs |= bool(header) and 2 < len(row) <= len(header[-1]) and not titles
         elif all(map(is_measure, filled)) or all(map(_is_slight, header)):
             belongs = not _is_setting(row) or not header
         else:
@@ -248,8 +242,8 @@ def _split_head(head: list[Row], width: int) -> tuple[list[Row], list[Row]]:
             belongs = (labeled or len(filled) >= width > 4) and not _is_setting(row)
             searching &= belongs
         belongs = belongs and searching and len(header) < _MAX_HEADER_ROWS
-        (header if belongs else titles).insert(0, row)
-    return titles, _with_measures_joined(header)
+        (header if belongs else titles).append(row)
+    return titles[::-1], _with_measures_joined(header[::-1])
 
 
 def _is_slight(row: Row) -> bool:
@@ -296,9 +290,7 @@ def _side_by_side(
     """Cut a table wherever its first column's role comes again."""
     width = max(map(len, [*header, *body]))
     if width * len(body) > _MAX_CELLS:
-        raise InputError(
-            f"{sheet.source} has a row of {width:,} cells, unlike the rest. Remove it."
-        )
+        raise InputError(f"{sheet.source} has a stray row of {width:,} cells. Remove it.")
     columns: list[Sequence[str]] = [
         [row[at] if at < len(row) else "" for row in body] for at in range(width)
     ]

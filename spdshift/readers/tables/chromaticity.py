@@ -46,25 +46,19 @@ def chromaticity_of(values: list[Value], name: str, source: str, account: Accoun
     if not holds_color(values):
         raise account.refusal(f"{source} shows no chromaticity by unit and time. {_CURE}")
     roster = roster_of(values, name, account)
-    is_1960 = any(
-        "1960" in x.facts.header + x.facts.title for x in values if x.facts.quantity == "v"
-    )
     points = by_quantity(values, roster)
+    labels = {
+        (each.facts.header, each.facts.title) for each in values if each.facts.quantity == "v"
+    }
+    is_1960 = any("1960" in header + title for header, title in labels)
     color = _best(_candidates(_tables(points, roster), source, is_1960=is_1960), source)
     data = xr.Dataset({k: (("unit", "hours"), v) for k, v in color.items()}, roster.coords)
     # A report may give the flux of more conditions than it gives the color of.
     read = np.flatnonzero(~np.isnan(next(iter(color.values()))).all(axis=1))
     tested = {roster.conditions[unit] for unit in read.tolist()}
-    lacking = {
-        unit: name
-        for unit, name in enumerate(roster.units)
-        if roster.conditions[unit] not in tested
-    }
-    if lacking:
-        sentence = (
-            f"{source} has no color for {listed(list(lacking.values()), 3)}, which are left out."
-        )
-        account.leave(sentence, Gravity.UNDERMINES)
+    lacking = {at: x for at, x in enumerate(roster.units) if roster.conditions[at] not in tested}
+    if names := listed(list(lacking.values()), 3):
+        account.leave(f"{source} has no color for {names}, which are left out.", Gravity.UNDERMINES)
     data = _with_flux(data if "u" in color else _from_zero(data), points, roster, account)
     units = real_units(data[next(iter(color))], source, account)
     return data.isel(unit=[unit for unit in units if unit not in lacking])

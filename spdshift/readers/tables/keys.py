@@ -34,6 +34,7 @@ _YES = re.compile(r"y(?:es)?|true|1(?:\.0)?|x|ja|oui|s[ií]|是|✓", re.IGNOREC
 _NO = re.compile(r"no?n?|false|0(?:\.0)?|nein|否|aged|test|stressed", re.IGNORECASE)
 _DAY_NUMBERS = range(36_526, 55_000)  # a spreadsheet's dates from 2000 to 2050
 _MOST_HOURS = 1e6
+_HOTTEST = 270  # °C; more is in kelvins
 
 
 def key_facts(
@@ -141,6 +142,8 @@ def _amounts(
         worded = hours_in_each([x + "h" * bool(re.fullmatch(r"[\d.]+ ?K", x)) for x in labels])
         if quantities.marks_group_thousands(list(filter(is_numeric, plain))):
             plain = [re.sub(r"[.,](?=\d{3}$)", "", cell) for cell in plain]
+        if not measure and len(labels) > 2 and set(labels) <= set(map(str, range(len(labels) + 1))):
+            warn(f"{place(labels[-1])}: 1, 2, ... were taken as hours.", Gravity.UNDERMINES)
         if hours_per(measure) == MONTH_HOURS:
             warn(f"{sheet.source}: a month was taken as {MONTH_HOURS} h.", Gravity.UNDERMINES)
     else:
@@ -154,7 +157,7 @@ def _amounts(
     found = {}
     for label, value, number in zip(labels, worded, numbers.tolist(), strict=True):
         if value is None and not math.isnan(number):
-            value = _converted(number, role, measure)
+            value = converted(number, role, measure)
         control = value is None and role != "hours" and is_control_word(label)
         if value is None and not (control or is_missing(label) or label[0] in "<≤"):
             what = "time" if role == "hours" else role.replace("_", " ")
@@ -177,7 +180,8 @@ def _refuse_dates(labels: list[str], place: Callable[[str], str]) -> None:
             )
 
 
-def _converted(number: float, role: str, measure: str) -> float | None:
+def converted(number: float, role: str, measure: str) -> float | None:
+    """A number under a heading in that `measure`, as hours, °C or mA; None if it cannot be."""
     if role == "hours":
         thousands = re.match(r"[x×*]? ?(?:1[,. ]?000|10\^?[3³])(?!\d) ?", measure)
         factor = hours_per(measure[thousands.end() if thousands else 0 :] or "h")
@@ -191,4 +195,4 @@ def _converted(number: float, role: str, measure: str) -> float | None:
     if measure.endswith("f"):
         return round((number - 32) / 1.8, 1)
     celsius = round(number - ZERO_CELSIUS_K, 2) if measure in ("k", "kelvin") else number
-    return celsius if -200 <= celsius <= 400 else None
+    return celsius if -200 <= celsius <= _HOTTEST else None

@@ -6,6 +6,7 @@ import itertools
 import re
 from dataclasses import dataclass
 
+from spdshift.core.errors import Gravity, warn
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import KEY_ROLES, Account
 from spdshift.readers.tables.axes import axis_kind, wavelength_digits, with_hours_spelled_out
@@ -89,6 +90,11 @@ def _heading_of(block: Block, column: int, names: set[str]) -> tuple[int, Headin
     filled = [at for at, row in enumerate(block.header) if row[column]]
     if not filled or (column and block.header[filled[-1]][column] in names):
         return -1, None
+    # Under "Unit, 0 h, 1000 h", a row of dates or temperatures has a label, and heads no column.
+    axes = [at for at in filled if words.role_of(block.header[at][column]) in AXES]
+    if axes and block.header[filled[-1]][-1][:1].isdigit() and not column:
+        below = axis_kind(block.columns[0])
+        filled = axes if words.role_of(block.header[axes[-1]][0]) == below else filled
     row = block.header[filled[-1]]
     if row[column] == "T" and any(cell != "T" and words.role_of(cell) == "hours" for cell in row):
         return filled[-1], heading("T (°C)")
@@ -171,6 +177,8 @@ def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
     leading = all(k.column < column for k in keys if k.role in AXES) and column <= len(keys)
     if key.role in ("wavelength", "hours"):
         fits = not column or (leading and "wavelength" not in roles)
+        if fits and key.role == "hours" not in roles and stated.unit and is_numeric(cells[-1]):
+            warn(f"{block.sheet.source}: {own!r} was taken as hours.", Gravity.UNDERMINES)
         return key if fits and key.role not in roles else None
     names = all(cell.isdecimal() or not is_numeric(cell) for cell in cells[:3])
     fits = not (column and own) or (leading and not is_numeric(cells[0]) and len(set(cells)) > 1)

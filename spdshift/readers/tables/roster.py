@@ -233,7 +233,7 @@ def _controls(labels: list[str], members: list[list[_Series]], account: Account)
     """Which units the user's pattern, a column, a title or a folder marks as not aged."""
     names, marked = [], []
     for label, own in zip(labels, members, strict=True):
-        folders = f"{own[0].facts.group}/{own[0].facts.unit}".split("/")[:-1]
+        folders = f"{own[0].facts.group}/{own[0].facts.unit}".split("/")
         names.append([label, own[0].name, *label.split("/"), *folders])
         marked.append(any(each.facts.control for each in own) or any(map(is_control_word, folders)))
     matched = named_like(names, account.control) if account.control else [False] * len(labels)

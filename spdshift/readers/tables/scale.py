@@ -12,9 +12,7 @@ from spdshift.readers.tables.readings import Value
 
 _START_HOURS = 48
 _UNITS_TO_COMPARE_SPREADS = 8
-_CURE = (
-    "Put '(%)' or '(lm)' in the headers, or say which with --values percent or --values absolute."
-)
+_CURE = "Put '(%)' or '(lm)' in the headers, or give --values percent or --values absolute."
 
 
 class Point(NamedTuple):
@@ -46,21 +44,17 @@ def one_channel(readings: list[Point]) -> list[Point]:
 def on_one_scale(units: list[list[Point]], values: str) -> list[list[Point]]:
     """`units` holds each unit's readings by ascending hours. `values` is the user's word on the
     readings after 0 h: "percent" (or fractions), "absolute", or "auto"."""
+    lost = [point for unit in units for point in unit if point.scale == "loss" and point.hours]
+    started = any(unit[0].hours == 0 < unit[0].value for unit in units)
+    if lost and not started and np.median([point.value for point in lost]) < 30:
+        raise InputError(f"{lost[0].place}: this is the light lost; give what remains of it.")
     later = [first for unit in units if (first := _first_later(unit)) is not None]
     if not later or values == "absolute":
         return units
     typical = float(np.median([reading.value for reading in later]))
-    if (
-        later[0].scale == "loss"
-        and typical < 30
-        and not any(u[0].hours == 0 < u[0].value for u in units)
-    ):
-        raise InputError(f"{later[0].place}: this is the light lost; give what remains of it.")
     full = 100.0 if 30 <= typical <= 150 else 1.0 if 0.3 <= typical <= 1.5 else None
     if values == "percent" and full is None:
-        raise InputError(
-            f"{later[0].place}: {later[0].value:g} is neither a percent nor a fraction."
-        )
+        raise InputError(f"{later[0].place}: {later[0].value:g} is no percent and no fraction.")
     scale = "relative" if values == "percent" else later[0].scale
     if all(unit[0].hours > (0 if scale == "relative" else _START_HOURS) for unit in units):
         full = _full_scale_without_start(later[0], typical, full, scale)
@@ -107,10 +101,7 @@ def _is_mixed(units: list[list[Point]], full: float, scale: str) -> bool:
     step, level = np.median(later / initial), np.median(later)
     plausible = 0.9 <= level <= 1.06
     if plausible and not (0.1 < step < 2 if scale == "absolute" else 0.67 < step < 1.25):
-        warn(
-            f"{pairs[0][1].place}: the readings after 0 h are read as shares of the first.",
-            Gravity.UNDERMINES,
-        )
+        warn(f"{pairs[0][1].place}: these are read as shares of the first.", Gravity.UNDERMINES)
         return True
     unrelated = len(pairs) >= _UNITS_TO_COMPARE_SPREADS and (
         _spread(later / initial) > 1.3 * _spread(later) + 1e-3
@@ -118,10 +109,8 @@ def _is_mixed(units: list[list[Point]], full: float, scale: str) -> bool:
     leaps = scale != "absolute" and abs(step - 1) > 0.05 and abs(level - 1) < 0.03
     if plausible and (unrelated or leaps):
         first, second = pairs[0]
-        raise InputError(
-            f"{second.place}: after {first.value:g} at 0 h, {second.value:g} may be on the same "
-            f"scale or a share of it. {_CURE}"
-        )
+        doubt = f"after {first.value:g} at 0 h, {second.value:g} may be on the same scale"
+        raise InputError(f"{second.place}: {doubt} or a share of it. {_CURE}")
     return False
 
 

@@ -17,7 +17,7 @@ from spdshift.core.errors import Gravity, warn
 from spdshift.core.text import listed
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block
-from spdshift.readers.tables.facts import Stresses
+from spdshift.readers.tables.facts import Facts, Stresses
 from spdshift.readers.tables.readings import Source, Value
 from spdshift.readers.tables.stresses import agree
 
@@ -33,13 +33,15 @@ def settled_values(source: Source, wanted: Collection[str], subject: str) -> lis
     """A file's values of "flux", "life" or "chromaticity", each with a quantity."""
     values = _with_quantities(source.values(wanted, subject), subject, source.account)
     has_names = any(value.facts.unit for value in values)
-    is_mean = [
-        v.facts.statistic or (has_names and not v.facts.unit and not v.facts.control)
-        for v in values
-    ]
-    means = list(itertools.compress(values, is_mean))
+
+    def is_mean(facts: Facts) -> bool:
+        return bool(facts.statistic or (has_names and not facts.unit and not facts.control))
+
+    means = [value for value in values if is_mean(value.facts)]
+    if not means:
+        return values
     units: dict[Stresses, dict[tuple[str, float | None], list[Value]]] = {}
-    for value in (value for value, mean in zip(values, is_mean, strict=True) if means and not mean):
+    for value in (value for value in values if not is_mean(value.facts)):
         test = units.setdefault(value.facts.stresses, defaultdict(list))
         test[value.facts.quantity, value.facts.hours].append(value)
     stated = {mean.facts.stresses for mean in means}
@@ -53,9 +55,7 @@ def settled_values(source: Source, wanted: Collection[str], subject: str) -> lis
     if wrong:
         cure = "Check that every unit was read, and read right."
         warn(f"Printed averages differ: {listed(wrong, 2)}. {cure}", Gravity.UNDERMINES)
-    return [
-        v for v, mean in zip(values, is_mean, strict=True) if not (mean and homes[v.facts.stresses])
-    ]
+    return [v for v in values if not (is_mean(v.facts) and homes[v.facts.stresses])]
 
 
 def _with_quantities(values: list[Value], subject: str, account: Account) -> list[Value]:
@@ -66,10 +66,10 @@ def _with_quantities(values: list[Value], subject: str, account: Account) -> lis
     unnamed: dict[Block, list[Value]] = defaultdict(list)
     for value in (value for value in values if value.facts.quantity in ("", "color")):
         unnamed[value.block].append(value)
-    named = (
-        {(v.facts.quantity, v.facts.stresses) for v in values if v.facts.hours} if unnamed else ()
-    )
-    taken = {}
+    if not unnamed:
+        return values
+    named = {(v.facts.quantity, v.facts.stresses) for v in values if v.facts.hours}
+    taken: dict[int, Value] = {}
     for block, own in unnamed.items():
         small = not any(abs(value.value) > _LARGEST_SHIFT for value in own)
         quantity = "delta_uv" if small else "life" if subject == "life" else "flux"
@@ -79,37 +79,30 @@ def _with_quantities(values: list[Value], subject: str, account: Account) -> lis
             sentence = f"{block.place(0)}: this table names no quantity, and is not used."
             account.leave(sentence, Gravity.UNDERMINES if twice else Gravity.NOTE)
             continue
-        taken[block] = quantity
+        taken |= {id(v): v._replace(facts=v.facts._replace(quantity=quantity)) for v in own}
         if small:
             sentence = f"{block.sheet.source} does not say what its numbers are."
             warn(f"{sentence} By their size they were taken as Δu'v'.", Gravity.UNDERMINES)
-    return [
-        v._replace(facts=v.facts._replace(quantity=taken[v.block]))
-        if v.facts.quantity in ("", "color")
-        else v
-        for v in values
-        if v.facts.quantity not in ("", "color") or v.block in taken
-    ]
+    values = [taken.get(id(value), value) for value in values]
+    return [value for value in values if value.facts.quantity not in ("", "color")]
 
 
 def _disagreement(mean: Value, tests: list[list[Value]]) -> float | None:
     """The mean that the readings give, if no fair choice of them gives the printed one."""
     every = [value for test in tests for value in test if not value.facts.control]
     own = [value for value in every if value.block is mean.block]
-    alike = [
-        v for v in every if (v.facts.tags, v.facts.group) == (mean.facts.tags, mean.facts.group)
-    ]
+    alike = [v for v in every if v.facts.tags == mean.facts.tags]
     slack = _MEAN_OF_RATIOS * abs(mean.value) * (mean.facts.quantity == "flux")
     found = []
-    for choice in (own, *tests, every, alike) if math.isfinite(mean.value) else ():
+    named = [value for value in every if value.facts.group == mean.facts.group]
+    factors = (1,) if own else (1, 100)
+    for choice in (own, *tests, every, alike, named) if math.isfinite(mean.value) else ():
         for scale in {value.facts.scale for value in choice}:
             chosen = [value for value in choice if value.facts.scale == scale]
             numbers = [v.value for v in chosen if math.isfinite(v.value) and v.value] or [0.0]
             step = min(_last_digit(value.cell) for value in chosen[:5])
             # Labs leave failed units out or count them as dark, and sum up fractions in percent.
-            for count, factor in itertools.product(
-                {len(numbers), len(chosen)}, (1,) if own else (1, 100)
-            ):
+            for count, factor in itertools.product({len(numbers), len(chosen)}, factors):
                 rounding = 0.51 * (_last_digit(mean.cell) + step * factor)
                 if abs(factor * sum(numbers) / count - mean.value) <= rounding + slack:
                     return None
@@ -139,6 +132,9 @@ def real_units(table: xr.DataArray, source: str, account: Account) -> list[int]:
         alike = table.values[sorted(set(shapes).difference(odd))]
         if len(alike) >= _FEWEST_UNITS * len(odd):
             means += [at for at in odd if not control[at] and _is_mean(table.values[at], alike)]
+            for at in odd:
+                if np.fmin.reduce(table.values[at]) > 2 * np.fmax.reduce(alike, axis=None) > 0.1:
+                    warn(f"{source}: {names[at]!r} is unlike the other units.", Gravity.UNDERMINES)
     for at in means:
         sentence = f"{source}: {names[at]!r} is the mean of the other units, and is not used."
         account.leave(sentence, Gravity.NOTE)

@@ -13,7 +13,7 @@ from spdshift.readers.tables import words
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block, Cells, Row
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.keys import DATA_SET, as_stated
+from spdshift.readers.tables.keys import DATA_SET, as_stated, converted
 from spdshift.readers.tables.words import heading, is_measure, is_role_word, statistic_in
 
 _MAX_TITLE = 300
@@ -33,9 +33,9 @@ _AMBIENT = _words(r"ambient|room|\bair\b|\bt_?(?:a|amb|air)\b|umgebung|环境|�
 _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
-    r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d|photometr|junction"
-    r"|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)|measured at"
-    r"|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
+    r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d(?! test)"
+    r"|photometr|junction|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)"
+    r"|measured at|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
 # "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
@@ -48,12 +48,8 @@ _LISTS = {
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)")
-_SETTING = _words(
-    r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|ra|voltage|power|vf)\b\D{,9}\d+$"
-)
-_OTHER_SUBJECT = _words(
-    r"(?<!high.)\b(?:cct|cri|colou?r temp|wavelength|efficacy|power f)|色[温溫]"
-)
+_SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
+_OTHER_SUBJECT = _words(r"(?<!high.)\b(?:cct|cri|colou?r t|wavelength|efficacy|power f)|色[温溫]")
 _PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
 _POWER = _words(r"(?:^|input |electrical )power(?:$| *[,(])|power \(m?w\)|功率")
 
@@ -150,12 +146,14 @@ def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
         paragraph += not line
         if not any(map(str.isdigit, line)) or _LISTS[name].search(line):
             continue
-        for clause in re.split(r";|,\s|\.\s+(?=[A-Z])", _BOUND.sub(" ", line)):
+        for clause in re.split(
+            r";|,\s|\.\s+(?=[A-Z])|\((?=m[ai][xn][^)]*\d)", _BOUND.sub(" ", line)
+        ):
             value = getattr(facts_in(f"{clause};" if clause != line else clause), name)
             if value is None and (keyed := _KEYED.fullmatch(clause.strip())):
                 key, digits = heading(keyed[1].rstrip(":= ")), keyed[2].replace(",", ".")
                 plain = key and key.role == name and re.fullmatch(r"\d{2,4}(\.\d\d?)?", digits)
-                value = float(digits) if plain and key and key.measure != "k" else None
+                value = converted(float(digits), name, key.measure) if plain and key else None
             if value is None or _NOT_OF_THE_TEST.search(clause):
                 continue
             weak = _RATED.search(clause) or (name != "humidity" and _AMBIENT.search(clause))

@@ -20,7 +20,7 @@ _ROLE_WORDS = (
     (
         "hours",
         r"(?:ag[e]?ing|aged|elapsed|test(?:ing)?|stress|operating|operation|burn(?:ing| in)?|on"
-        r"|run(?:ning)?|life(?= h)|cumulative|total|exposure|read ?out) ?"
+        r"|run(?:ning)?|life(?= h)|life ?test|cumulative|total|exposure|read ?out) ?"
         r"(?:time|hours|hrs|duration)|age|elapsed|duration|(?:time|read) ?point"
         r"|(?!积分|積分|露光)\D{1,4}[时時][间間]|(?!적분)\D{1,4}시간"
         r"|(?:betriebs|brenn|prüf|test|alterungs|lauf)(?:zeit|dauer|stunden)",
