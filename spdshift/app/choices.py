@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from spdshift.app.work import Reading
 
 CONFIG_NAME = "report.toml"
+_MOST_ALIKE = 12
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,14 @@ def column_names(reading: Reading) -> dict[str, list[str]]:
         if each["role"] not in (roles := names.setdefault(each["column"], [])):
             roles.append(each["role"])
     return names | {name: [] for name in reading.hints.columns if name not in names}
+
+
+def repeated_columns(names: Mapping[str, list[str]]) -> list[str]:
+    """Those past the first few of their kind, as in a table with one for each wavelength."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, roles in names.items():
+        alike.setdefault(tuple(roles), []).append(name)
+    return [name for kind in alike.values() if len(kind) > _MOST_ALIKE for name in kind[2:]]
 
 
 def _stresses(form: Mapping[str, str], reading: Reading) -> dict[str, dict[str, float | None]]:

@@ -13,6 +13,7 @@ _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?|0,\d+", re.IGNO
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 # 25.000 means 25,000 in much of the world, and a warranty of 25 h would always look safe.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_FLAG = re.compile(r"(?<=[ (])--[a-z][a-z-]*")
 _BETWEEN_ITEMS = re.compile(r"[;\r\n]|,\s")
 
 
@@ -76,7 +77,7 @@ UNSTATED = (
     Field("current", "Test current (mA)", "--current", help="Where none is stated."),
     Field("humidity", "Test humidity (% RH)", "--humidity", help="Where none is stated."),
     Field("control", "Control units", "--control", "text", "Units not aged, such as REF*"),
-    Field("group_by", "Keep apart by", "--group-by", "texts", "A column such as Lot; or sheet."),
+    Field("group_by", "Keep apart by", "--group-by", "texts", "A column, such as Lot."),
     Field("pattern", "Pattern of file names", "--pattern", "text", "Such as {unit}_{hours}h.csv"),
     Field("units", "Units behind a mean", "--units", "count", "For a table of means.", "flux"),
     Field("values", "Flux after 0 h is", "--values", "choice", "", "flux",
@@ -118,7 +119,7 @@ METHOD = (
     Field("planned_hours", "Planned test length (h)", "--planned-hours", subject="study"),
     Field("conditions_apart", "Forecast each condition alone", "--conditions-apart", "switch",
           subject="study"),
-    Field("with_forecast", "Add the flux forecast to TM-21", "--forecast", "switch",
+    Field("with_forecast", "Add the flux forecast", "--forecast", "switch",
           subject="flux"),
     Field("correct_lumens", "Correct flux by the controls", "--correct-lumens", "switch"),
 )
@@ -131,3 +132,12 @@ SETTING_GROUPS = {
     "On the report": REPORT,
     "Method": METHOD,
 }
+_PLACES = {each.flag: each.label for each in (*UNSTATED, *SETTINGS) if each.flag} | {
+    "--column": "What each column holds",
+    "--restate": "Conditions",
+}
+
+
+def in_page_terms(message: object) -> str:
+    """A message whose cure names a flag, with that flag's place on the page instead."""
+    return _FLAG.sub(lambda m: f"“{_PLACES[m[0]]}”" if m[0] in _PLACES else m[0], str(message))

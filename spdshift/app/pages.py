@@ -23,7 +23,7 @@ from werkzeug.exceptions import HTTPException
 
 from spdshift import __version__
 from spdshift.app import examples, fields, guards, uploads
-from spdshift.app.choices import CONFIG_NAME, Choices, column_names, number_text
+from spdshift.app.choices import CONFIG_NAME, Choices, column_names, number_text, repeated_columns
 from spdshift.app.runs import Run, Runs
 from spdshift.app.shells import command_lines
 from spdshift.core.conditions import STRESSES
@@ -50,6 +50,9 @@ def create_app(runs: Runs) -> Flask:
         fields=fields, uploads=uploads, roles=ROLES, stresses=STRESSES, version=__version__
     )
     app.jinja_env.filters.update(listed=listed, number=number_text, column_names=column_names)
+    app.jinja_env.filters.update(
+        in_page_terms=fields.in_page_terms, repeated_columns=repeated_columns
+    )
     app.before_request(guards.refuse_strangers)
     app.after_request(guards.with_policies)
     app.register_blueprint(pages)

@@ -96,6 +96,8 @@ def test_every_setting_reaches_the_job_as_its_flag_does(client, by_command, tmp_
 def test_the_demo_is_the_example_study(client, runs):
     check = Screen(client, client.post("/", data={"demo": ""}))
     assert 'id="warnings"' not in check.source
+    assert "79 more columns that were read like these" in check.text  # of 81 wavelengths
+    assert len(set(re.findall(r'name="role-\d+"', check.source))) == 85
     given = runs.get(check.base[1:]).upload
     study = spdshift.read_study(given.folder / given.name)
     example = spdshift.example_study()
@@ -152,6 +154,12 @@ def test_a_bad_or_outdated_correction_is_named(client):
     both = check.post("check", **{"temperature-0": "105", "role-2": "ignore", "continue": ""})
     assert both.name == "check"
     assert "Your correction of 85 °C, 350 mA was dropped" in both.text
+
+
+def test_a_cure_names_the_place_on_the_page_and_not_the_flag(client):
+    refused = upload(client, {"a.csv": inputs.table()}).post("settings", in_situ_current="350")
+    assert "Case temperature (°C)" in refused.error
+    assert "--in-situ" not in refused.error
 
 
 def test_users_text_stays_text(client):
