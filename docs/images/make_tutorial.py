@@ -32,7 +32,7 @@ def walk(page, url):
     take(page, "input", 450)
     page.get_by_label("Choose files").set_input_files(HERE.parent / "simulated_lm80.pdf")
     page.locator("#conditions").wait_for()
-    take(page, "check", 640)
+    take(page, "check", 564)
     page.get_by_role("button", name="Continue").click()
     for label, text in TYPED.items():
         page.get_by_label(label).fill(text)

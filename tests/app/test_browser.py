@@ -97,7 +97,7 @@ def test_a_pdf_by_keyboard_gives_the_figures_of_the_command(page, report_pdf, by
         page.keyboard.press("Space")
     chooser.value.set_files(report_pdf)
     expect(page.locator("#conditions tbody th")).to_have_text(["55 °C, 350 mA", "85 °C, 350 mA"])
-    expect(page.locator("#unused")).to_contain_text("Ave.")
+    expect(page.locator("#unused")).to_contain_text("Page 1")
     assert page.locator("figure img").evaluate("image => image.decode().then(() => image.height)")
     assert fits(page)
     tab_to(page, button(page, "Continue"))
