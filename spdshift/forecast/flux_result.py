@@ -89,8 +89,8 @@ def forecast_flux(
     if (drift := number("drift", drift)) is not None and not 0 <= drift <= _MOST_DRIFT:
         raise InputError(f"`drift` is a share of the flux from 0 to {_MOST_DRIFT}, not {drift:g}.")
     given = Assumptions(priors.LOG_FLUX, drift, settings.conditions_apart)
-    with collected_warnings() as messages, naming_the_file(flux):
-        whole = checked_table(flux, "flux table").sel(hours=slice(settings.until))
+    whole = checked_table(flux, "flux table").sel(hours=slice(settings.until))
+    with collected_warnings() as messages, naming_the_file(whole):
         aged, control = aged_units(whole), is_control(whole)
         readings = flux_readings(aged)
         controls = flux_readings(whole.isel(unit=control)) if control.any() else None

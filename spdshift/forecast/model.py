@@ -217,7 +217,7 @@ def _own_errors(pooled: Pooled, axes: int, *, control: bool) -> Floats:
         # A change of relative size r has a part of size r² that is not linear in its law. Taken
         # for aging, it would pass for a second mechanism.
         spectral = pooled.mean[:, axes:] - pooled.mean[:, axes:].mean(0)
-        curved = (spectral**2).sum(1)
+        curved = priors.CURVATURE * (spectral**2).sum(1)
         covariance[axes:] += np.outer(curved, curved)
     return np.asarray(covariance)
 

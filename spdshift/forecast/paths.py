@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spdshift.core.arrays import Floats, Singles
+from spdshift.core.arrays import Floats, Ints, Singles
 from spdshift.forecast import courses, priors
 from spdshift.forecast.acceleration import LawDraws
 from spdshift.forecast.breakaway import Breakaways
@@ -42,13 +42,15 @@ class Paths:
     def size(self) -> float:
         return float(self.series.size[: len(self.axes)].max())
 
-    def group(self, coefficients: Coefficients, age: Floats) -> Floats:
+    def group(
+        self, coefficients: Coefficients, age: Floats, law_age: Floats | None = None
+    ) -> Floats:
         """(2, draw, axis, age): the group's whole path, and the part of it that is burn-in."""
         axes, curves, early = len(self.axes), courses.curves(age), slice(courses.BURN_INS)
         amplitudes, weights = coefficients.amplitudes[:, :axes], coefficients.weights[:, :axes]
-        progress = time_laws(priors.FAMILIES).progress(
-            self.laws.laws, self.laws.pace[:, None] * age
-        )
+        if law_age is None:
+            law_age = self.laws.pace[:, None] * age
+        progress = time_laws(priors.FAMILIES).progress(self.laws.laws, law_age)
         most = max(self.scale.most_change, 10 * self.size)
         reach = most / np.maximum(np.linalg.norm(amplitudes, axis=1, keepdims=True), 1e-100)
         law = amplitudes[..., None] * np.minimum(progress, reach)[:, None]
@@ -120,15 +122,18 @@ class Paths:
         at_start = centers[np.arange(baselines.size), hours.size + start, None]
         return np.asarray((centers[:, : hours.size] - at_start) @ self.axes)
 
-    def _wear_out(self, age: Floats) -> Floats:
-        """(draw, axis, age): a speeding up after the test, in a few draws.
+    def _exhausted(self, age: Floats) -> Floats:
+        """(draw, age): the law's own age, which in a few draws comes to rest after the test."""
+        law_age = self.laws.pace[:, None] * age
+        chosen, (lasting,) = _few_draws(priors.EXHAUSTION_CHANCE, priors.EXHAUSTION_AGES)
+        beyond = np.maximum(law_age[chosen] - np.maximum(self.laws.pace[chosen, None], 1.0), 0.0)
+        law_age[chosen] -= beyond + lasting[:, None] * np.expm1(-beyond / lasting[:, None])
+        return np.asarray(law_age)
 
-        They are dealt out evenly: being few, they would otherwise make the band's edge a lottery.
-        """
-        count = round(priors.WEAR_OUT_CHANCE * priors.DRAWS)
-        chosen = dealt(np.ones(priors.DRAWS), count)
-        low, high = np.array([priors.WEAR_OUT_AGES, priors.WEAR_OUT_RATES]).T
-        starts, rates = (low * (high / low) ** spread_evenly(max(count, 1), 3)[:count, 1:]).T
+    def _wear_out(self, age: Floats) -> Floats:
+        """(draw, axis, age): a speeding up after the test, in a few draws."""
+        ranges = (priors.WEAR_OUT_AGES, priors.WEAR_OUT_RATES)
+        chosen, (starts, rates) = _few_draws(priors.WEAR_OUT_CHANCE, *ranges)
         path = self._fitted[0]
         way = -self.axes[:, 0] if self.scale.falls else path[-1] - path[len(path) // 2]
         way = way * self.size / max(float(np.linalg.norm(way)), 1e-300)
@@ -145,7 +150,7 @@ class Paths:
         starts, start = np.unique(baselines, return_inverse=True)
         times, rng = np.concatenate([hours, starts]), np.random.default_rng(_SEED)
         age = times / self.duration
-        group = self.group(self.posterior.drawn, age)
+        group = self.group(self.posterior.drawn, age, self._exhausted(age))
         group[0] += self._wear_out(age)
         whole, burn_in = group.transpose(0, 2, 3, 1).astype(np.float32, order="C")
         bent = bends(age).T.astype(np.float32)
@@ -164,6 +169,16 @@ class Paths:
                     path[:, : hours.size] - path[:, hours.size + start[unit], None]
                 )
             yield units, draws
+
+
+def _few_draws(chance: float, *ranges: tuple[float, float]) -> tuple[Ints, Floats]:
+    """That share of the draws, and for each a value (range, draw) that is log-uniform in a range.
+
+    They are dealt out evenly: being few, they would otherwise make a band's edge a lottery.
+    """
+    count, (low, high) = round(chance * priors.DRAWS), np.array(ranges).T
+    even = spread_evenly(max(count, 1), 1 + len(ranges))[:count, 1:]
+    return dealt(np.ones(priors.DRAWS), count), (low * (high / low) ** even).T
 
 
 def _median_weights(paths: Floats) -> Floats:

@@ -87,9 +87,12 @@ WANDER_MEMORY = 2.0  # test lengths over which a change of slope fades
 # After the test any course may change, however smooth it was: by a walk in slope of this many
 # sizes, and, with the chance below, by a wear-out that has left no trace yet.
 LATER_WANDER = 0.06
-WEAR_OUT_CHANCE = 0.15
+WEAR_OUT_CHANCE = 0.12
 WEAR_OUT_AGES = (1.0, 3.0)  # its start, in the harshest test that shares the law
 WEAR_OUT_RATES = (0.15, 1.5)  # sizes per test length
+# Less often the main mechanism runs out of what it feeds on, within this many test lengths.
+EXHAUSTION_CHANCE = 0.08
+EXHAUSTION_AGES = (0.7, 4.0)
 ACROSS = 0.3  # the least size across the color's way, over that along it: paths do curve
 
 # --- Acceleration. Each pair is a median and a standard deviation.
@@ -135,6 +138,7 @@ HIDDEN_PACE = 1.6
 BANDS = 48  # about 8 nm each: narrower than any peak's change, and wide enough to average noise
 DARK_BAND = 0.02  # of the strongest band: keeps the logarithm of dark bands quiet
 MOST_SIGNATURES = 2  # one for the law and one for the burn-in
+CURVATURE = 8.0  # a change of size r bends by this times r²: a signature is but a part of it
 CLEAR_SIGNATURE = 3.0  # times the strength of noise
 
 # --- The population

@@ -117,6 +117,12 @@ def test_stopping_rule():
     assert "not yet 4 successive" in young.stopping_reason.item()
 
 
+@pytest.mark.parametrize(("planned", "verdict"), [(6000, "stop"), (7000, "keep"), (3000, "keep")])
+def test_a_planned_length_over_3000_h_ends_the_test(planned, verdict):
+    late_onset, _ = color_table(lambda t: (0, np.maximum(t - 4000, 0) / 1e6))
+    assert spdshift.predict(late_onset, planned_hours=planned).stopping.item().startswith(verdict)
+
+
 def test_stopping_and_backtest_use_what_predict_gave_at_the_time():
     table, _ = color_table(lambda t: (0, 0.004 * np.sqrt(t / 6000)))
     result = spdshift.predict(table)
