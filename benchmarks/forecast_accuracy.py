@@ -1,6 +1,6 @@
 """How well `predict` forecasts simulated aging: 10 units read to 6000 h, scored at 18,000 h.
 
-python benchmarks/forecast_accuracy.py [--seeds 0 1 2] [--by-law]
+python benchmarks/forecast_accuracy.py [--seeds 1 2 3] [--by-law]
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import xarray as xr
 
 import simulated_aging as sim
 import spdshift
+from _color_forecast import forecast
 
 # What a spreadsheet would fit to u' and v': the degree, and the first reading used.
 BASELINES = {"line": (1, 0), "late line": (1, 2), "parabola": (2, 1)}
@@ -26,15 +27,15 @@ def scores(case: sim.Case, *, spectra: bool) -> pd.DataFrame:
         {name: (("unit", "hours"), color[..., axis]) for axis, name in enumerate("uv")},
         {"hours": sim.TEST_HOURS},
     )
-    end = spdshift.predict(case.study if spectra else table, at=sim.TARGET_HOURS)
-    end = end.isel(forecast_hours=0)
-    size = np.linalg.norm(case.shift, axis=1)
+    found = forecast(case.study if spectra else table)
+    step = found.grid.steps[0]
+    size, band = np.linalg.norm(case.shift, axis=1), found.distance[:, step]
     rows = {
         "law": case.law,
-        "error": np.hypot(end.delta_u - case.shift[:, 0], end.delta_v - case.shift[:, 1]),
-        "covered": (end.delta_uv_low <= size) & (size <= end.delta_uv_high),
-        "worse": size > end.delta_uv_high,
-        "width": end.delta_uv_high - end.delta_uv_low,
+        "error": np.linalg.norm(found.outlook.shift[:, step] - case.shift, axis=1),
+        "covered": (band.low <= size) & (size <= band.high),
+        "worse": size > band.high,
+        "width": band.high - band.low,
     }
     for name, (degree, first) in BASELINES.items():
         fits = [np.polyfit(sim.TEST_HOURS[first:], path[first:], degree) for path in color]
@@ -67,14 +68,14 @@ def false_lives(seeds: Iterable[int]) -> np.ndarray:
             sim.TEST_HOURS,
             shift=0,
         )
-        life = spdshift.predict(sim.as_study(sim.measured(still, rng)), at=0).life
-        found.append(np.isfinite(life).any("unit"))
+        study = sim.as_study(sim.measured(still, rng))
+        found.append(np.isfinite(forecast(study, (0.002, 0.004, 0.007)).life.value).any(0))
     return np.array(found)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--by-law", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", spdshift.SpdshiftWarning)
@@ -90,7 +91,7 @@ def main() -> None:
         show(name, rows)
         for law, own in rows.groupby("law") if options.by_law else ():
             show(f"  {law}", own)
-    clean = 1 - false_lives(range(200)).mean(0)
+    clean = 1 - false_lives(range(100)).mean(0)
     print("no aging, every unit > horizon at 0.002, 0.004, 0.007:", *(f"{x:.1%}" for x in clean))
 
 

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spdshift.core.arrays import Floats
-from spdshift.core.conditions import conditions_of, is_control
+from spdshift.core.conditions import conditions_of
 from spdshift.core.errors import InputError, collected_warnings
 from spdshift.core.results import carried_attrs, naming_the_file, result_of
-from spdshift.core.study import aged_units
 from spdshift.forecast import priors
 from spdshift.forecast.backtest import lives_by_cutoff
 from spdshift.forecast.checks import check_forecasts, warn_of_fit
-from spdshift.forecast.condition import forecast_condition
+from spdshift.forecast.condition import forecast_color
 from spdshift.forecast.first_to_end import lumen_variables
 from spdshift.forecast.flux import FluxForecast, forecast_study_flux
-from spdshift.forecast.history import with_peaks
 from spdshift.forecast.model import Assumptions
-from spdshift.forecast.readings import Readings, in_order, readings_of, unit_labels
+from spdshift.forecast.readings import Readings, in_order, split_controls, unit_labels
 from spdshift.forecast.result import Findings, color_variables
 from spdshift.forecast.settings import Settings, number, numbers
-from spdshift.forecast.study import Study, forecast_hours, grid_of, study_of
+from spdshift.forecast.study import Study, color_study, forecast_hours, study_of
 from spdshift.readers.in_memory import Spectral, as_aging
-
-Table = xr.DataArray | xr.Dataset
 
 
 def predict(
@@ -132,23 +126,15 @@ def predict(
         table = as_aging(spd)
         with naming_the_file(table):
             table = in_order(table, settings.until)
-            aged, readings, controls = _split(table)
+            aged, readings, controls = split_controls(table)
             if settings.correct_lumens and controls is None:
                 raise InputError(
                     "Correcting the lumens needs control units. Name them with --control."
                 )
-            study, fits = _color_study(aged, readings, controls, settings)
+            study = color_study(readings, conditions_of(aged), controls, settings)
+            study, fits = study.with_peaks(readings.spectra, settings)
             hours = forecast_hours(study, settings)
-            color = {
-                index: forecast_condition(
-                    study.conditions[index],
-                    study.histories[index],
-                    fit,
-                    grid_of(study.histories[index], hours, settings),
-                    settings,
-                )
-                for index, fit in study.fit().items()
-            }
+            color = forecast_color(study, hours, settings)
             checks = check_forecasts(study, color, settings)
             flux = _flux_forecasts(study, readings, controls, hours, settings)
             found = Findings(readings, controls, study, hours, color, flux, checks, fits)
@@ -193,34 +179,15 @@ def color_lives(
     with collected_warnings() as messages:
         table = as_aging(spd)
         with naming_the_file(table):
-            aged, readings, controls = _split(in_order(table, None))
-            study, _ = _color_study(aged, readings, controls, settings)
+            aged, readings, controls = split_controls(in_order(table, None))
+            study = color_study(readings, conditions_of(aged), controls, settings)
+            if trend == "exponential":
+                study, _ = study.with_peaks(readings.spectra, settings)
             lives, horizons = lives_by_cutoff(study, readings.read.shape, settings)
     coords = {name: x for name, x in aged.coords.items() if "wavelength" not in x.dims}
     attrs = {"units": "h", **carried_attrs(aged, messages)}
     found = xr.DataArray(lives, coords, ("unit", "hours"), "color_life", attrs)
     return found.assign_coords(horizon=("hours", horizons)).isel(hours=np.isfinite(horizons))
-
-
-def _split(table: Table) -> tuple[Table, Readings, Readings | None]:
-    """The aged units, their readings, and those of the controls."""
-    aged = aged_units(table) if isinstance(table, xr.Dataset) else aged_units(table)  # noqa: RUF034
-    control = is_control(table)
-    return aged, readings_of(aged), readings_of(table.isel(unit=control)) if control.any() else None
-
-
-def _color_study(
-    aged: Table, readings: Readings, controls: Readings | None, settings: Settings
-) -> tuple[Study, dict[int, xr.Dataset]]:
-    """The study of color, and each condition's fitted peaks where there are spectra."""
-    unsigned = readings.values.shape[-1] == 1
-    given = Assumptions(priors.CHROMATICITY, settings.drift, settings.conditions_apart, unsigned)
-    study = study_of(readings, conditions_of(aged), controls, given, settings.baseline)
-    if readings.spectra is None:
-        return study, {}
-    both = {i: with_peaks(each, readings.spectra, settings) for i, each in study.histories.items()}
-    histories = {i: pair[0] for i, pair in both.items()}
-    return replace(study, histories=histories), {i: pair[1] for i, pair in both.items()}
 
 
 def _flux_forecasts(

@@ -22,7 +22,7 @@ from spdshift.forecast.lives import (
 )
 from spdshift.forecast.model import Fit
 from spdshift.forecast.settings import Settings
-from spdshift.forecast.study import Grid, corrected
+from spdshift.forecast.study import Grid, Study, corrected, grid_of
 from spdshift.forecast.trends import Outlook, distance_draws, exponential_outlook, learned_outlook
 
 
@@ -59,6 +59,16 @@ def point_distance(history: History, fit: Fit, trend: str, hours: Floats) -> Flo
     if trend == "exponential":
         return exponential_outlook(corrected(history, fit), hours).distance
     return Outlook(fit.paths.centers(hours, history.baseline_hours)).distance
+
+
+def forecast_color(study: Study, hours: Floats, settings: Settings) -> dict[int, ConditionForecast]:
+    """Fit the model, carry the color forward to `hours` and beyond, and find the lives."""
+    forecasts = {}
+    for index, fit in study.fit().items():
+        history = study.histories[index]
+        grid = grid_of(history, hours, settings)
+        forecasts[index] = forecast_condition(study.conditions[index], history, fit, grid, settings)
+    return forecasts
 
 
 def forecast_condition(

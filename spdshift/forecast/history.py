@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -51,6 +52,12 @@ class History:
         """Its place in the whole study."""
         return {"unit": self.units, "hours": self.times}
 
+    def spectra_in(self, study: xr.DataArray) -> Floats:
+        """(unit, hours, wavelength): a copy of its spectra, with NaN for those left out."""
+        spectra = study.values[np.ix_(self.units, self.times)].astype(float, copy=False)
+        spectra[~self.readings.read] = np.nan
+        return spectra
+
     def since_baseline(self, values: Floats) -> Floats:
         """`values` (unit, hours), with NaN before each unit's baseline."""
         return np.where(self.hours >= self.baseline_hours[:, None], values, np.nan)
@@ -62,7 +69,7 @@ class History:
     def at_baseline(self, values: Floats) -> Floats:
         return values[np.arange(len(values)), self.baselines]
 
-    @property
+    @cached_property
     def shifts(self) -> Floats:
         """(unit, hours, quantity) as measured."""
         return self.from_baseline(self.readings.values)
@@ -107,7 +114,10 @@ def history_of(
     if left_out := sorted(set(readings.units) - set(usable.readings.units)):
         warn(f"No forecast for unit {', '.join(left_out)}: no reading follows the baseline.")
     _warn_of_gaps(usable)
-    return usable
+    if study.spectra is None:
+        return usable
+    wavelength = study.spectra["wavelength"].values.astype(float)
+    return replace(usable, bands=band_levels(usable.spectra_in(study.spectra), wavelength))
 
 
 def _listed(hours: Floats) -> str:
@@ -166,8 +176,7 @@ def with_peaks(
 ) -> tuple[History, xr.Dataset]:
     """Decompose the condition's spectra. Returns the fits too, on its own units and hours."""
     wavelength = study["wavelength"].values.astype(float)
-    values = study.values[np.ix_(history.units, history.times)].astype(float, copy=False)
-    values[~history.readings.read] = np.nan
+    values = history.spectra_in(study)
     coords = {"unit": history.readings.units, "hours": history.hours, "wavelength": wavelength}
     power = {"units": study.attrs["units"]} if "units" in study.attrs else {}
     spectra = xr.DataArray(values, coords, tuple(coords), attrs=power)
@@ -190,4 +199,4 @@ def with_peaks(
         values @ tristimulus_weights(wavelength),
         history.baselines,
     )
-    return replace(history, bands=band_levels(values, wavelength), peaks=peaks), fits
+    return replace(history, peaks=peaks), fits

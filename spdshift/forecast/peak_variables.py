@@ -91,8 +91,7 @@ def _write_shares(
 
 def _write_cause(writer: ConditionVariables, study: xr.DataArray, drift: Floats | None) -> None:
     history = writer.history
-    spectra = study.values[np.ix_(history.units, history.times)].astype(float, copy=False)
-    spectra[~history.readings.read] = np.nan
+    spectra = history.spectra_in(study)
     if drift is not None:
         spectra /= drift[history.times]
     hint = likely_cause(spectra, history.hours, study["wavelength"].values.astype(float))

@@ -68,8 +68,14 @@ FAMILIES = (
     Family("onset", "incubation", 10, 500, ((0.15, 1.1), (0.02, 0.3), (0.003, 0.6))),
     # Nucleation and growth, which give an S-curve.
     Family("avrami", "incubation", 4, 250, ((0.4, 4.0), (1.05, 3.5))),
+    Family("logistic", "incubation", 8, 300, ((0.2, 2.5), (0.5, 8.0))),
+    Family("gompertz", "incubation", 6, 250, ((0.3, 2.5), (0.5, 3.0))),
+    # A power law that starts only once a barrier has given way.
+    Family("delayed", "incubation", 5, 300, ((0.1, 0.8), (0.5, 1.8))),
+    # A fast mechanism that ends, and leaves a slower one.
+    Family("two_rates", "burn-in", 3, 150, ((0.1, 0.8), (1.2, 5.0))),
     # Room for the shapes that none of the named laws fits.
-    Family("broken_power", "", 30, 1400, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
+    Family("broken_power", "", 30, 1000, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
 )
 LAW_TOLERANCE = 0.002  # no law is exact: a series may stray from it by this share of its size
 AMPLITUDE_SPREAD = 2.0  # in sizes: a burn-in may hide half of the main mechanism's change
@@ -121,9 +127,9 @@ UNIT_WANDER = ((0.01, 0.8), (3.0, 0.08), (10.0, 0.06), (35.0, 0.04), (150.0, 0.0
 
 # --- Break-away
 BREAKAWAY_MISFIT = 14.0  # times the middle unit's squared misfit: 1 false alarm in 10,000 units
-ONSET_SHAPES = (1.5, 2.0, 3.0, 4.0, 6.0)  # Weibull: cracking and delamination are wear-out
+ONSET_SHAPES = (2.0, 3.0, 4.0, 6.0)  # Weibull: cracking and delamination are wear-out
 ONSET_AGES = (0.3, 10.0)  # a mode that has shown itself is not far off
-PRONE = ((1.0, 0.85), (0.5, 0.1), (0.2, 0.05))  # the share of units that can break, and its chance
+PRONE = ((1.0, 0.9), (0.3, 0.1))  # the share of units that can break, and its chance
 BREAKAWAY_PACE_SCATTER = 0.3  # of a later unit's log pace about those that were seen
 BREAKS_WHEN_MILDER = 0.5  # the chance that a milder condition has the same failure mode ahead
 

@@ -10,11 +10,13 @@ import xarray as xr
 
 from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
 from spdshift.core.arrays import Bools, Floats, Ints
-from spdshift.core.conditions import STRESSES
+from spdshift.core.conditions import STRESSES, is_control
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.failures import dark_readings, failure_hours
-from spdshift.core.study import checked_study
+from spdshift.core.study import aged_units, checked_study
 from spdshift.core.text import listed
+
+Table = xr.DataArray | xr.Dataset
 
 _NAMED_PLACES = 6
 # No lab reads every unit on every day this much alike, but rounding to 4 digits leaves less.
@@ -51,7 +53,7 @@ class Readings:
         """Where the unit's last reading lies behind."""
         return np.asarray(np.flip(np.cumsum(np.flip(self.read, 1), 1), 1) == 0)
 
-    @property
+    @cached_property
     def dark_hours(self) -> Floats:
         """(unit,): the reading from which on a unit was dark; inf if it never was."""
         if self.went_dark is not None:
@@ -90,7 +92,7 @@ class Readings:
         return listed(named, _NAMED_PLACES)
 
 
-def in_order(data: xr.DataArray | xr.Dataset, until: float | None) -> xr.DataArray | xr.Dataset:
+def in_order(data: Table, until: float | None) -> Table:
     """The checked study, without its readings after `until` hours."""
     if isinstance(data, xr.Dataset):
         return _from_no_shift(checked_study(data)).sel(hours=slice(until))
@@ -108,7 +110,16 @@ def _from_no_shift(table: xr.Dataset) -> xr.Dataset:
     return table.reindex(hours=hours, fill_value=dict.fromkeys(shifts, 0.0))
 
 
-def readings_of(data: xr.DataArray | xr.Dataset) -> Readings:
+def split_controls(study: Table) -> tuple[Table, Readings, Readings | None]:
+    """Of a study that is `in_order`: the aged units, their readings, and those of the controls."""
+    control = is_control(study)
+    if not control.any():
+        return study, readings_of(study), None
+    aged = study.sel(unit=aged_units(study.coords.to_dataset())["unit"].values)
+    return aged, readings_of(aged), readings_of(study.isel(unit=control))
+
+
+def readings_of(data: Table) -> Readings:
     """The readings of a study that is `in_order`: spectra, or a table of chromaticities."""
     return _of_spectra(data) if isinstance(data, xr.DataArray) else _of_table(data)
 
@@ -122,13 +133,13 @@ def flux_readings(table: xr.DataArray) -> Readings:
     return replace(readings, values=np.log(np.where(dark_readings(flux), np.nan, flux))[..., None])
 
 
-def unit_labels(study: xr.DataArray | xr.Dataset) -> dict[str, xr.Variable]:
+def unit_labels(study: Table) -> dict[str, xr.Variable]:
     """The coordinates on `unit` that a result keeps."""
     names = ("unit", *STRESSES, "group")
     return {name: study[name].variable for name in names if name in study.coords}
 
 
-def _labels(data: xr.DataArray | xr.Dataset) -> tuple[list[str], Floats]:
+def _labels(data: Table) -> tuple[list[str], Floats]:
     return [str(unit) for unit in data["unit"].values], data["hours"].values.astype(float)
 
 

@@ -54,7 +54,7 @@ def signatures(means: list[Floats]) -> Floats:
         5 * priors.LAW_TOLERANCE * strengths[0],
         1e-9,
     )
-    return upright(directions[strengths > least][: priors.MOST_SIGNATURES])
+    return upright(directions[strengths > least])[: priors.MOST_SIGNATURES]
 
 
 def upright(directions: Floats) -> Floats:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import xarray as xr
 
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.conditions import Condition
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.forecast import priors
-from spdshift.forecast.history import History, history_of
+from spdshift.forecast.history import History, history_of, with_peaks
 from spdshift.forecast.model import Assumptions, Fit, Sample, fit_study
 from spdshift.forecast.readings import Readings
 from spdshift.forecast.settings import Settings
@@ -44,9 +45,27 @@ class Study:
         controls = self.controls and _usable(self.controls, end * (1 + priors.SAME_DAY))
         return replace(self, histories=histories, controls=controls)
 
+    def with_peaks(
+        self, spectra: xr.DataArray | None, settings: Settings
+    ) -> tuple[Study, dict[int, xr.Dataset]]:
+        """With each condition's peaks tracked, and their fits; as it was without spectra."""
+        if spectra is None:
+            return self, {}
+        both = {i: with_peaks(history, spectra, settings) for i, history in self.histories.items()}
+        histories = {index: history for index, (history, _) in both.items()}
+        return replace(self, histories=histories), {i: fits for i, (_, fits) in both.items()}
+
     @property
     def drift_basis(self) -> str:
         return "controls" if self.controls else "none" if self.given.drift is None else "stated"
+
+
+def color_study(
+    readings: Readings, conditions: list[Condition], controls: Readings | None, settings: Settings
+) -> Study:
+    unsigned = readings.values.shape[-1] == 1
+    given = Assumptions(priors.CHROMATICITY, settings.drift, settings.conditions_apart, unsigned)
+    return study_of(readings, conditions, controls, given, settings.baseline)
 
 
 def study_of(

@@ -36,7 +36,7 @@ _FORMULAS: dict[str, Callable[..., Floats]] = {
     "logistic": lambda age, middle, steepness: np.tanh((age / middle - 1) * steepness / 2),
     "gompertz": lambda age, middle, steepness: np.exp(-np.exp((1 - age / middle) * steepness)),
     "delayed": lambda age, start, power: (np.maximum(age - start, 0.0) + 0.1) ** power,
-    "two_rates": lambda age, start, before: _onset(age, start, np.array(0.03), -before),
+    "two_rates": lambda age, start, before: -_onset(age, start, np.array(0.03), -before),
     "broken_power": _broken_power,
 }
 

@@ -1,4 +1,4 @@
-"""The fast evidence against a slow, plain twin: the equations of docs/model.md as dense matrices."""
+"""The fast evidence against a slow, plain twin: docs/model.md in dense matrices."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The learned clocks, against planted laws."""
+"""The time laws, against planted laws."""
 
 import numpy as np
 import pytest
@@ -41,7 +41,7 @@ def test_each_behavior_is_named_and_extrapolated(behavior):
 
 
 @pytest.mark.parametrize("behavior", ["slowing", "settling", "accelerating", "reversal"])
-def test_learned_clocks_beat_the_line_shown_beside_them(behavior):
+def test_the_model_beats_the_line_shown_beside_it(behavior):
     table, rates = color_table(LAWS[behavior], HOURS)
     result = spdshift.predict(table, at=[15_000])
     truth = np.linalg.norm(true_shift(LAWS[behavior], [15_000], rates), axis=-1)
@@ -142,7 +142,7 @@ def test_x_and_y_give_what_u_and_v_give():
     )
 
 
-def test_shift_alone_has_clocks_and_bands_but_no_direction():
+def test_shift_alone_has_laws_and_bands_but_no_direction():
     table, rates = color_table(LAWS["slowing"], HOURS)
     shift = table - table.isel(hours=0, drop=True)
     alone = xr.Dataset({"delta_uv": np.hypot(shift.u, shift.v)})
