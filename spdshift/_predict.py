@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -202,7 +204,8 @@ def _flux_forecasts(
             study = study_of(
                 flux, color.conditions, controls and controls.of_flux(), given, settings.baseline
             )
-            forecasts = forecast_study_flux(study, hours, settings)
+            both = {i: each for i, each in study.histories.items() if i in color.histories}
+            forecasts = forecast_study_flux(replace(study, histories=both), hours, settings)
     except InputError:
         return {}
     for index, each in forecasts.items():

@@ -20,7 +20,8 @@ from spdshift.forecast.evidence import Amplitudes, Evidence
 from spdshift.forecast.sampling import dealt, picked
 from spdshift.forecast.time_laws import spread_evenly, time_laws
 
-_LEADING_DRAWS = 128
+# Each follower narrows the leader's laws down, so many followers need more to choose from.
+_LEADING_DRAWS, _MANY_LEADING_DRAWS, _FEW_CONDITIONS = 128, 512, 4
 _PACES = 20
 _SENSITIVITIES = 256
 
@@ -156,7 +157,8 @@ def _sharing(
 ) -> _Sharing:
     """The first of `order` leads. Its own posterior proposes the law and its amplitudes."""
     table, leader = time_laws(priors.FAMILIES), evidence[order[0]]
-    laws = dealt(own[order[0]], _LEADING_DRAWS)
+    many = len(order) == len(evidence) > _FEW_CONDITIONS
+    laws = dealt(own[order[0]], _MANY_LEADING_DRAWS if many else _LEADING_DRAWS)
     progress = table.progress(laws, leader.series.age)
     mean = leader.posterior(progress, leader.free_amplitudes, rng).drawn.amplitudes.T
     along, across = priors.AMPLITUDE_SCATTER

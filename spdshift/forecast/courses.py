@@ -26,7 +26,9 @@ def curves(age: Floats) -> Floats:
 
 def variances(burn_in: Floats, slope: float, level: float) -> Floats:
     """(curve,): of each curve's weight, for a series of size 1."""
-    slopes = np.where(_STARTS < 1, slope, max(slope, priors.LATER_WANDER))
+    slopes = np.where(
+        _STARTS < 1, slope, max(priors.LATER_WANDER_GROWTH * slope, priors.LATER_WANDER)
+    )
     return np.concatenate(
         [priors.BURN_IN_SPREAD**2 * burn_in, slopes**2 * _SPANS, level**2 * _SPANS]
     )

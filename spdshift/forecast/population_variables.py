@@ -40,12 +40,13 @@ def write_model(arrays: ResultArrays, study: Study, tested: dict[int, Tested]) -
     for index in range(len(study.conditions)):
         reason = cannot_tell(tested[index].population) if index in tested else _TOO_FEW
         arrays.put("cannot_tell", reason, condition=index)
+        # A text without a dimension would make xarray refuse `result.mean("unit")`.
+        arrays.put("drift_basis", study.drift_basis, condition=index)
     for index, each in tested.items():
         arrays.put("shared_support", each.laws.shared.mean(), "1", condition=index)
         arrays.put("horizon", each.population.horizon, "h", condition=index)
         arrays.put("test_hours", each.population.test_hours, "h", condition=index)
     arrays.put_banded("activation_energy", activation_energy(list(tested.values())), "eV")
-    arrays.put("drift_basis", study.drift_basis)
 
 
 def cannot_tell(population: Population) -> str:

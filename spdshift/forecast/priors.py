@@ -56,26 +56,20 @@ FAMILIES = (
     # A reaction with plenty left to consume, and TM-21's law for the logarithm of flux.
     Family("steady", "steady", 24, 1),
     # Diffusion gives a power of 1/2, and damage that feeds on itself one above 1.
-    Family("power", "slowing", 16, 80, ((0.2, 0.95),)),
-    Family("power", "accelerating", 12, 70, ((1.05, 2.4),)),
+    Family("power", "slowing", 10, 80, ((0.2, 0.95),)),
+    Family("power", "accelerating", 7, 70, ((1.05, 2.4),)),
     # A first-order reaction that uses up what it feeds on.
     Family("relaxation", "settling", 10, 120, ((0.05, 5.0),)),
-    # A power law that is overtaken by wear-out. It shows only faintly during the test, and is
-    # given twice the weight of a drift that comes to rest: packages fail more often than they heal.
+    # A power law that is overtaken by wear-out. It shows only faintly during the test.
     Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.5, 8.0), (2.0, 3.0))),
-    Family("leveling", "settling", 4, 100, ((1.5, 6.0), (1.5, 4.0))),
     # A stabilizer or a barrier that holds for a time, after which the rate is another.
     Family("onset", "incubation", 10, 500, ((0.15, 1.1), (0.02, 0.3), (0.003, 0.6))),
     # Nucleation and growth, which give an S-curve.
-    Family("avrami", "incubation", 4, 250, ((0.4, 4.0), (1.05, 3.5))),
     Family("logistic", "incubation", 8, 300, ((0.2, 2.5), (0.5, 8.0))),
-    Family("gompertz", "incubation", 6, 250, ((0.3, 2.5), (0.5, 3.0))),
     # A power law that starts only once a barrier has given way.
     Family("delayed", "incubation", 5, 300, ((0.1, 0.8), (0.5, 1.8))),
-    # A fast mechanism that ends, and leaves a slower one.
-    Family("two_rates", "burn-in", 3, 150, ((0.1, 0.8), (1.2, 5.0))),
     # Room for the shapes that none of the named laws fits.
-    Family("broken_power", "", 30, 1000, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
+    Family("broken_power", "", 45, 1400, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
 )
 LAW_TOLERANCE = 0.002  # no law is exact: a series may stray from it by this share of its size
 AMPLITUDE_SPREAD = 2.0  # in sizes: a burn-in may hide half of the main mechanism's change
@@ -84,16 +78,17 @@ ERROR_LEVELS = 5  # of a condition's own day error, from the least to half the s
 # --- What a condition does besides its law
 # Burn-in: a relaxation in any direction that is mostly over by the middle of the test.
 BURN_IN_AGES = (0.02, 0.6)
-BURN_IN_CHANCE = 0.3
+BURN_IN_CHANCE = 0.5  # most real packages settle in their first 1000 h
 BURN_IN_SPREAD = 1.0  # in sizes
 # Wander: random walks in slope and in level. Each row is a chance, and the standard deviations
 # in sizes after one test length. Simulated curves take the first; measured LM-80 means the others.
-WANDER = ((0.6, 0.0, 0.0), (0.25, 0.15, 0.04), (0.15, 0.5, 0.15))
+WANDER = ((0.5, 0.0, 0.0), (0.3, 0.15, 0.04), (0.2, 0.5, 0.15))
 WANDER_MEMORY = 2.0  # test lengths over which a change of slope fades
 # After the test any course may change, however smooth it was: by a walk in slope of this many
 # sizes, and, with the chance below, by a wear-out that has left no trace yet.
 LATER_WANDER = 0.06
-WEAR_OUT_CHANCE = 0.12
+LATER_WANDER_GROWTH = 2.0  # over that in the test, where the choice of a law hides half of it
+WEAR_OUT_CHANCE = 0.14
 WEAR_OUT_AGES = (1.0, 3.0)  # its start, in the harshest test that shares the law
 WEAR_OUT_RATES = (0.15, 1.5)  # sizes per test length
 # Less often the main mechanism runs out of what it feeds on, within this many test lengths.

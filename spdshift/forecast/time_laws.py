@@ -30,13 +30,9 @@ _FORMULAS: dict[str, Callable[..., Floats]] = {
     "power": np.power,
     "relaxation": lambda age, scale: -np.expm1(-age / scale),
     "wear_out": lambda age, first, match, last: (age / match) ** first + (age / match) ** last,
-    "leveling": lambda age, knee, sharp: age / (1 + (age / knee) ** sharp) ** (1 / sharp),
     "onset": _onset,
-    "avrami": lambda age, scale, power: -np.expm1(-((age / scale) ** power)),
     "logistic": lambda age, middle, steepness: np.tanh((age / middle - 1) * steepness / 2),
-    "gompertz": lambda age, middle, steepness: np.exp(-np.exp((1 - age / middle) * steepness)),
     "delayed": lambda age, start, power: (np.maximum(age - start, 0.0) + 0.1) ** power,
-    "two_rates": lambda age, start, before: -_onset(age, start, np.array(0.03), -before),
     "broken_power": _broken_power,
 }
 

@@ -86,6 +86,14 @@ def test_one_unit_that_breaks_away_is_followed_and_the_others_may_follow():
     assert (life.drop_isel(unit=3) > 2400 + 3600 * 10 / 3).all()
 
 
+def test_units_that_each_drift_their_own_way_are_followed():
+    table, _ = color_table(lambda t: (0 * t, 0), HOURS)
+    rates = np.linspace(-1, 1, 10)[:, None] / 4e6
+    table["v"] += rates * HOURS
+    result = spdshift.predict(table, at=[15_000])
+    np.testing.assert_allclose(result.delta_v, rates * 15_000, atol=5e-4)
+
+
 def test_results_repeat_exactly_whatever_the_order_of_units_and_hours():
     table, _ = color_table(LAWS["slowing"])
     first = spdshift.predict(table)
