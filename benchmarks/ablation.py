@@ -58,7 +58,10 @@ def parts() -> dict[str, tuple[AbstractContextManager, str]]:
         "turning": (with_priors(DIP=2.0, HIDDEN_PACE=0.0), "l"),
         "burn-in": (with_priors(BURN_IN_CHANCE=0.0), "sm"),
         "wander": (with_priors(WANDER=((1.0, 0.0, 0.0),)), "sm"),
-        "late wear-out": (with_priors(WEAR_OUT_CHANCE=0.0, LATER_WANDER=0.0, LATER_WANDER_GROWTH=1.0), "sm"),
+        "late wear-out": (
+            with_priors(WEAR_OUT_CHANCE=0.0, LATER_WANDER=0.0, LATER_WANDER_GROWTH=1.0),
+            "sm",
+        ),
         "exhaustion": (with_priors(EXHAUSTION_CHANCE=0.0), "sm"),
         "units' own wander": (with_priors(UNIT_WANDER=((0.01, 1.0),)), "s"),
         "spectral evidence": (with_priors(MOST_SIGNATURES=0), "s"),

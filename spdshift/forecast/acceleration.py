@@ -160,7 +160,7 @@ def _sharing(
     many = len(order) == len(evidence) > _FEW_CONDITIONS
     laws = dealt(own[order[0]], _MANY_LEADING_DRAWS if many else _LEADING_DRAWS)
     progress = table.progress(laws, leader.series.age)
-    mean = leader.posterior(progress, leader.free_amplitudes, rng).drawn.amplitudes.T
+    mean = leader.posterior(progress, leader.free_amplitudes, 0, rng).drawn.amplitudes.T
     along, across = priors.AMPLITUDE_SCATTER
     whole = np.empty_like(mean)
     for block in (slice(quantities), slice(quantities, None)):

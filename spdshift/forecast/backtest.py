@@ -10,7 +10,7 @@ import numpy as np
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.errors import warn
 from spdshift.forecast.condition import ConditionForecast, lives_along, point_distance
-from spdshift.forecast.history import MIN_READINGS, History
+from spdshift.forecast.history import MIN_READINGS, History, length
 from spdshift.forecast.lives import Banded, banded, within
 from spdshift.forecast.model import Fit
 from spdshift.forecast.protocol import STOP_PREDICTIONS, reading_rounds
@@ -59,7 +59,7 @@ class Backtest:
 _NO_BACKTEST = Backtest(
     np.nan, np.arange(0), np.arange(0), Banded(*np.empty((3, 0, 0))), np.empty((0, 0)), np.nan
 )
-_BAND_HOURS = 25
+_BAND_HOURS = 12
 
 
 def backtests(
@@ -105,7 +105,7 @@ def _backtest(forecast: ConditionForecast, early: History, fit: Fit, trend: str)
     distance = predicted.distance
     low, high = np.clip(low @ spread, 0.0, distance), np.maximum(high @ spread, distance)
     measured = history.shifts[np.isin(history.units, early.units)][:, later]
-    seen = np.linalg.norm(measured, axis=-1)
+    seen = length(measured)
     inside = ((low <= seen) & (seen <= high))[np.isfinite(seen)]
     unsigned = measured.shape[-1] == 1
     return Backtest(
@@ -113,9 +113,7 @@ def _backtest(forecast: ConditionForecast, early: History, fit: Fit, trend: str)
         units=early.units,
         times=history.times[later],
         distance=Banded(distance, low, high),
-        miss=np.abs(distance - seen)
-        if unsigned
-        else np.linalg.norm(predicted.shift - measured, axis=-1),
+        miss=np.abs(distance - seen) if unsigned else length(predicted.shift - measured),
         covered=float(inside.mean()) if inside.size else np.nan,
     )
 

@@ -47,7 +47,7 @@ class ConditionForecast:
 
 def measured_distance(history: History) -> Floats:
     """(unit, hours): Δu'v' from the baseline on, NaN before it."""
-    return history.since_baseline(np.linalg.norm(history.shifts, axis=-1))
+    return history.since_baseline(history.distance)
 
 
 def lives_along(history: History, hours: Floats, distance: Floats, thresholds: Floats) -> Floats:

@@ -21,7 +21,7 @@ def behavior_support(model: Paths) -> Floats:
     """The probability of each of BEHAVIORS, as the share of the drawn laws that show it."""
     first = model.series.age[0]
     steps = np.array([first, first + 0.1 * (1 - first), 0.9, 1.0, 2.0])
-    whole, burn_in = model.group(model.posterior.expected, steps)
+    whole, burn_in = model.expected(steps)
     setting_out, _, ending, going_on = np.moveaxis(np.diff(whole), -1, 0)
     main, early = (
         np.linalg.norm(x[..., 3] - x[..., 0], axis=1) for x in (whole - burn_in, burn_in)

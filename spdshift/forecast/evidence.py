@@ -16,7 +16,7 @@ from spdshift.forecast import courses, priors
 from spdshift.forecast.sampling import picked
 
 _CELLS_AT_ONCE = 1 << 15  # stays in the processor's cache
-_LEAST_LOG = -80.0  # keeps single precision clear of underflow
+_LEAST_LOG = -70.0  # keeps single precision clear of underflow
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,7 @@ class Evidence:
         misfit = (self._weighted * series.values[:, None, None]).sum(-1)
         volume = np.linalg.slogdet(reduced)[1]
         # No law can do better than a perfect fit with the least error: that is the unit.
-        self._misfit = misfit
-        self._volume = volume - volume.min((1, 2), keepdims=True)
+        self._misfit = misfit + volume - volume.min((1, 2), keepdims=True)
         self._pairs = np.triu_indices(days)
         self._packed = (self._precision * (2 - np.eye(days)))[..., *self._pairs]
 
@@ -99,7 +98,7 @@ class Evidence:
         for first in range(0, len(progress), step):
             part = slice(first, first + step)
             each = self._likelihoods(progress[part], Amplitudes(mean[:, part], spread[:, part]))
-            evidence[part] = self._chances @ each.sum(1).prod(0)
+            evidence[part] = self._chances @ _of_all_series(each)
         return evidence
 
     def _likelihoods(self, progress: Floats, prior: Amplitudes) -> Floats:
@@ -110,58 +109,66 @@ class Evidence:
         overlap = (self._weighted.reshape(self._misfit.size, -1) @ columns).reshape(shape)
         mean, variance = prior.mean[:, None, None], prior.spread[:, None, None] ** 2
         squares += 1 / variance
-        overlap += mean / variance
+        if shifted := mean.any():
+            overlap += mean / variance
         overlap *= overlap
         overlap /= squares
-        overlap -= (self._misfit + self._volume)[..., None]
-        overlap -= mean**2 / variance + np.log(variance)
+        overlap -= self._misfit[..., None]
+        if shifted:
+            overlap -= mean**2 / variance
         # What is left is of modest size, so single precision is ample, and much faster.
-        logs = overlap.astype(np.float32) - np.log(squares.astype(np.float32))
-        return np.asarray(np.exp(np.maximum(0.5 * logs, _LEAST_LOG)), float)
+        density, volume = overlap.astype(np.float32), squares.astype(np.float32)
+        np.maximum(density, 2 * _LEAST_LOG, out=density)
+        density *= 0.5
+        volume *= variance.astype(np.float32)
+        return np.asarray(np.exp(density, out=density) / np.sqrt(volume, out=volume))
 
-    def posterior(self, progress: Floats, prior: Amplitudes, rng: np.random.Generator) -> Posterior:
-        """One draw of everything else for each row of `progress` (draw, day)."""
+    def posterior(
+        self, progress: Floats, prior: Amplitudes, quantities: int, rng: np.random.Generator
+    ) -> Posterior:
+        """One draw of everything else for each row of `progress` (draw, day).
+
+        Burn-in and wander are drawn only for the first `quantities` series.
+        """
         each, draw = self._likelihoods(progress, prior), np.arange(len(progress))
-        hypothesis = picked(self._chances[:, None] * each.sum(1).prod(0), rng)
+        hypothesis = picked(self._chances[:, None] * _of_all_series(each), rng)
         levels = picked(each[:, :, hypothesis, draw].swapaxes(0, 1), rng)
-        mean, spread = (np.broadcast_to(x, levels.shape) for x in (prior.mean, prior.spread))
-        parts = [
-            self._conditioned(
-                index, progress, (levels[index], hypothesis), mean[index], spread[index], rng
-            )
-            for index in range(len(levels))
-        ]
-        amplitudes, weights = (np.stack(x, 2) for x in zip(*parts, strict=True))
-        errors = np.median(np.take_along_axis(self._errors, levels, 1), axis=1)
-        drawn, expected = (Coefficients(*both) for both in zip(amplitudes, weights, strict=True))
-        return Posterior(drawn, expected, errors)
+        precision = self._precision[np.arange(len(levels))[:, None], levels, hypothesis]
+        weighted = np.einsum("sdij,dj->sdi", precision, progress)
+        certainty = (weighted * progress).sum(-1) + prior.spread**-2.0
+        overlap = (weighted * self.series.values[:, None]).sum(-1) + prior.mean / prior.spread**2
+        expected, luck = overlap / certainty, rng.standard_normal(levels.shape)
+        amplitudes = np.stack([expected + luck / np.sqrt(certainty), expected])
+        errors = np.take_along_axis(self._errors, levels, 1)
+        weights = np.empty((2, draw.size, quantities, len(self._curves)))
+        for index in range(quantities):
+            left = self.series.values[index] - amplitudes[:, index, :, None] * progress
+            variances = self.series.size[index] ** 2 * self._variances[hypothesis]
+            left[0] -= _drawn_errors(self.series.covariance[index], errors[index], rng)
+            weights[:, :, index] = self._weights(left, precision[index], variances, rng)
+        drawn, mean = (Coefficients(a.T, w) for a, w in zip(amplitudes, weights, strict=True))
+        return Posterior(drawn, mean, np.median(errors, axis=1))
 
-    def _conditioned(
-        self,
-        index: int,
-        progress: Floats,
-        chosen: tuple[Ints, Ints],
-        mean: Floats,
-        spread: Floats,
-        rng: np.random.Generator,
-    ) -> tuple[Floats, Floats]:
-        """One series' amplitudes (2, draw) and weights (2, draw, curve): drawn, and expected.
+    def _weights(
+        self, left: Floats, precision: Floats, variances: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """(2, draw, curve), drawn and expected, from what the law has `left` (2, draw, day).
 
         A draw from the prior is moved by what it leaves unexplained (Matheron's rule).
         """
-        series, (level, hypothesis) = self.series, chosen
-        precision = self._precision[index, level, hypothesis]
-        variances = series.size[index] ** 2 * self._variances[hypothesis]
-        luck = np.array([1.0, 0.0])[:, None]
-        weighted = (precision @ progress[..., None])[..., 0]
-        certainty = (weighted * progress).sum(1) + spread**-2.0
-        amplitudes = (weighted @ series.values[index] + mean / spread**2) / certainty
-        amplitudes = amplitudes + luck * rng.standard_normal(level.size) / np.sqrt(certainty)
-        strengths, directions = np.linalg.eigh(series.covariance[index])
-        spreads = np.sqrt(np.maximum(strengths, 0) + self._errors[index, level, None] ** 2)
-        errors = (spreads * rng.standard_normal(progress.shape)) @ directions.T
-        weights = luck[..., None] * np.sqrt(variances) * rng.standard_normal(variances.shape)
-        left = series.values[index] - amplitudes[..., None] * progress - weights @ self._curves
-        left[0] -= errors
-        pull = (precision @ left.transpose(1, 2, 0)).transpose(2, 0, 1)
-        return amplitudes, weights + variances * (pull @ self._curves.T)
+        weights = np.zeros((2, *variances.shape))
+        weights[0] = np.sqrt(variances) * rng.standard_normal(variances.shape)
+        pull = np.einsum("dij,kdj->kdi", precision, left - weights @ self._curves)
+        return np.asarray(weights + variances * (pull @ self._curves.T))
+
+
+def _of_all_series(likelihoods: Floats) -> Floats:
+    """(hypothesis, law): summed over each series' own day error."""
+    return np.asarray(likelihoods.sum(1).prod(0, dtype=float))
+
+
+def _drawn_errors(covariance: Floats, day_errors: Floats, rng: np.random.Generator) -> Floats:
+    """(draw, day), for each draw's standard deviation of the day's own error."""
+    strengths, directions = np.linalg.eigh(covariance)
+    spreads = np.sqrt(np.maximum(strengths, 0) + day_errors[:, None] ** 2)
+    return np.asarray((spreads * rng.standard_normal(spreads.shape)) @ directions.T)

@@ -14,7 +14,7 @@ from spdshift.core.conditions import Condition
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.forecast.peak_trends import PeakHistory, peak_history
 from spdshift.forecast.priors import SAME_DAY
-from spdshift.forecast.readings import Readings
+from spdshift.forecast.readings import Readings, cells_of
 from spdshift.forecast.settings import Settings
 from spdshift.forecast.spectral_signature import band_levels
 from spdshift.peaks.decomposition import fitted_peaks
@@ -54,9 +54,14 @@ class History:
 
     def spectra_in(self, study: xr.DataArray) -> Floats:
         """(unit, hours, wavelength): a copy of its spectra, with NaN for those left out."""
-        spectra = study.values[np.ix_(self.units, self.times)].astype(float, copy=False)
+        spectra = cells_of(study.values, self.units, self.times).astype(float, copy=False)
         spectra[~self.readings.read] = np.nan
         return spectra
+
+    @cached_property
+    def distance(self) -> Floats:
+        """(unit, hours): the length of `shifts`."""
+        return length(self.shifts)
 
     def since_baseline(self, values: Floats) -> Floats:
         """`values` (unit, hours), with NaN before each unit's baseline."""
@@ -81,11 +86,16 @@ class History:
         if read[units].sum(1).max(initial=0) < MIN_READINGS:
             return None
         times = np.flatnonzero(read[units].any(0))
-        bands = None if self.bands is None else self.bands[np.ix_(units, times)]
+        bands = None if self.bands is None else cells_of(self.bands, units, times)
         peaks = self.peaks and self.peaks.subset(units, times)
         baselines = np.searchsorted(times, self.baselines[units])
         readings = self.readings.subset(units, times)
         return History(self.units[units], self.times[times], readings, baselines, bands, peaks)
+
+
+def length(shifts: Floats) -> Floats:
+    """Along the last axis, which is so short that this is far faster than NumPy's norm."""
+    return np.asarray(np.sqrt(sum(axis**2 for axis in np.moveaxis(shifts, -1, 0))))
 
 
 def history_of(

@@ -49,14 +49,16 @@ def crossings(hours: Floats, course: Floats, limits: Floats) -> Floats:
     A course that is still short of it at the last of `hours` is continued as a power of time.
     Such a life is never reported, but it tells how near the rest of the population may come.
     """
-    reach = np.maximum.accumulate(np.maximum(course, 0), axis=1)
+    reach = np.maximum(course, 0)
+    for step in range(1, hours.size):  # several times faster than np.maximum.accumulate
+        np.maximum(reach[:, step - 1], reach[:, step], out=reach[:, step])
     halfway = min(int(np.searchsorted(hours, hours[-1] / 2)), hours.size - 2)
     ends = reach[:, [halfway, -1]].mean(0) + 1e-12
     power = np.log(ends[1] / ends[0]) / np.log(hours[-1] / max(hours[halfway], 1e-9))
     power = np.clip(power, *priors.CONTINUED_POWERS)
     lives = np.empty((len(course), limits.size, course.shape[-1]))
     for index, limit in enumerate(limits.tolist()):
-        short = (reach < limit).sum(1, dtype=np.int32)
+        short = (reach < limit).view(np.uint8).sum(1, dtype=np.int16)
         before, after = np.maximum(short - 1, 0), np.minimum(short, hours.size - 1)
         low, high = (np.take_along_axis(course, i[:, None], 1)[:, 0] for i in (before, after))
         part = (limit - low) / np.where(high > low, high - low, np.inf)

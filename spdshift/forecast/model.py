@@ -99,7 +99,7 @@ def fit_study(
     for index, group in enumerate(groups[: len(samples)]):
         law, age = laws[index], series[index].age
         progress = time_laws(priors.FAMILIES).progress(law.laws, law.pace[:, None] * age)
-        posterior = evidence[index].posterior(progress, law.amplitudes, rng)
+        posterior = evidence[index].posterior(progress, law.amplitudes, len(axes), rng)
         errors = (pooled[index].noise, posterior.day_error, instrument.day_error)
         paths = Paths(
             duration=float(durations[index]),

@@ -20,6 +20,7 @@ from spdshift.forecast.unit_effects import UnitEffects, bends, fit_unit_effects
 
 _SEED = 1931
 _UNITS_AT_ONCE = 8
+_CENTRAL_DRAWS = slice(1, None, 2)  # a median needs fewer draws than the edge of a band
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,15 @@ class Paths:
     def size(self) -> float:
         return float(self.series.size[: len(self.axes)].max())
 
-    def group(
-        self, coefficients: Coefficients, age: Floats, law_age: Floats | None = None
-    ) -> Floats:
+    def expected(self, age: Floats, draws: slice = slice(None)) -> Floats:
+        """The `_group` as each of those draws' laws expects it."""
+        return self._group(self.posterior.expected, draws, age, self.laws.pace[draws, None] * age)
+
+    def _group(self, found: Coefficients, draws: slice, age: Floats, law_age: Floats) -> Floats:
         """(2, draw, axis, age): the group's whole path, and the part of it that is burn-in."""
-        axes, curves, early = len(self.axes), courses.curves(age), slice(courses.BURN_INS)
-        amplitudes, weights = coefficients.amplitudes[:, :axes], coefficients.weights[:, :axes]
-        if law_age is None:
-            law_age = self.laws.pace[:, None] * age
-        progress = time_laws(priors.FAMILIES).progress(self.laws.laws, law_age)
+        curves, early = courses.curves(age), slice(courses.BURN_INS)
+        amplitudes, weights = found.amplitudes[draws, : len(self.axes)], found.weights[draws]
+        progress = time_laws(priors.FAMILIES).progress(self.laws.laws[draws], law_age)
         most = max(self.scale.most_change, 10 * self.size)
         reach = most / np.maximum(np.linalg.norm(amplitudes, axis=1, keepdims=True), 1e-100)
         law = amplitudes[..., None] * np.minimum(progress, reach)[:, None]
@@ -61,10 +62,8 @@ class Paths:
         return np.stack([law + besides, burn_in])
 
     def central(self, hours: Floats) -> Floats:
-        """(2, hours, axis): the middle one of the `group`'s expected paths, hour by hour."""
-        both = self.group(
-            self.posterior.expected, np.append(self.series.age, hours / self.duration)
-        )
+        """(2, hours, axis): the middle one of the `expected` paths, hour by hour."""
+        both = self.expected(np.append(self.series.age, hours / self.duration), _CENTRAL_DRAWS)
         days = self.series.age.size
         # Every path is laid through the readings, which are what the draws agree on.
         both = both[..., days:] - both[..., :days].mean(-1, keepdims=True)
@@ -150,7 +149,7 @@ class Paths:
         starts, start = np.unique(baselines, return_inverse=True)
         times, rng = np.concatenate([hours, starts]), np.random.default_rng(_SEED)
         age = times / self.duration
-        group = self.group(self.posterior.drawn, age, self._exhausted(age))
+        group = self._group(self.posterior.drawn, slice(None), age, self._exhausted(age))
         group[0] += self._wear_out(age)
         whole, burn_in = group.transpose(0, 2, 3, 1).astype(np.float32, order="C")
         bent = bends(age).T.astype(np.float32)

@@ -46,7 +46,7 @@ class Readings:
 
     @cached_property
     def read(self) -> Bools:
-        return np.asarray(np.isfinite(self.values).all(-1))
+        return np.asarray(np.isfinite(self.values[..., 0]) & np.isfinite(self.values[..., -1]))
 
     @property
     def ended(self) -> Bools:
@@ -71,10 +71,9 @@ class Readings:
 
     def subset(self, units: Ints, times: Ints) -> Readings:
         """Those units and times, without the spectra, which are too large to copy lightly."""
-        cells = np.ix_(units, times)
-        flux = None if self.flux is None else self.flux[cells]
+        flux = None if self.flux is None else cells_of(self.flux, units, times)
         names = [self.units[index] for index in units]
-        values, dark = self.values[cells], self.dark_hours[units]
+        values, dark = cells_of(self.values, units, times), self.dark_hours[units]
         return Readings(names, self.hours[times], values, self.absolute, flux, went_dark=dark)
 
     def of_flux(self) -> Readings | None:
@@ -90,6 +89,13 @@ class Readings:
         """Such as "unit A at 1000 h, unit B at 0 h"."""
         named = [f"unit {self.units[u]} at {self.hours[t]:g} h" for u, t in np.argwhere(cells)]
         return listed(named, _NAMED_PLACES)
+
+
+def cells_of(values: Floats, units: Ints, times: Ints) -> Floats:
+    """A copy of `values` (unit, hours, ...) at those units and ascending times."""
+    if times.size and times[-1] == times.size - 1:
+        return values[units, : times.size]
+    return values[np.ix_(units, times)]
 
 
 def in_order(data: Table, until: float | None) -> Table:
@@ -159,15 +165,17 @@ def _of_table(table: xr.Dataset) -> Readings:
     flux = columns("flux")[..., 0] if "flux" in table else None
     readings = Readings(*_labels(table), color, absolute, flux)
     low, high = (0.0, 0.9) if absolute else (-0.5, 0.5)
-    if (impossible := np.asarray(((color < low) | (color > high)).any(-1))).any():
+    if (impossible := (color < low) | (color > high)).any():
         raise InputError(
-            f"{', '.join(names)}: not a possible value for {readings.places(impossible)}. "
+            f"{', '.join(names)}: not a possible value for {readings.places(impossible.any(-1))}. "
             "Give plain numbers, not percent or thousandths."
         )
-    half = np.asarray(np.isnan(color).any(-1) & ~np.isnan(color).all(-1))
+    half = np.isnan(color[..., 0]) != np.isnan(color[..., -1])
     readings = _without(readings, half, f"only one of {' and '.join(names)} is given")
     if absolute:
-        readings = _without(readings, np.abs(color).sum(-1) == 0, "the chromaticity is zero")
+        readings = _without(
+            readings, (color[..., 0] == 0) & (color[..., 1] == 0), "the chromaticity is zero"
+        )
     if flux is not None:
         readings = _without(readings, readings.read & dark_readings(flux), "the unit was dark")
     if names == ("x", "y"):
@@ -218,7 +226,9 @@ def _only_noise(spectra: Floats) -> Bools:
 
 
 def _without(readings: Readings, cells: Bools, cause: str = "") -> Readings:
-    if cause and cells.any():
+    if not cells.any():
+        return readings
+    if cause:
         warn(f"Left out of the color forecast because {cause}: {readings.places(cells)}.")
     return replace(readings, values=np.where(cells[..., None], np.nan, readings.values))
 

@@ -11,6 +11,14 @@ from numpy.typing import ArrayLike
 from spdshift.forecast.lives import Banded
 
 
+def _block(indices: list[Any]) -> tuple[Any, ...]:
+    """Like `np.ix_`, with slices for the last dimensions where they do: those are far faster."""
+    kept = len(indices)
+    while kept > 1 and np.array_equal(indices[kept - 1], np.arange(indices[kept - 1].size)):
+        kept -= 1
+    return (*np.ix_(*indices[:kept]), *(slice(each.size) for each in indices[kept:]))
+
+
 class ResultArrays:
     """Variables that are filled a piece at a time. What is never filled is NaN, False or ""."""
 
@@ -36,7 +44,7 @@ class ResultArrays:
         for position in where.values():
             length = 1 if isinstance(position, int) else next(lengths)
             indices.append(np.arange(length) if position is None else np.atleast_1d(position))
-        self._variables[name][1][np.ix_(*indices)] = value.reshape([i.size for i in indices])
+        self._variables[name][1][_block(indices)] = value.reshape([i.size for i in indices])
 
     def __getitem__(self, name: str) -> Any:
         return self._variables[name][1]

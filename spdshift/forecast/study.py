@@ -129,6 +129,8 @@ def _usable(controls: Sample, until: float) -> Sample | None:
 
 def corrected(history: History, fit: Fit) -> History:
     """Without the drift that the controls show, and without recalibrations."""
+    if not fit.correction.values.any():
+        return history
     values = history.readings.values - fit.correction.at(history.hours)
     return replace(history, readings=replace(history.readings, values=values))
 

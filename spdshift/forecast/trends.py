@@ -9,7 +9,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.forecast import priors
-from spdshift.forecast.history import History
+from spdshift.forecast.history import History, length
 from spdshift.forecast.paths import Paths
 from spdshift.forecast.peak_trends import bounded, course_trends, unit_slopes
 
@@ -25,7 +25,7 @@ class Outlook:
 
     @property
     def distance(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.shift, axis=-1))
+        return length(self.shift)
 
 
 def learned_outlook(history: History, paths: Paths, hours: Floats) -> Outlook:

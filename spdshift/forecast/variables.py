@@ -65,7 +65,7 @@ class ConditionVariables:
             put(f"measured_{name}", absolute[..., axis], "1", **cells)
             put(f"measured_delta_{name}", shifts[..., axis], "1", **cells)
             put(f"drift_delta_{name}", _both_axes(drift)[:, axis], "1", hours=history.times)
-        put("measured_delta_uv", np.linalg.norm(history.shifts, axis=-1), "1", **cells)
+        put("measured_delta_uv", history.distance, "1", **cells)
         onsets = np.full(history.units.size, np.inf)
         for unit, drawn in self.forecast.fit.paths.breakaways.onsets.items():
             onsets[unit] = np.median(drawn)

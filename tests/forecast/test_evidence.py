@@ -62,7 +62,7 @@ def test_the_draws_have_the_plain_posterior_mean(mean, spread):
     chances = courses.hypotheses()[0] * density.sum(2).prod(1)
     expected = chances @ ((density * amplitude).sum(2) / density.sum(2)) / chances.sum()
     prior = Amplitudes(np.array(mean)[:, None], np.array(spread)[:, None])
-    found = Evidence(series).posterior(np.tile(law, (4000, 1)), prior, np.random.default_rng(0))
+    found = Evidence(series).posterior(np.tile(law, (4000, 1)), prior, 1, np.random.default_rng(0))
     drawn = found.drawn.amplitudes
     assert (np.abs(drawn.mean(0) - expected) < 4 * drawn.std(0) / np.sqrt(4000)).all()
     paths = drawn[:, :1] * law + found.drawn.weights[:, 0] @ courses.curves(AGE)
