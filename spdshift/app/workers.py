@@ -10,16 +10,18 @@ import contextlib
 import importlib
 import multiprocessing
 import signal
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spdshift.core.errors import InputError
 from spdshift.jobs.failures import reason_for
 
-if TYPE_CHECKING:  # A new worker must come quickly to where it ignores Ctrl-C.
+if TYPE_CHECKING:  # On Windows, a new worker must come quickly to where it ignores Ctrl-C.
     from spdshift.jobs.study import Steps
 
 MOST_AT_ONCE = 4
@@ -39,12 +41,27 @@ class Task:
     done: threading.Event = field(default_factory=threading.Event)
 
 
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process inherits this, and so prints no traceback if Ctrl-C comes while it starts."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # Its first start would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class _Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")  # A fork would copy the server's locks.
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.process.start()
+        with _deaf_to_ctrl_c():
+            self.process.start()
         far_end.close()
 
     def end(self) -> None:
