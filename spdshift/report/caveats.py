@@ -11,7 +11,7 @@ from spdshift.report.findings import Finding, at
 from spdshift.report.statement import promised_hours
 from spdshift.warranty.color_life import deciding_threshold, lives_of
 from spdshift.warranty.doubts import is_earlier, warnings_of
-from spdshift.warranty.places import Place, main_percent
+from spdshift.warranty.places import Place, bearing_on, main_percent
 from spdshift.warranty.sudden import sudden_failures
 
 _EARLIER = (
@@ -22,7 +22,11 @@ _EXTRAPOLATED = (
     "The use conditions lie outside the tested ones, so the forecast is an extrapolation. It "
     "takes the units to age there as they did in the test."
 )
-_NO_WEAR_OUT = "Past the end of the test, their bound allows for no wear-out that has not begun."
+_NO_WEAR_OUT = (
+    "Their bound carries the test's failure rate forward. A later wear-out would add more."
+)
+_FEW_UNITS = 10  # TM-21's least sample
+_MOST_DURATIONS = 6  # the default horizon
 _LIKELY = 0.5
 _MOST_NAMED = 5
 
@@ -32,14 +36,12 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
     doubts = warnings_of(result, Gravity.WITHHOLDS)
     doubts += [_EARLIER] * (lead.has_color and is_earlier(result))
     doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
-    light = lead.lumen_life(percent := main_percent(lead))
+    light = lead.lumen_life(main_percent(lead))
     if light.breach:
         doubts.append(f"The projection is outside the standard: {light.breach}.")
-    if lead.has_color and not light.capped and light.hours < promised_hours(lead):
-        doubts.append(f"The light falls to {percent:g} % sooner than that: {light.notation}.")
-    resting_on = [x for x in tested if lead.in_situ or x is lead]
-    if lead.has_color and any(place.stated("rule_breaches") for place in resting_on):
-        doubts.append("The test does not meet the color method's rules.")
+    resting_on = bearing_on(lead, tested) if lead.in_situ else [lead]
+    doubts += _color_doubts(lead, resting_on) if lead.has_color else []
+    doubts += _dim_units(resting_on)
     untold = [place.label for place in tested if math.isnan(promised_hours(place))]
     if untold and not (lead.in_situ or lead.label in untold):
         doubts.append(f"No life can be told at {_joined(untold)}, where it may be shorter.")
@@ -51,6 +53,44 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
             "sudden failures."
         )
     return doubts + warnings_of(result, Gravity.UNDERMINES)
+
+
+def _color_doubts(lead: Place, tests: list[Place]) -> list[str]:
+    """About the promised color life, which rests on `tests`."""
+    promised, percent, doubts = promised_hours(lead), main_percent(lead), []
+    light, forecast = lead.lumen_life(percent), lead.light_life(percent, 50)
+    sooner = f"The light falls to {percent:g} % sooner than that"
+    if not light.capped and light.hours < promised:
+        doubts.append(f"{sooner}: {light.notation}.")
+    elif forecast.hours < promised:
+        doubts.append(f"{sooner}: the flux forecast's median is {forecast.figure}.")
+    if any(test.stated("rule_breaches") for test in tests):
+        doubts.append("The test does not meet the color method's rules.")
+    longest = lead.data["hours"].values.max()
+    if promised > _MOST_DURATIONS * longest:
+        doubts.append(
+            f"This is {promised / longest:.0f} times the length of the test, as the horizon was "
+            f"raised. By default no life is given past {_MOST_DURATIONS} times."
+        )
+    few = [f"{n}{at(x.label)}" for x in tests if (n := x.data.sizes["unit"]) < _FEW_UNITS]
+    if few and promised > 0:
+        doubts.append(f"Few units stand behind this: {_joined(few)}.")
+    return doubts
+
+
+def _dim_units(tests: list[Place]) -> list[str]:
+    """Units that were read under Lp in a test whose average did not get there."""
+    dim = [
+        f"{count} of {test.data.sizes['unit']}{at(test.label)}"
+        for test in tests
+        if test.lumen is not None
+        and not test.lumen["reached"].item()
+        and (count := test.read_past(math.inf, light=True))
+    ]
+    if not dim:
+        return []
+    percent = main_percent(tests[0])
+    return [f"Units were already read under {percent:g} % of their light: {_joined(dim)}."]
 
 
 def _joined(labels: list[str]) -> str:
@@ -96,7 +136,7 @@ def _drift(result: xr.Dataset) -> list[str]:
     if basis == "stated":
         scale = "in u'v'" if "median_life" in result else "of the flux"
         return [f"Allowed for as stated: {result.attrs['settings']['drift']:g} {scale}."]
-    return ["No drift is assumed: none was stated, or read on controls."]
+    return ["No drift is assumed. There are no controls or stated drift."]
 
 
 def exponential_note(test: Place) -> list[str]:

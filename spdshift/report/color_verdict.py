@@ -51,7 +51,7 @@ def _first_to_end(place: Place) -> str:
             return "cannot tell without a lumen life"
         if not place.color_life(50).known:
             return "cannot tell without a color life"
-        return "cannot tell, as neither ends while both are projected" if first else CANNOT_TELL
+        return "cannot tell, as far as both lives may be projected" if first else CANNOT_TELL
     if (
         first == "light"
         and not place.in_situ

@@ -36,7 +36,7 @@ def document_of(result: xr.Dataset) -> Document:
 
 def _verdict_keys(result: xr.Dataset) -> Document:
     verdict = verdict_of(result)
-    ruled = ("verdict", "margin", "value", "reason", "condition")
+    ruled = ("verdict", "margin", "value", "reason", "condition", "open")
     names = ["requirement", *(f"requirement_{name}" for name in ruled)]
     columns = [result[name].values for name in names if name in result]
     shares = tidy_table(result, WARRANTY_DIMS)

@@ -21,6 +21,12 @@ def lumen_findings(place: Place) -> list[Finding]:
     if place.has_color or place.lumen is not None:
         percents = [percent] if place.lumen is None else percents_of(place.lumen)
         lives = [_reported(place, level, named=len(percents) > 1) for level in percents]
+        if place.has_color and place.lumen is not None and place.lumen_life(percent).notation:
+            standard = place.lumen.attrs["settings"]["standard"]
+            level = "p" if percents[1:] else f"{percent:g}"
+            lives.append(
+                f"{'Lp' if percents[1:] else 'That'} is the life to {level} % flux, by {standard}."
+            )
         findings.append(Finding("Lumen life", lives))
     if (life := place.light_life(percent, 50)).known:
         findings.append(Finding(f"L{percent:g} forecast, not TM-21", [f"Median {banded(life)}."]))
@@ -31,7 +37,7 @@ def _reported(place: Place, percent: float, *, named: bool) -> str:
     life = place.lumen_life(percent)
     if life.refusal:
         return f"Not projected{f' to {percent:g} %' * named}: {life.refusal.rstrip('.')}."
-    failed = 0 if place.in_situ or place.lumen is None else place.lumen["failures"].item()
+    failed = 0 if place.lumen is None else place.lumen[f"{place.prefix}failures"].item()
     return f"{life.notation}, not counting {failed} failed." if failed else f"{life.notation}."
 
 

@@ -213,6 +213,11 @@ def lumen_notes(result: xr.Dataset) -> list[str]:
             notes.append(f"{label}: reached during the test, so the measured time is reported.")
         elif data[prefix + "alpha"].item() <= 0:
             notes.append(f"{label}: the flux does not fall, so the limit is reported.")
+    if result["notation"].values.astype(bool).any():
+        notes.append(
+            "n counts the units, and the fit is B·exp(−αt). “90 % low” is the life's lower bound "
+            "in hours. The number in brackets is the test's length, in thousands of hours."
+        )
     if result["floored"].any():
         notes.append("* α is raised to the floor of 2e-6/h, and B set by the last reading.")
     if "in_situ_rule" in result and (rule := result["in_situ_rule"].item()):

@@ -24,20 +24,30 @@ def may_stop(result: xr.Dataset, tested: list[Place]) -> tuple[str, str]:
     """
     if is_withheld(result):
         return CANNOT_TELL, "Cannot tell until the readings are sound."
-    verdicts = result.get("requirement_verdict")
-    ruled = {} if verdicts is None else verdicts.to_series().to_dict()
-    still_open = [str(text) for text, verdict in ruled.items() if verdict == CANNOT_TELL]
+    still_open, undecidable = _undecided(result)
     against = [*_against_by_color(tested), *_against_by_tm21(tested)]
     if still_open:
-        against.append(
-            f"{' and '.join(still_open)} {'are' if len(still_open) > 1 else 'is'} still open"
-        )
+        against.append(f"{_and(still_open)} {'are' if still_open[1:] else 'is'} still open")
+    in_vain = f" Testing longer will not decide {_and(undecidable)}." if undecidable else ""
     if against:
-        return "no", f"No, keep testing: {'; '.join(against)}."
+        return "no", f"No, keep testing: {'; '.join(against)}.{in_vain}"
     met = ["the color rule is met"] * tested[0].has_color
     met += [f"it has TM-21's {LEAST_DURATION:,.0f} h"] * (tested[0].lumen is not None)
-    met += ["each requirement is decided"] * (verdicts is not None)
-    return "yes", f"Yes: {', '.join(met[:-1])}{' and ' * bool(met[1:])}{met[-1]}."
+    met += ["each requirement is decided"] * ("requirement" in result.dims and not undecidable)
+    return "yes", f"Yes: {_and(met)}.{in_vain}"
+
+
+def _undecided(result: xr.Dataset) -> tuple[list[str], list[str]]:
+    """The requirements that a longer test may decide, and those that it cannot."""
+    if "requirement" not in result.dims:
+        return [], []
+    texts, still_open = result["requirement"].values, result["requirement_open"].values
+    untold = result["requirement_verdict"].values == CANNOT_TELL
+    return texts[still_open].tolist(), texts[untold & ~still_open].tolist()
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _against_by_color(tested: list[Place]) -> list[str]:

@@ -54,7 +54,7 @@ def warranty_tables(
         causes = [_CAUSES[x].format(main_percent(lead)) for x in shares["cause"].values]
         for place in range(len(labels)) if everywhere else [chosen]:
             rows = [
-                ["Expected", *map(_percent, shares.values[place])],
+                ["Best estimate", *map(_percent, shares.values[place])],
                 ["At most (95 %)", *(_percent(high, bound=True) for high in highs.values[place])],
             ]
             where = at(labels[place]).replace(f" at {USE} ", " in use at ")
@@ -64,7 +64,7 @@ def warranty_tables(
 
 
 def _worst(shares: np.ndarray, highs: np.ndarray) -> int:
-    """By the shares that are expected to fail. One that cannot be told may be the worst."""
+    """By the estimated shares. One that cannot be told may be the worst."""
     untold, expected, most = np.isnan(shares).sum(1), np.nansum(shares, 1), np.nansum(highs, 1)
     known = np.column_stack([untold, expected, most]).tolist()
     return max(reversed(range(len(known))), key=known.__getitem__)

@@ -11,14 +11,18 @@ import xarray as xr
 from spdshift.core.errors import InputError
 from spdshift.core.results import Variables, require_between, variable
 from spdshift.warranty.doubts import is_withheld
-from spdshift.warranty.places import Place, standing_for, tested_places, use_place
+from spdshift.warranty.places import Place, bearing_on, standing_for, tested_places, use_place
 from spdshift.warranty.requirements import Requirement, requirements_of
 from spdshift.warranty.rulings import (
     CANNOT_TELL,
+    FAIL,
+    PASS,
     WORST_FIRST,
     Ruling,
     ruling_at,
     ruling_by_failures,
+    ruling_by_length,
+    undecidable,
 )
 from spdshift.warranty.shares import causes_of, failed_shares
 
@@ -50,7 +54,8 @@ def judge_warranty(
         `result` with more variables. Along `requirement`: `requirement_verdict` ("pass", "fail"
         or "cannot tell"), `requirement_reason`, the `requirement_condition` that decided, the
         `requirement_value` that was held against the limit, and `requirement_margin`, the room
-        to spare as a share of the limit. On (warranty_hours, warranty_condition, cause):
+        to spare as a share of the limit; `requirement_open` if a longer test may yet decide it.
+        On (warranty_hours, warranty_condition, cause):
         `warranty_share` and its 95 % upper bound `warranty_share_high`, NaN for "cannot tell".
 
     Raises:
@@ -94,23 +99,33 @@ def _worst_ruling(
     wanted: Requirement, tested: list[Place], use: Place | None
 ) -> tuple[str, Ruling]:
     if wanted.percent is None and not tested[0].has_color:
-        return "", Ruling(CANNOT_TELL, "this result holds no color")
-    places = tested
-    if use is not None:
-        # Only tested units have a shift of their own.
-        places = [use] if wanted.shift is None else standing_for(use, tested)
-    if not places:
-        return "", Ruling(CANNOT_TELL, "no test was as harsh as the use conditions")
+        return "", undecidable("this result holds no color")
+    tests = tested if use is None else bearing_on(use, tested)
+    if use is None or wanted.shift is None:
+        rulings = [(x.label, ruling_at(x, wanted)) for x in ([use] if use else tested)]
+    elif standing_for(use, tested):  # Only tested units have a shift of their own.
+        rulings = [(x.label, _for_use(ruling_at(x, wanted), x, use)) for x in tests]
+    else:
+        return "", undecidable("no test was as harsh as the use conditions")
+    passing = all(ruling.verdict == PASS for _, ruling in rulings)
+    for test in tests:
+        there = use is None or use.as_harsh_as(test)
+        found = [ruling_by_failures(test, wanted, tested_there=there)]
+        found += [ruling_by_length(test, wanted)] if passing else []
+        rulings += [(test.label, ruling) for ruling in found if ruling]
+    return min(reversed(rulings), key=lambda ruled: _rank(ruled[1]))  # the harshest of equals
 
-    def rank(ruled: tuple[str, Ruling]) -> tuple[int, float]:
-        margin = ruled[1].margin
-        return WORST_FIRST.index(ruled[1].verdict), -math.inf if math.isnan(margin) else margin
 
-    rulings = [(place.label, ruling_at(place, wanted)) for place in places]
-    for test in tested if use is None else standing_for(use, tested):
-        if ruling := ruling_by_failures(test, wanted, tested_there=use is None):
-            rulings.append((test.label, ruling))
-    return min(reversed(rulings), key=rank)  # the harshest of equals
+def _for_use(ruling: Ruling, test: Place, use: Place) -> Ruling:
+    """A fail under harsher stress is none in use."""
+    if ruling.verdict != FAIL or use.as_harsh_as(test):
+        return ruling
+    return undecidable(f"{ruling.reason}, but this test is harsher than the use")
+
+
+def _rank(ruling: Ruling) -> tuple[int, bool, float]:
+    margin = -math.inf if math.isnan(ruling.margin) else ruling.margin
+    return WORST_FIRST.index(ruling.verdict), ruling.curable, margin
 
 
 def _ruling_variables(wanted: list[Requirement], rulings: list[tuple[str, Ruling]]) -> Variables:
@@ -118,6 +133,7 @@ def _ruling_variables(wanted: list[Requirement], rulings: list[tuple[str, Ruling
         f"requirement_{name}": [getattr(ruling, name) for _, ruling in rulings]
         for name in ("verdict", "margin", "value", "reason")
     }
+    columns["requirement_open"] = [x.verdict == CANNOT_TELL and x.curable for _, x in rulings]
     columns["requirement_condition"] = [label for label, _ in rulings]
     columns["requirement"] = [requirement.text for requirement in wanted]
     return {name: variable("requirement", values) for name, values in columns.items()}

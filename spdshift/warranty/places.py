@@ -11,6 +11,7 @@ import xarray as xr
 from spdshift.core.arrays import Floats
 from spdshift.core.conditions import STRESSES, condition_label
 from spdshift.core.errors import InputError
+from spdshift.core.failures import dark_readings
 from spdshift.forecast.first_to_end import lumen_part
 from spdshift.warranty.color_life import Life, deciding_threshold, in_situ_condition, one_test
 
@@ -56,6 +57,32 @@ class Place:
     def failed_percents(self) -> list[float]:
         """The x of each Bx that was asked for."""
         return self.data["failed_percent"].values.tolist() if "b_life" in self.data else []
+
+    def as_harsh_as(self, other: Place) -> bool:
+        """In every stress that both state."""
+        return not np.any(np.less(self.stresses, other.stresses))
+
+    @property
+    def maintenance(self) -> Floats | None:
+        """The flux that was read, as a share of the first, on (unit, hours)."""
+        if self.lumen is not None:
+            return self.lumen["maintenance"].values
+        return (
+            self.data["measured_maintenance"].values
+            if "measured_maintenance" in self.data
+            else None
+        )
+
+    def read_past(self, hours: float, *, light: bool) -> int:
+        """How many lit units of a test were read past the limit of light, or of color, by then."""
+        if not light:
+            limit = self.data["threshold"].values.max()
+            past = self.data["measured_delta_uv"].values >= limit
+        elif (kept := self.maintenance) is None:
+            return 0
+        else:
+            past = (kept <= main_percent(self) / 100) & ~dark_readings(kept)
+        return int(past[:, self.data["hours"].values <= hours].any(axis=1).sum())
 
     def stated(self, name: str) -> str:
         """A variable that holds text; empty in a result that lacks it."""
@@ -187,13 +214,15 @@ def standing_for(use: Place, tested: list[Place]) -> list[Place]:
 
     These are the mildest of those that are at least as harsh in every stress. None may be.
     """
-
-    def as_harsh(place: Place, other: Place) -> bool:
-        return not np.any(np.less(place.stresses, other.stresses))
-
-    harsh = [place for place in tested if as_harsh(place, use)]
+    harsh = [place for place in tested if place.as_harsh_as(use)]
     return [
         place
         for place in harsh
-        if not any(as_harsh(place, other) and not as_harsh(other, place) for other in harsh)
+        if not any(place.as_harsh_as(other) and not other.as_harsh_as(place) for other in harsh)
     ]
+
+
+def bearing_on(use: Place, tested: list[Place]) -> list[Place]:
+    """The tests whose faults count against the use conditions: also every milder one."""
+    milder = [place for place in tested if not place.as_harsh_as(use) and use.as_harsh_as(place)]
+    return milder + standing_for(use, tested)

@@ -11,7 +11,9 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
 from spdshift.core.rounds import TOLERANCE_HOURS
 from spdshift.core.text import listed
+from spdshift.forecast.protocol import MIN_HOURS, MIN_READINGS
 from spdshift.lumen.notation import SYMBOLS, hours_text, least_text
+from spdshift.lumen.standards import LEAST_DURATION
 from spdshift.warranty.color_life import Life
 from spdshift.warranty.places import Place
 from spdshift.warranty.requirements import Requirement
@@ -29,6 +31,11 @@ class Ruling:
     reason: str
     value: float = math.nan
     margin: float = math.nan
+    curable: bool = True  # whether a longer test may turn "cannot tell" into a verdict
+
+
+def undecidable(reason: str) -> Ruling:
+    return Ruling(CANNOT_TELL, reason, curable=False)
 
 
 def ruling_at(place: Place, wanted: Requirement) -> Ruling:
@@ -38,11 +45,13 @@ def ruling_at(place: Place, wanted: Requirement) -> Ruling:
         return _bounded(place, place.color_life(wanted.failed_percent), wanted.hours)
     quantity = "luminous" if place.lumen is None else place.lumen.attrs["settings"]["quantity"]
     if SYMBOLS[quantity] != wanted.symbol:
-        return Ruling(CANNOT_TELL, f"the flux that was read is {quantity} ({SYMBOLS[quantity]}p)")
+        return undecidable(f"the flux that was read is {quantity} ({SYMBOLS[quantity]}p)")
     if wanted.failed_percent is None:
         return _reported(place, wanted.percent, wanted.hours)
     if not place.has_flux_forecast:
-        return Ruling(CANNOT_TELL, "this result holds no flux forecast")
+        return Ruling(
+            CANNOT_TELL, "this result holds no flux forecast", curable=place.lumen is not None
+        )
     return _bounded(place, place.light_life(wanted.percent, wanted.failed_percent), wanted.hours)
 
 
@@ -58,8 +67,27 @@ def ruling_by_failures(test: Place, wanted: Requirement, *, tested_there: bool) 
     if not count or count < failures.units * (wanted.failed_percent or 50) / 100:
         return None
     reason = f"{count} of {failures.units} units failed outright before {wanted.hours:,.8g} h"
-    ended = tested_there and wanted.failed_percent is None
-    return Ruling(FAIL if ended else CANNOT_TELL, reason)
+    if wanted.failed_percent is None:
+        ended = True
+    else:  # A dark unit has lost its light, but says nothing of the color.
+        ended = (
+            wanted.percent is not None and failures.least_share(count) > wanted.failed_percent / 100
+        )
+    return Ruling(FAIL, reason) if ended and tested_there else undecidable(reason)
+
+
+def ruling_by_length(test: Place, wanted: Requirement) -> Ruling | None:
+    """No forecast passes from a test that is shorter than the color method's rules allow."""
+    values = test.data["measured_delta_uv"].values if test.has_color else test.maintenance
+    if values is None or (wanted.percent and not wanted.failed_percent):
+        return None
+    read = ~np.isnan(values)
+    last = test.data["hours"].values[read.any(axis=0)].max(initial=0) + TOLERANCE_HOURS
+    enough = last >= MIN_HOURS and read.sum(axis=1).max() >= MIN_READINGS
+    if enough or wanted.hours <= last or not read.any():
+        return None
+    reason = f"no forecast passes from under {MIN_HOURS:,.0f} h or {MIN_READINGS} readings"
+    return Ruling(CANNOT_TELL, reason)
 
 
 def why_no_bound(place: Place) -> str:
@@ -75,14 +103,16 @@ def why_no_bound(place: Place) -> str:
 
 def _bounded(place: Place, life: Life, hours: float) -> Ruling:
     """Each bound is one-sided at 95 %, so a pass and a fail are each that sure."""
+    # Below the tested stresses the life gets little credit, and its upper bound is none.
+    too_short = life.high < hours and place.stated("extrapolated") != "True"
     if not life.least > 0:
-        if life.high < hours:
+        if too_short:
             return Ruling(FAIL, f"the life is at most {hours_text(life.high)} h")
-        return Ruling(CANNOT_TELL, why_no_bound(place))
+        return Ruling(CANNOT_TELL, why_no_bound(place), curable=place.data.sizes["unit"] > 1)
     least = f"at least {least_text(life.least)} h"
     if life.least >= hours:
         verdict, reason = PASS, f"the life is {least}"
-    elif life.high < hours:
+    elif too_short:
         verdict, reason = FAIL, f"the life is {least}, and at most {hours_text(life.high)} h"
     elif life.low >= life.horizon:
         verdict, reason = CANNOT_TELL, f"the life is {least}, and this test sees no further"
@@ -94,7 +124,9 @@ def _bounded(place: Place, life: Life, hours: float) -> Ruling:
 def _reported(place: Place, percent: float, hours: float) -> Ruling:
     life = place.lumen_life(percent)
     if life.refusal or life.breach:
-        return Ruling(CANNOT_TELL, (life.refusal or life.breach).rstrip("."))
+        durations = np.empty(0) if place.lumen is None else place.lumen["duration"].values
+        short = bool(np.any(np.less(durations, LEAST_DURATION - TOLERANCE_HOURS)))
+        return Ruling(CANNOT_TELL, (life.refusal or life.breach).rstrip("."), curable=short)
     verdict = PASS if life.hours >= hours else CANNOT_TELL if life.capped else FAIL
     reason = life.notation + ", and this test may not be projected further" * (
         verdict == CANNOT_TELL
@@ -127,8 +159,10 @@ def _shift(place: Place, hours: float, limit: float) -> Ruling:
             raise InputError(
                 f"This result has no forecast at {hours:g} h. Make it again with that among `at`."
             )
-        reason = f"unit {listed(units[unknown].tolist())} has no color at {hours:,.6g} h"
-        return Ruling(CANNOT_TELL, "this test does not see so far" if unknown.all() else reason)
+        if (lost := unknown & failed).any() or not unknown.all():
+            names = listed(units[lost if lost.any() else unknown].tolist())
+            return undecidable(f"there is no color at {hours:,.6g} h for {names}")
+        return Ruling(CANNOT_TELL, "this test does not see so far")
     worst = int(most.argmax())
     reason = f"the worst unit, {units[worst]}, is at most {math.ceil(most[worst] * 1e4) / 1e4:.4f}"
     reason += f" (read: {measured[worst].max():.4f})" * bool(read[worst])

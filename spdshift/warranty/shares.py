@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.warranty.places import Place, main_percent, standing_for
+from spdshift.warranty.places import Place, bearing_on, main_percent, standing_for
 from spdshift.warranty.sudden import sudden_failures
 
 COLOR, LIGHT, SUDDEN, ANY = "color", "light", "sudden", "any"
@@ -31,20 +31,24 @@ def failed_shares(place: Place, tested: list[Place], hours: float) -> Floats:
 
 
 def _share(place: Place, tested: list[Place], hours: float, cause: str) -> tuple[float, float]:
-    if cause == COLOR:
-        return place.failed_share("failed_share", hours)
-    if cause == LIGHT:
-        return place.failed_share("flux_failed_share", hours, flux_percent=main_percent(place))
+    if cause != SUDDEN:
+        light = cause == LIGHT
+        at = {"flux_percent": main_percent(place)} if light else {}
+        shares = place.failed_share("flux_" * light + "failed_share", hours, **at)
+        # No estimate is under what the test itself showed.
+        seen = (
+            0 if place.in_situ else place.read_past(hours, light=light) / place.data.sizes["unit"]
+        )
+        estimate, high = np.maximum(shares, seen)
+        return estimate, high
     if not place.in_situ:
         return sudden_failures(place).share_by(hours)
-    if not (tests := standing_for(place, tested)):
+    if not standing_for(place, tested):
         return math.nan, math.nan
-    # Failures under milder stress count against the use conditions too.
-    tests += [
-        test
-        for test in tested
-        if not np.any(np.greater(test.stresses, place.stresses))
-        and sudden_failures(test).found.size
+    found = [
+        failures.share_by(hours)
+        for test in bearing_on(place, tested)
+        if (failures := sudden_failures(test)).found.size or test.as_harsh_as(place)
     ]
-    estimate, high = np.max([sudden_failures(test).share_by(hours) for test in tests], axis=0)
+    estimate, high = np.max(found, axis=0)
     return estimate, high

@@ -24,6 +24,12 @@ class SuddenFailures:
     working: Floats
     found: Floats
 
+    def least_share(self, count: int) -> float:
+        """The 95 % lower bound on the share that fails, where `count` units of the sample did."""
+        from scipy.special import betaincinv
+
+        return float(betaincinv(count, self.units - count + 1, 1 - _CONFIDENCE))
+
     def share_by(self, hours: float) -> tuple[float, float]:
         """The share that fails by `hours`, and its 95 % upper bound.
 

@@ -91,6 +91,30 @@ def test_survivors_do_not_pass_for_a_sample_that_went_dark():
     study = chromaticity().isel(unit=slice(10, 20)).copy(deep=True)
     study["flux"][:2, 3:] = 0
     assert verdicts(spdshift.predict(study), "B10>=5000", "B50>=5000") == ["cannot tell", "pass"]
+    study["flux"][:5, 3:] = 0
+    assert verdicts(spdshift.predict(study), "L70B10>=5000") == ["fail"]
+
+
+def test_failures_in_a_milder_test_count_against_the_use_conditions():
+    study = chromaticity().isel(unit=slice(20)).copy(deep=True)
+    study["flux"][:4, 3:] = 0
+    asked = ["B10>=5000", "L70B10>=5000", "shift@6000<=0.007"]
+    judged = judge_warranty(spdshift.predict(study, in_situ=70), asked)
+    assert judged.requirement_verdict.values.tolist() == ["cannot tell", "fail", "cannot tell"]
+    assert not judged.requirement_open.any()
+
+
+def test_what_fails_under_harsher_stress_does_not_fail_in_use():
+    result = spdshift.predict(
+        chromaticity().isel(unit=slice(20, None)), thresholds=0.002, in_situ=30
+    )
+    assert "fail" not in verdicts(result, "B10>=30000", "shift@6000<=0.002")
+
+
+def test_no_forecast_passes_from_a_test_that_is_too_short():
+    result = spdshift.predict(chromaticity().isel(unit=slice(10)), until=2000)
+    asked = ["B50>=3000", "shift@3000<=0.007", "shift@2000<=0.007"]
+    assert verdicts(result, *asked) == ["cannot tell", "cannot tell", "pass"]
 
 
 def test_the_shift_of_every_unit(tested):

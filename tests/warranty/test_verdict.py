@@ -37,13 +37,13 @@ def test_the_statement_is_the_worst_lower_bound_on_b10_rounded_down(tested):
     assert 0.99 * bound < hours <= bound < 12_000 / 1.04
     found = findings(tested)
     assert re.match(r"The median is 1[12],\d00 h \(90 % band", found["Color life"])
-    assert found["Lumen life"] == "L70(6k) = 8,000 h. L90(2k) = 2,370 h."
+    assert found["Lumen life"].startswith("L70(6k) = 8,000 h. L90(2k) = 2,370 h. Lp is the")
     assert "the light" in found["Which ends first?"].lower()
 
 
 def test_the_use_conditions_lead_where_they_are_given(in_use):
     assert statement(in_use).startswith("At 85 °C, 90 %")
-    assert findings(in_use)["Lumen life"] == "L70(6k) = 28,000 h."
+    assert findings(in_use)["Lumen life"].startswith("L70(6k) = 28,000 h. That is")
 
 
 def test_an_extrapolation_is_called_one(in_use):
@@ -91,6 +91,23 @@ def test_units_that_went_dark_are_a_doubt():
     assert "the average unit that stays lit keeps" in statement(result)
     assert "2 of 20 at 85 °C" in document_of(result)["doubts"][0]
     assert findings(result)["Lumen life"].endswith("not counting 2 failed.")
+
+
+def test_few_units_a_raised_horizon_and_dim_units_are_doubts(warm):
+    far = predict(warm.isel(unit=slice(8)), thresholds=0.05, horizon=200_000)
+    doubts = " ".join(document_of(far)["doubts"])
+    assert "Few units stand behind this: 8 at 85 °C." in doubts
+    assert "as the horizon was raised" in doubts
+    flux = decaying(1e-6)
+    flux[:3, 4:] *= 0.5
+    assert "under 70 % of their light: 3 of 20." in " ".join(
+        document_of(lumen_life(flux))["doubts"]
+    )
+
+
+def test_a_requirement_that_no_hours_can_decide_does_not_hold_the_test():
+    answer = findings(judge_warranty(lumen_life(decaying()), "B10>=5"))["May the test stop?"]
+    assert answer == "Yes: it has TM-21's 6,000 h. Testing longer will not decide B10>=5."
 
 
 def test_one_answer_to_whether_the_test_may_stop(warm):
