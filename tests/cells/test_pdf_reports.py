@@ -408,6 +408,13 @@ def test_a_wrapped_label_keeps_its_value(printed):
     ]
 
 
+def test_a_ruled_row_stays_whole_over_a_cell_that_is_merged_downward(printed):
+    top, middle = ["Test condition", "55 C", "350 mA"], ["No.", "Flux", "Maintenance"]
+    table = platypus.Table([top, middle, ["", *HEADER[1:3]], *(row[:3] for row in BODY)])
+    table.setStyle([("GRID", (0, 0), (-1, -1), 0.5, "black"), ("SPAN", (0, 1), (0, 2))])
+    assert printed([table]).rows[:3] == [top, ["", *middle[1:]], HEADER[:3]]
+
+
 def test_captions_under_their_tables(printed):
     blocks = [TABLE, "Table 1: 55 °C", TABLE, "Table 2: 85 °C"]
     assert printed(blocks).rows == [["Table 1: 55 °C"], *ROWS, ["Table 2: 85 °C"], *ROWS]

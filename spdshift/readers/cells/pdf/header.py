@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
@@ -50,7 +50,7 @@ def header_rows(lines: list[Line], body: Body) -> list[list[str]]:
                 headings += upper
     order = {phrase: at for at, line in enumerate(lines) for phrase in line.phrases}
     headings.sort(key=lambda heading: (order[heading.phrase], heading.phrase.left))
-    return _stacked(_unwrapped(headings, ruled, body.pitch), body.columns)
+    return _stacked(_unwrapped(headings, ruled, body.pitch), body.columns, ruled)
 
 
 def _beside(line: Line, lines: list[Line]) -> list[Phrase]:
@@ -222,18 +222,21 @@ def _unwrapped(headings: list[_Heading], ruled: bool, pitch: float) -> list[_Hea
             and upper.columns == heading.columns
             and (gap < 0.5 * phrase.size or (last.floor > phrase.y and (ruled or tight)))
         ):
-            upper.phrase = Phrase(f"{upper.phrase.text} {phrase.text}", 0, 0, 0, 0)
+            upper.phrase = replace(upper.phrase, text=f"{upper.phrase.text} {phrase.text}")
         else:
             whole.append(upper := heading)
         lowest.update(dict.fromkeys(heading.columns, (upper, phrase)))
     return whole
 
 
-def _stacked(headings: list[_Heading], columns: list[Column]) -> list[list[str]]:
-    """Let each heading sink until it rests on the body or on another."""
+def _stacked(headings: list[_Heading], columns: list[Column], ruled: bool) -> list[list[str]]:
+    """Let each heading sink until it rests on the body or on another. A ruled row stays whole."""
     height = dict.fromkeys(columns, 0)
+    levels: dict[float, int] = {}  # of the headings that rest on others, by the rule under them
     for heading in reversed(headings):
         heading.level = max(height[column] for column in heading.columns)
+        if ruled and heading.level and math.isfinite(floor := heading.phrase.floor):
+            heading.level = levels[floor] = max(heading.level, levels.get(floor, 0))
         height.update(dict.fromkeys(heading.columns, heading.level + 1))
     rows = [dict.fromkeys(columns, "") for _ in range(max(height.values()))]
     for heading in headings:
