@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spdshift.core.arrays import Floats, Ints
+from spdshift.core.arrays import Floats
 from spdshift.forecast import courses, priors
 from spdshift.forecast.sampling import picked
 

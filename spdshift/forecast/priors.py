@@ -64,12 +64,12 @@ FAMILIES = (
     Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.5, 8.0), (2.0, 3.0))),
     # A stabilizer or a barrier that holds for a time, after which the rate is another.
     Family("onset", "incubation", 10, 500, ((0.15, 1.1), (0.02, 0.3), (0.003, 0.6))),
-    # Nucleation and growth, which give an S-curve.
-    Family("logistic", "incubation", 8, 300, ((0.2, 2.5), (0.5, 8.0))),
+    # Nucleation and growth, which give an S-curve. A slower drift may outlast it.
+    Family("logistic", "incubation", 14, 700, ((0.15, 2.0), (0.7, 6.0), (0.02, 2.0))),
     # A power law that starts only once a barrier has given way.
     Family("delayed", "incubation", 5, 300, ((0.1, 0.8), (0.5, 1.8))),
     # Room for the shapes that none of the named laws fits.
-    Family("broken_power", "", 45, 1400, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
+    Family("broken_power", "", 45, 1200, ((1.3, 4), (1, 3.2), (0.1, 3), (1, 3))),
 )
 LAW_TOLERANCE = 0.002  # no law is exact: a series may stray from it by this share of its size
 AMPLITUDE_SPREAD = 2.0  # in sizes: a burn-in may hide half of the main mechanism's change
@@ -87,12 +87,12 @@ WANDER_MEMORY = 2.0  # test lengths over which a change of slope fades
 # After the test any course may change, however smooth it was: by a walk in slope of this many
 # sizes, and, with the chance below, by a wear-out that has left no trace yet.
 LATER_WANDER = 0.06
-LATER_WANDER_GROWTH = 2.0  # over that in the test, where the choice of a law hides half of it
-WEAR_OUT_CHANCE = 0.14
+LATER_WANDER_GROWTH = 1.7  # over that in the test, where the choice of a law hides much of it
+WEAR_OUT_CHANCE = 0.12
 WEAR_OUT_AGES = (1.0, 3.0)  # its start, in the harshest test that shares the law
 WEAR_OUT_RATES = (0.15, 1.5)  # sizes per test length
 # Less often the main mechanism runs out of what it feeds on, within this many test lengths.
-EXHAUSTION_CHANCE = 0.08
+EXHAUSTION_CHANCE = 0.07
 EXHAUSTION_AGES = (0.7, 4.0)
 ACROSS = 0.3  # the least size across the color's way, over that along it: paths do curve
 

@@ -167,7 +167,7 @@ def _of_table(table: xr.Dataset) -> Readings:
     low, high = (0.0, 0.9) if absolute else (-0.5, 0.5)
     if (impossible := (color < low) | (color > high)).any():
         raise InputError(
-            f"{', '.join(names)}: not a possible value for {readings.places(impossible.any(-1))}. "
+            f"{', '.join(names)}: not a possible value for {readings.places(impossible.max(-1))}. "
             "Give plain numbers, not percent or thousandths."
         )
     half = np.isnan(color[..., 0]) != np.isnan(color[..., -1])

@@ -24,6 +24,12 @@ def _onset(age: Floats, start: Floats, width: Floats, before: Floats) -> Floats:
     return before * age + width * np.logaddexp(0.0, (age - start) / width)
 
 
+def _logistic(age: Floats, middle: Floats, steepness: Floats, beside: Floats) -> Floats:
+    """An S-curve, beside a steady drift of `beside` times its own highest rate."""
+    phase = (age / middle - 1) * steepness / 2
+    return np.tanh(phase) + beside * phase
+
+
 _FORMULAS: dict[str, Callable[..., Floats]] = {
     "still": np.zeros_like,
     "steady": np.asarray,
@@ -31,7 +37,7 @@ _FORMULAS: dict[str, Callable[..., Floats]] = {
     "relaxation": lambda age, scale: -np.expm1(-age / scale),
     "wear_out": lambda age, first, match, last: (age / match) ** first + (age / match) ** last,
     "onset": _onset,
-    "logistic": lambda age, middle, steepness: np.tanh((age / middle - 1) * steepness / 2),
+    "logistic": _logistic,
     "delayed": lambda age, start, power: (np.maximum(age - start, 0.0) + 0.1) ** power,
     "broken_power": _broken_power,
 }
