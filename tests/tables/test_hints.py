@@ -61,7 +61,7 @@ def test_roles_can_be_stated(table):
     [
         ({"columns": {"Hour": "hours"}}, "called 'hour'. The columns are: Unit, Hours"),
         ({"columns": {"Hours": "age"}}, "cannot be 'age'. Choose from unit"),
-        ({"group_by": ["Lot"]}, "no column is called 'lot'"),
+        ({"group_by": ["Lot"]}, "called 'lot'. The columns are: Unit"),
         ({"control": "REF*"}, "No unit is named like"),
         ({"humidity": 120}, "cannot be 120"),
     ],
@@ -108,10 +108,10 @@ def test_a_column_may_mark_the_controls(table, read, extra):
 
 @READERS
 def test_controls_by_name(table, read):
-    path = table(names=["A1", "A2", "A3", "A4", "REF1", "C9"])
+    path = table(names=["A1", "A2", "A3", "A4", "REF1", "CAL9"])
     with pytest.warns(SpdshiftWarning, match="REF1 count as aged"):
         assert "control" not in read(path).coords
-    assert read(path, control="ref*, C9")["control"].values.tolist() == [False] * 4 + [True] * 2
+    assert read(path, control="ref*, CAL9")["control"].values.tolist() == [False] * 4 + [True] * 2
 
 
 def test_a_folder_of_spectra_with_controls_gives_flux(tmp_path):
@@ -225,11 +225,23 @@ WIDE = "Unit,0 h,1000 h\n{}A1,100,99\nA2,101,98\n"
     ("text", "stresses"),
     [
         (
-            "85°C/85%RH; 350 mA,,\n" + WIDE.format(""),
+            "85°C/85%RH,350 mA\n" + WIDE.format(""),
             {"temperature": 85, "current": 350, "humidity": 85},
         ),
         ("Case temperature (K),358.15\nRH < 65%\n" + WIDE.format(""), {"temperature": 85}),
         ("L70 test at 85°C (max. current 1000 mA)\n" + WIDE.format(""), {"temperature": 85}),
+        ("Flux (lm) 85 °C, 1 500 mA,,\n" + WIDE.format(""), {"temperature": 85, "current": 1500}),
+        ("Aged at –40 °C,,\n" + WIDE.format(""), {"temperature": -40}),
+        ("85°C/30%,,\n" + WIDE.format(""), {"temperature": 85, "humidity": 30}),
+        ("Tj = 120 °C (Ts = 85 °C),,\n" + WIDE.format(""), {"temperature": 85}),
+        ("Measured at 25 °C after aging at 85 °C,,\n" + WIDE.format(""), {"temperature": 85}),
+        ("Stress: 85 °C; readout: 25 °C,,\n" + WIDE.format(""), {"temperature": 85}),
+        ("If (mA),350\nIn-Situ Inputs\nIf (mA),300\n" + WIDE.format(""), {"current": 350}),
+        ("Date,2024-01-01,2024-02-12\nHours,0,1000\nA1,100,99\nA2,101,98", {}),
+        (WIDE.format("") + "Chamber temp (°C),85.1,84.9\nMean - 2σ,99,97\nTM-21 fit,100,98", {}),
+        ("Ts = 85 °C,,\nMeasured in a sphere at 25 °C,,\n" + WIDE.format(""), {"temperature": 85}),
+        ("Test condition,85 °C,350 mA\n" + WIDE.format(""), {"temperature": 85, "current": 350}),
+        ("Drive current,350 mA,Max. rated current,1000 mA\n" + WIDE.format(""), {"current": 350}),
         (WIDE.format("Temperature,85,85\n"), {"temperature": 85}),
         (WIDE.format("Date,2024-01-01,2024-02-12\n"), {}),
     ],
@@ -244,12 +256,82 @@ def test_stresses_around_the_header(tmp_path, text, stresses):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Unit,CCT,0 h,500 h\nA,2700,9,8\nB,2700,9,8\nC,6500,9,8\nD,6500,9,8", "'cct' splits"),
+        (
+            "Unit,0 h,500 h\nS1,99,98\nS2,99,97\nS3,99,96\nS4,99,95\nL70,70,70",
+            "'L70', named unlike",
+        ),
         ("Unit,Cycles,Flux\nA,0,100\nA,500,99\nA,1000,98", "'Cycles' was taken as hours"),
         ("Unit,Read point,Flux\nA,0,100\nA,1,99\nA,2,98", "were taken as hours"),
-        ("Hours,L1,L2,L3,L4,Pressure\n0,9,9,9,9,1013\n500,8,8,8,8,1009", "'Pressure' is unlike"),
+        (
+            "Hours,L1,L2,L3,L4,Pressure\n0,9,9,9,9,1013\n500,8,8,8,8,1009",
+            "'Pressure', named unlike",
+        ),
     ],
 )
 def test_guesses_are_warned_of(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.warns(SpdshiftWarning, match=message):
         read_lumens(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "stresses"),
+    [
+        ("Oven (°C),Temperature (°C)", "85,25", {"temperature": 85}),
+        ("Condition,Temp (°C),If (mA)", "85C 350mA,25,100", {"temperature": 85, "current": 350}),
+        ("RH,Tc(K)", "0.85,3069", {"humidity": 85}),
+    ],
+)
+def test_columns_of_the_photometry_are_not_the_stresses(tmp_path, header, cells, stresses):
+    text = f"Unit,Hours,Flux,{header}\nA,0,100,{cells}\nA,1000,99,{cells}"
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    flux = read_lumens(tmp_path / "a.csv")
+    assert {name: flux[name].values[0] for name in set(flux.coords) - set(flux.dims)} == stresses
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Vf maintenance (%)", "Relative power (%)", "Junction temperature (°C)", "Color shift Δxy"],
+)
+@READERS
+def test_another_quantity_is_not_read(tmp_path, read, title):
+    scale = 1e-4 if "xy" in title else 1
+    rows = [[title], ["Unit", "0 h", "1000 h"], *([n, 100 * scale, 99 * scale] for n in "ABC")]
+    with pytest.raises(InputError, match=r"no (table of flux|chromaticity)"):
+        read(write(tmp_path / "a.csv", rows))
+
+
+def data(*names):
+    return [["Unit", "0 h", "1000 h"], *([name, 100, 99] for name in names)]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {
+            "Setup": [["Group", "Ts (°C)"], ["A", 55], ["B", 85]],
+            "Group A": data("A1"),
+            "Group B": data("B1"),
+        },
+        {"Samples": [["Sample", "Ts (°C)"], ["A1", 55], ["B1", 85]], "Data": data("A1", "B1")},
+        {
+            "Report": [
+                ["Data set 1, 55 °C ...... 2"],
+                ["Data set 2, 85 °C ...... 3"],
+                ["Data set 1"],
+                *data("A1"),
+                ["Data set 2"],
+                *data("B1"),
+            ]
+        },
+    ],
+)
+def test_stresses_that_are_listed_elsewhere(tmp_path, sheets):
+    flux = read_lumens(write_workbook(tmp_path / "a.xlsx", sheets))
+    assert flux["temperature"].values.tolist() == [55, 85]
+
+
+def test_a_count_in_the_header_of_a_mean(tmp_path):
+    rows = [["Hours", "55°C (n=20)", "85°C (n=25)"], [0, 100, 100], [1000, 99, 98]]
+    assert read_lumens(write(tmp_path / "a.csv", rows))["sample_size"].values.tolist() == [20, 25]

@@ -28,7 +28,7 @@ OF_SHIFTS = [
 ]  # fmt: skip
 OF_BOTH = [
     "units_A_to_J_lumen.csv", "total_flux.csv", "flux_ja.csv", "temperature_de.csv", "days_zh.csv",
-    "hours_1K.csv", "row_number_column.csv", "unit_named_spare.csv", "sheet_per_time.xlsx",
+    "hours_1K.csv", "row_number_column.csv", "sheet_per_time.xlsx",
     "block_per_time.csv", "phi_v.csv", "sheets_flux_u_v.xlsx", "hours_merged.csv",
     "hours_x1000.csv", "item_column_merged_units.csv", "headers_ja.csv", "XYZ_beside_uv.csv",
     "flux_with_lm.csv", "headers_ko.csv", "excel_duration.xlsx", "title_in_situ.csv",
@@ -127,6 +127,7 @@ def test_failed_units_are_dark():
         ("hidden_sheet.xlsx", "hidden", (10, 7), 6000),
         ("last_column_errors.xlsx", "#REF", (10, 7), 6000),
         ("error_cell_csv.csv", "#DIV/0", (10, 7), 6000),
+        ("unit_named_spare.csv", "'Spare', named unlike", (10, 7), 6000),
         ("months.csv", "month", (10, 7), 6 * 730.5),
     ],
 )

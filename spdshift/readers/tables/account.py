@@ -82,6 +82,10 @@ class Account:
     def refusal(self, message: str) -> InputError:
         return InputError(" ".join([message, *list(dict.fromkeys(self.clues))[:3]]))
 
+    def not_found(self, name: str) -> InputError:
+        headers = listed(list(dict.fromkeys(column for _, _, column, _ in self.roles)), 12)
+        return InputError(f"No column or sheet is called {name!r}. The columns are: {headers}.")
+
     def role_records(self) -> list[dict[str, str]]:
         fields = "file", "sheet", "column", "role"
         return [dict(zip(fields, x, strict=True)) for x in list(self.roles)[:_MOST_ENTRIES]]
@@ -103,11 +107,7 @@ class Account:
             try:
                 yield self
                 if unmet := [name for name in self.columns if name not in self.met]:
-                    headers = list(dict.fromkeys(column for _, _, column, _ in self.roles))
-                    raise InputError(
-                        f"No column, title or sheet is called {unmet[0]!r}. The columns are: "
-                        f"{listed(headers, 12) or 'none'}."
-                    )
+                    raise self.not_found(unmet[0])
             except InputError as error:
                 vars(error)["roles"] = self.role_records()
                 raise

@@ -75,6 +75,9 @@ def blocks_of(sheet: Cells) -> list[Block]:
         above += head
         if len(body) == 1 and head and (settings := _as_settings(head[-1], body[0])):
             above[-1:] = settings
+        elif _precedes_spectra(body, rows[lines[-1] + 1 : lines[-1] + 2]):
+            notes = [[" ".join(row)] for row in body if not role_of(row[0])]
+            above = notes + above + [row for row in body if role_of(row[0])]
         elif _is_metadata([row for row in above[-9:] if row], body, header):
             above += body
         else:
@@ -85,6 +88,12 @@ def blocks_of(sheet: Cells) -> list[Block]:
             header, above = own or (header if width <= max(map(len, header), default=0) else []), []
             blocks += _side_by_side(sheet, titles, header, body, lines, margin)
     return blocks
+
+
+def _precedes_spectra(body: list[Row], below: list[Row]) -> bool:
+    """Whether rows like "CCT, 3000, 3010" stand within the header of spectra in columns."""
+    headed = any(2 < len(x) == len(body[0]) and role_of(x[0]) == "wavelength" for x in below)
+    return headed and all(row[0][:1].isalpha() and not wavelength_digits(row[0]) for row in body)
 
 
 def _as_settings(names: Row, values: Row) -> list[Row]:
@@ -207,7 +216,7 @@ def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> b
     wide = [row for row in wide if len(row) == widest or role_of(row[0])]
     if len(body) > 50 or any(_announces_data(row) and not _is_setting(row) for row in wide):
         return False
-    if wide and role_of(wide[-1][0]) == "group" and any(map(is_role_word, wide[-1][1:])):
+    if wide and role_of(wide[-1][0]) in ("group", "unit") and any(map(is_role_word, wide[-1][1:])):
         return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
     worded = wide and not any(map(is_numeric, wide[-1]))  # a header, though in unknown words
     if worded and len(body) > 1 and len(wide[-1]) == min(map(len, body)) > 2:
@@ -232,7 +241,8 @@ def _split_head(head: list[Row], width: int) -> tuple[list[Row], list[Row]]:
         if not filled:
             belongs = False
         elif len(filled) == 1:
-            belongs = is_role_word(filled[0]) or (not header and is_measure(filled[0]))
+            belongs = is_role_word(filled[0]) and (not header or role_of(filled[0]) in AXES)
+            belongs |= not header and is_measure(filled[0])
             # A heading that spans the values, unlike a title, starts above the first of them.
             belongs |= bool(header) and 2 < len(row) <= len(header[-1]) and not titles
         elif all(map(is_measure, filled)) or all(map(_is_slight, header)):
@@ -266,7 +276,11 @@ def _is_setting(row: Row) -> bool:
     if len(filled) == 2 or (len(filled) == 3 and is_measure(filled[2]) and role in _SETTINGS):
         stated = facts_in(filled[1], measured=True)
         return not stated.quantity and stated.hours is None
-    return role_of(filled[2]) in _SETTINGS and (role in _SETTINGS or filled[1][:1].isdigit())
+    one, other = facts_in(filled[1]), facts_in(filled[2])
+    if one.temperature is not None and one.current is None and other.current is not None:
+        return True  # "Test condition, 85 °C, 350 mA"
+    labeled = role_of(filled[2]) in _SETTINGS or (role in _SETTINGS and len(other.unit) > 8)
+    return labeled and (role in _SETTINGS or filled[1][:1].isdigit())
 
 
 def _with_measures_joined(header: list[Row]) -> list[Row]:

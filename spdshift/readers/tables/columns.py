@@ -19,7 +19,7 @@ _NOT_THE_LIGHT = re.compile(
 )
 _UNCALIBRATED = re.compile(r"counts|raw|relative|normali[sz]ed", re.IGNORECASE)
 _AT_START = ("u'", "v'", "u", "v", "x", "y", "flux", "voltage", "power")
-_BESIDE_THE_SUBJECT = ("", "other", "voltage", "power", "color")
+_BESIDE_THE_SUBJECT = ("", "other", "unusable", "voltage", "power", "color")
 
 
 def may_hold_values(block: Block, column: int, facts: Facts) -> bool:

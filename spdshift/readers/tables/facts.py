@@ -111,6 +111,7 @@ _DELTA = r"(?:[Δ∆△⊿]|delta|d)[ _]?"
 _GREEK = r"(?:[Δ∆△⊿]|delta)[ _]?"
 # Longer names come first, as each is cut out of the label before the next is sought.
 _QUANTITIES = {
+    "unusable": _words(rf"{_DELTA}\(?x,? ?y\)?|{_GREEK}e\*?(?:ab)?|sdcm|macadam|tc ?\(k\)"),
     "delta_uv": _words(
         rf"{_DELTA}\(?u'[ ,_]?v'?\)?|{_DELTA}uv'|{_GREEK}uv|u'?v'?[ _]shift"
         r"|(?:chromaticity|colou?r)[ _](?:shift|drift|maint\w*|change)|farb\w*(?:schiebung|drift)",
@@ -123,7 +124,7 @@ _QUANTITIES = {
     "duv": _words("d_?uv"),
     "other": _words(
         rf"(?:{_GREEK})?(?:cct|tcp)|colou?r[ _]temp\w*|cri|r[a9fg]|efficacy|efficiency|lm/w|z|peak"
-        r"|dominant|wavelength|purity|fwhm|sdcm|date|datum|timestamp|remarks?|comments?|notes?"
+        r"|dominant|wavelength|purity|fwhm|date|datum|timestamp|remarks?|comments?|notes?"
         r"|status|result|operator|power[ _]factor|pf|thd|freq\w*|uncertainty|errors?|alpha|slope"
         r"|intercept|limit|threshold|target|fit(?:ted)?|project(?:ed|ion)|index|[αβρ]|τ ?0[.\d]*",
         "色[温溫]|光效|日期|备注|显色",
@@ -135,9 +136,9 @@ _QUANTITIES = {
     "life": _words(r"life(?: ?times?)?|lives|l[5-9]\d|lebensdauer", "寿命|수명|τ"),
     "flux": _words(
         r"(?:(?:luminous|radiant|photon)[ _])?flux(?:[ _]lumineux)?|lumens?|lm(?![ -]?[78]\d)|lf"
-        r"|(?:[Φφϕ]|phi)[ _]?[vep]?|maint\w*|(?:light[ _])?output|(?:optical|radiant)[ _]power|lux"
+        r"|(?:[Φφϕ]|phi)[ _]?[vep]?|(?:light[ _])?output|(?:optical|radiant)[ _]power|lux"
         r"|ppf|lichtstrom\w*|flu[jx]o|flusso|(?:световой )?поток",
-        "光通量?|全?光束|[维維]持率?|광속|유지율",
+        "光通量?|全?光束|광속",
     ),
     "power": _words(r"power|watt(?:age|s)?|leistung|puissance", r"功率|電力|전력|[(\[]m?w[)\]]"),
     "u'": _words(r"(?:cie[ _-]?)?u'"),
@@ -146,6 +147,7 @@ _QUANTITIES = {
     "v": _words(r"(?:cie[ _-]?)?v(?:19\d\d)?"),
     "x": _words(r"(?:cie[ _-]?|cc?)?x(?! ?1[0e])(?:1931)?"),
     "y": _words(r"(?:cie[ _-]?|cc?)?y(?:1931)?"),
+    "kept": _words(r"maint\w*", "[维維]持率?|유지율"),
     "shift": _words("shift|drift"),
     "color": _words("chromaticity|colou?r|farbort", "色度|色品?坐标|색 ?좌표"),
 }
@@ -165,6 +167,7 @@ _MEASURE_FILLER = re.compile(
     r"|\b(?:total|percent|fraction)\b",
     re.IGNORECASE,
 )
+_COUNT = re.compile(r"\(?\b[nN] ?= ?(\d{1,6})\b\)?")
 _LONGEST_LABEL = 300
 
 
@@ -175,6 +178,9 @@ def facts_in(label: str, *, measured: bool = False) -> Facts:
     With `measured`, the label may also name a quantity, as in "u' (1000 h)".
     """
     label = DATE.sub(_CUT, label[:_LONGEST_LABEL])
+    if count := _COUNT.search(label):
+        facts = facts_in(label.replace(count[0], _CUT), measured=measured)
+        return facts._replace(sample_size=float(count[1]))
     rest = without_conditions(label)
     finders = hours_in, temperature_in, current_in, humidity_in
     facts = (
@@ -223,10 +229,12 @@ def _quantity_in(label: str) -> tuple[str, str]:
         return "", _MEASURE_FILLER.sub(_CUT, label)
     if "delta_uv" in found:  # as in "Color shift (Δu')" or "Color shift (Duv)"
         found = [name for name in found if name not in ("duv", "shift")]
-    named = [name for name in found if name not in ("shift", "color")] or found[:1]
+    named = [name for name in found if name not in ("kept", "shift", "color")] or found[:1]
     if named[0] == "delta_uv" and len(named) == 2 and re.fullmatch(r"delta_.|.'?", named[1]):
         named = named[1:]
-    elif named[0] in ("other", "life") or named == ["flux", "power"]:
+    elif named[0] in ("unusable", "other", "life") or named == ["flux", "power"]:
         named = named[:1]
     quantity = named[0] if len(named) == 1 else "several"
-    return ("delta_uv" if quantity == "shift" else quantity), _MEASURE_FILLER.sub(_CUT, rest)
+    return {"shift": "delta_uv", "kept": "flux"}.get(quantity, quantity), _MEASURE_FILLER.sub(
+        _CUT, rest
+    )

@@ -154,6 +154,8 @@ def _amounts(
             raise InputError(f"{place(labels[0])}: is this A or mA? Put the unit in the header.")
         measure = "a"
         warn(f"{sheet.source}: currents under 5 with no unit were taken as amperes.")
+    if role == "humidity" and np.fmax.reduce(numbers, initial=0) <= 1:
+        numbers = np.round(100 * numbers, 6)
     found = {}
     for label, value, number in zip(labels, worded, numbers.tolist(), strict=True):
         if value is None and not math.isnan(number):

@@ -63,7 +63,10 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
             free.append(column)
     for role, rivals in claims.items():
         best, *others = (key for _, key in sorted(rivals, key=lambda claim: claim[0]))
+        if role == "temperature" and others and _is_the_rooms(block, best, account):
+            best, others = others[0], others[1:]
         keys += [best, *(Key(key.column, "tag") for key in others if role == "unit")]
+
     # "Board" is part of a name where nothing else tells the rows apart.
     for at, key in enumerate(keys):
         if key.role == "tag" and _repeats(block, key.column) and not _tell_apart(block, keys, key):
@@ -111,6 +114,8 @@ def _confirmed(block: Block, column: int, role: str) -> str | None:
             return None  # "unit" as in W/nm
         if _are_quantities(cells) and len(cells) > 1:
             return "quantity"
+    if role == "temperature" and cells and all(re.fullmatch(r"\d{4,5}\D*", cell) for cell in cells):
+        return None  # "Tc (K)" is also a color temperature.
     measured = len(cells) > 2 and any(is_numeric(cell) and not cell.isdecimal() for cell in cells)
     return None if measured and role in ("control", "sample_size", "failures") else role
 
@@ -121,6 +126,13 @@ def _are_quantities(labels: list[str]) -> bool:
     ]
     named = [f for f in facts if f.quantity and f.hours is None and not re.search(r"\d", f.unit)]
     return 2 * len(named) > len(labels) and not serial_names(labels)
+
+
+def _is_the_rooms(block: Block, key: Key, account: Account) -> bool:
+    """Whether a column of temperatures is that of the photometry, at about 25 °C."""
+    cells = set(block.columns[key.column]) - {""}
+    at_25 = all(re.fullmatch(r"2[2-8](?:[.,]\d*)?\D*", cell) for cell in cells)
+    return at_25 and not stated_role(block, key.column, account)
 
 
 def _repeats(block: Block, column: int) -> bool:

@@ -70,7 +70,7 @@ _SPACED_THOUSANDS = re.compile(
 )
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
-_SIGN = r"(?P<minus>(?<![^\s=:(_/])[-−]|minus|neg)?\+?"
+_SIGN = r"(?P<minus>(?<![^\s=:(_/])[-−–]|minus|neg)?\+?"
 _TEMPERATURE_NAME = r"(?:case )?temp(?:erature?|\.)?|t_?(?:case|amb|sp|s|c|a|j)|case|温度"
 _TEMPERATURE = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>{_TEMPERATURE_NAME}|t){_IS})?{_SIGN}{_NUMBER}"
@@ -81,16 +81,18 @@ _TEMPERATURE = re.compile(
 _CASE_TEMPERATURE = re.compile(r"t_?(?:case|sp|s|c)|case", re.IGNORECASE)
 _CURRENT = re.compile(
     rf"(?:{_NOT_AFTER_LETTER}(?P<name>current|i_?f|i){_IS})?{_NUMBER}{_GAP}"
-    rf"(?P<unit>ma|毫安|amps?|a(?!\d(?![^\W_])))(?![a-z])[)\]]?",
+    rf"(?P<unit>ma|毫安|ма|milliamp\w*|amps?|a(?!\d(?![^\W_])))(?![a-z])[)\]]?",
     re.IGNORECASE,
 )
 _HUMIDITY = re.compile(
     rf"{_NOT_AFTER_LETTER}(?:r\.?h\.?|humidity|\w*feuchte|[湿濕]度)(?: ?[(\[]rh[)\]])?{_IS}"
-    r"(\d{1,3}(?:[.,]\d+)?)(?: ?%(?: ?rh)?|(?![\d.,]| ?[^\W_]))"
+    r"(\d{2,3}(?:[.,]\d+)?)(?: ?%(?: ?rh)?|(?![\d.,]| ?[^\W_]))"
     rf"|(?<![\d.,<>≤≥])(?<![<>≤≥] )(\d{{1,3}}(?:[.,]\d+)?) ?%?[ _]?"
-    rf"(?:r\.?h\.?|r\.f\.){_NOT_BEFORE_LETTER}",
+    rf"(?:r\.?h\.?|r\.f\.){_NOT_BEFORE_LETTER}"
+    r"|(?:(?<=[C℃]/)|(?<=[C℃] / ))(\d\d) ?%",
     re.IGNORECASE,
 )
+_SPACED_CURRENT = re.compile(r"((?:^|[,;:=(/@]) ?[1-9]) (?=\d{3} ?mA)")  # not "Set 1 500 mA"
 _MOST_AMPERES = 50
 _FORWARD_CURRENT = re.compile(r"(?<![^\W_])I_?[fF][ =_]?(\d{2,4})(?![^\W_]|[.,]\d)")  # in mA
 _ENDS_IN_A_NAME = re.compile(
@@ -122,7 +124,9 @@ def humidity_in(text: str) -> float | None:
 
 
 def humidity_mentions(text: str) -> list[Mention]:
-    found = (Mention(_number(m[1] or m[2], False), *m.span()) for m in _HUMIDITY.finditer(text))
+    found = (
+        Mention(_number(m[m.lastindex or 0], False), *m.span()) for m in _HUMIDITY.finditer(text)
+    )
     return [mention for mention in found if mention.value <= 100]
 
 
@@ -233,11 +237,13 @@ def temperature_mentions(text: str) -> list[Mention]:
 def current_mentions(text: str) -> list[Mention]:
     """Every drive current in `text`, in mA."""
     mentions = []
-    for match in _CURRENT.finditer(text):
+    for match in _CURRENT.finditer(_SPACED_CURRENT.sub("\\1\u00a0", text)):
         unit, number = match["unit"].lower(), match["number"]
-        if unit in ("ma", "毫安"):
+        if not unit.startswith("a"):
             mentions.append(Mention(_number(number, None), *match.span()))
             continue
+        if unit == "a" and text[match.end() :][:1].isdigit() and "." not in number:
+            continue  # a serial number, such as "0A00C031"
         joined = unit == "a" and match.end("number") == match.start("unit")
         if joined and _number(number, False) > _MOST_AMPERES:
             continue  # a part number, such as "2835A"

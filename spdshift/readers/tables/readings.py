@@ -16,8 +16,8 @@ from spdshift.readers.tables.facts import DATE, Facts, Reading, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
 from spdshift.readers.tables.layout import keys_of
 from spdshift.readers.tables.rows import Table, numbers_in, table_of
-from spdshift.readers.tables.titles import cover_facts, facts_of_blocks, subject_in, text_of
-from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric
+from spdshift.readers.tables.titles import cover_facts, facts_of_blocks, set_in, subject_in, text_of
+from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric, role_of
 
 MAX_VALUES = 2_000_000  # single readings in one file
 
@@ -61,7 +61,7 @@ class Source:
                 group=own.unit if len(grids) - len(covers) > 1 else "",
                 quantity=quantity,
                 control=is_control_word(own.unit) or None,
-                tags=(("sheet", sheet.name),) * ("sheet" in account.group_by),
+                tags=set_in(sheet.name) + (("sheet", sheet.name),) * ("sheet" in account.group_by),
                 title=sheet.name,
             ).within(named)
             around = (
@@ -91,7 +91,7 @@ class Source:
         tables = self._tables(wanted, what)
         if sum(len(table.columns) * len(table.block.lines) for table in tables) > MAX_VALUES:
             raise InputError(f"{self.file} is over the limit of {MAX_VALUES:,} readings. Split it.")
-        sets = _data_sets(tables)
+        sets = _listed_stresses(tables)
         return [value for table in tables for value in _values(table, wanted, sets)]
 
     def _tables(self, wanted: Collection[str], what: str) -> list[Table]:
@@ -109,7 +109,7 @@ class Source:
                 account.leave(f"A table is not used. {error}", Gravity.UNDERMINES)
         read = any(table.columns for table in tables)
         if read or "spectrum" not in wanted:
-            self._note_roles(tables)
+            self._note_roles([table for table in tables if table.groups or not read])
         for table in tables:
             block = table.block
             if table.columns:
@@ -138,14 +138,32 @@ def _may_be_readings(block: Block) -> bool:
     return sum(sum(map(is_numeric, cells[:20])) > 4 for cells in block.columns) > 1
 
 
-def _data_sets(tables: list[Table]) -> dict[str | None, Facts]:
-    """The stresses of each numbered data set, wherever in the file they are stated."""
-    stated: dict[str | None, set[Facts]] = {}
+def _listed_stresses(tables: list[Table]) -> dict[tuple[str, str], Facts]:
+    """The stresses of each data set, group or unit that a table or a line of the file lists."""
+    stated: dict[tuple[str, str], set[Facts]] = {}
     for table in tables:
-        for facts in (row.over(table.context) for row in list(table.groups)[:100]):
-            if (name := dict(facts.tags).get(DATA_SET)) and facts.temperature is not None:
+        lines = text_of(table.block.titles).splitlines()
+        rows = [
+            facts_in(line)._replace(unit="", tags=tags) for line in lines if (tags := set_in(line))
+        ]
+        for facts in rows + (
+            [] if table.columns and len(table.groups) > 20 else list(table.groups)
+        ):
+            for name in _names(facts, with_unit=not table.columns) if facts.temperature else ():
                 stated.setdefault(name, set()).add(Facts("", "", None, *facts.stresses))
     return {name: found.pop() for name, found in stated.items() if len(found) == 1}
+
+
+def _names(facts: Facts, *, with_unit: bool) -> list[tuple[str, str]]:
+    named = [tag for tag in facts.tags if tag[0] == DATA_SET or role_of(tag[0]) == "group"]
+    return named + [("", facts.unit)] * (with_unit and bool(facts.unit))
+
+
+def _completed(facts: Facts, sets: dict[tuple[str, str], Facts], context: Facts) -> Facts:
+    """`facts` with the stresses listed for them elsewhere, where the `context` states none."""
+    for name in _names(facts, with_unit=True) if sets and context.temperature is None else ():
+        facts = facts.over(sets.get(name, Facts()))
+    return facts
 
 
 def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
@@ -186,12 +204,12 @@ def _spectra(table: Table) -> Iterator[Reading]:
 
 
 def _values(
-    table: Table, wanted: Collection[str], sets: dict[str | None, Facts]
+    table: Table, wanted: Collection[str], sets: dict[tuple[str, str], Facts]
 ) -> Iterator[Value]:
     block, context = table.block, table.context
-    context = context.over(sets.get(dict(context.tags).get(DATA_SET), Facts()))
+    context = _completed(context, sets, Facts())
     groups = {
-        facts.over(sets.get(dict(facts.tags).get(DATA_SET), Facts())) if facts.tags else facts: rows
+        _completed(facts, sets, context): rows
         for facts, rows in table.groups.items()
         if facts.statistic != "other" and (not facts.quantity or facts.quantity in wanted)
     }
@@ -200,6 +218,7 @@ def _values(
     columns = []
     for column, own in table.columns.items():
         numbers = numbers_in(block, column, every if own.statistic else lax).tolist()
+        own = _completed(own, sets, context)
         columns.append((column, own, _combined(Facts(), own, context), numbers))
     for keyed, rows in groups.items():
         # Most rows state only a name and a time, and are merged without the general rules.

@@ -59,8 +59,8 @@ class Roster:
         """The error for a time that a table states twice."""
         return InputError(
             f"{second.place}: the reading of unit {self.units[unit]!r} at {first.facts.hours:g} h "
-            f"is repeated (first at {first.place}). Keep one, or state the unit, time or condition "
-            "that tells them apart."
+            f"is repeated (first at {first.place}). State the unit, time or condition that "
+            "tells them apart, or leave one out, as with --column NAME=ignore."
         )
 
 
@@ -102,7 +102,7 @@ def roster_of(
         own.condition = (*condition, _group(own.facts, account))
     for header in account.group_by:
         if not any(header in dict(facts.tags) for facts in stated):
-            raise InputError(f"{place}: no column is called {header!r}, to group the units by.")
+            raise account.not_found(header)
         account.met.add(header)
     _name(series, name, of_flux=of_flux)
     _one_spelling(series)

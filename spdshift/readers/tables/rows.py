@@ -20,6 +20,7 @@ from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import as_stated, filled_down, key_facts, tagged
 from spdshift.readers.tables.layout import Key, column_facts, keys_of, stated_role
+from spdshift.readers.tables.titles import subject_in
 from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
 
 _NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#[\w/]+[!?]", re.IGNORECASE)
@@ -50,6 +51,8 @@ class Table:
     def role_of(self, column: int) -> str:
         """A column's role, as one that the user may state."""
         role = next((key.role for key in self.keys if key.column == column), "ignore")
+        if role == "tag" and any(map(words.is_control_word, set(self.block.columns[column]))):
+            return "control"
         if column in self.columns:
             facts = self.columns[column].within(self.context)
             share = facts.quantity in ("", "flux") and facts.scale in ("relative", "maintenance")
@@ -103,8 +106,9 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
         keys or table.spectra or any(f.unit for f in table.columns.values()) or len(block.lines) < 2
     ):
         table.groups = {Facts(unit=str(row + 1)): [row] for row in range(len(block.lines))}
-    elif table.columns or any(key.role == "group" for key in keys):
+    elif table.columns or any(key.role == "temperature" for key in keys):
         table.groups = _row_groups(table)
+        table.foreign |= not free  # It only lists the stresses of units or groups.
     for column in spare if not table.spectra and any(key.role == "hours" for key in keys) else ():
         marks = set(filter(is_failed, set(block.columns[column])))
         table.failed |= {row for row, cell in enumerate(block.columns[column]) if cell in marks}
@@ -143,7 +147,10 @@ def _with_corner(table: Table) -> Facts:
     for key in table.keys:
         for corner in block.stack(key.column)[: None if key.header_row < 0 else -1]:
             stated = facts_in(corner, measured=True)._replace(unit="", hours=None)
-            context = stated._replace(title=f"{context.title}\n{corner}").within(context)
+            stated = stated._replace(
+                quantity=stated.quantity and subject_in(corner), title=f"{context.title}\n{corner}"
+            )
+            context = stated.within(context)
     keyed = {key.column for key in table.keys}
     for column, cells in enumerate(block.columns if table.spectra else ()):
         if cells[0][:1].isalpha() and cells[0] == cells[-1] and column not in keyed:
@@ -156,9 +163,10 @@ def _with_corner(table: Table) -> Facts:
 
 
 def _may_group(block: Block, column: int, facts: Facts) -> bool:
-    if facts_in(facts.header, measured=True).quantity:
-        return False
     cells = set(block.columns[column]) - {""}
+    nominal = all(re.fullmatch(r"\d\d00 ?K?", cell) for cell in cells)  # as a rated CCT is
+    if facts_in(facts.header, measured=True).quantity and not nominal:
+        return False
     few = 0 < len(cells) <= min(_MOST_GROUPS, max(len(block.lines) // 2, 1))
     return few and not any(map(is_failed, cells))
 
@@ -192,8 +200,8 @@ def _row_groups(table: Table) -> dict[Facts, list[int]]:
     """The rows that share each set of facts."""
     block, statistics = table.block, _statistics(table)
     keys = [k for k in table.keys if not (table.spectra and k.role in ("wavelength", "quantity"))]
-    # Free labels come first, as a column with a heading overrules them.
-    keys.sort(key=lambda key: key.role not in (None, "group", "file"))
+    # A column with a heading overrules free labels, and a named condition the measured stresses.
+    keys.sort(key=lambda key: 2 if key.role == "group" else key.role not in (None, "file"))
     columns = [filled_down(block.columns[key.column]) for key in keys]
     rows_with: dict[tuple[str, ...], list[int]] = {}
     for row, labels in enumerate(zip(*columns, strict=True) if keys else [()] * len(block.lines)):

@@ -127,14 +127,18 @@ def real_units(table: xr.DataArray, source: str, account: Account) -> list[int]:
     means = []
     for condition in conditions_of(table):
         shapes = {at: _shape(names[at]) for at in condition.units.tolist()}
-        usual = Counter(shapes.values()).most_common(1)[0][0]
+        counts = Counter(shapes.values())
+        usual = counts.most_common(1)[0][0]
         odd = [at for at, shape in shapes.items() if usual not in (shape, shape[:-1])]  # "7b", "7*"
         alike = table.values[sorted(set(shapes).difference(odd))]
         if len(alike) >= _FEWEST_UNITS * len(odd):
             means += [at for at in odd if not control[at] and _is_mean(table.values[at], alike)]
-            for at in odd:
-                if np.fmin.reduce(table.values[at]) > 2 * np.fmax.reduce(alike, axis=None) > 0.1:
-                    warn(f"{source}: {names[at]!r} is unlike the other units.", Gravity.UNDERMINES)
+            odd = [at for at in odd if counts[shapes[at]] == 1]
+            if others := listed(
+                [repr(names[at]) for at in odd if not control[at] and at not in means]
+            ):
+                sentence = f"{source}: {others}, named unlike the rest, counted among the units."
+                warn(sentence, Gravity.UNDERMINES)
     for at in means:
         sentence = f"{source}: {names[at]!r} is the mean of the other units, and is not used."
         account.leave(sentence, Gravity.NOTE)
@@ -143,7 +147,7 @@ def real_units(table: xr.DataArray, source: str, account: Account) -> list[int]:
 
 def _shape(name: str) -> str:
     """The same for "LED 9" and "LED 10", and for "A" and "B"."""
-    return re.sub(r"\d+|(?<![^\W\d_])[a-z](?![^\W\d_])", "#", name.casefold())
+    return re.sub(r"\d+|(?<![^\W\d_])[a-z](?![^\W_])", "#", name.casefold())
 
 
 def _is_mean(row: Floats, others: Floats) -> bool:

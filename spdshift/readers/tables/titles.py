@@ -30,12 +30,16 @@ _NAMES_A_UNIT = _words(
 )
 _NAMES_A_SET = _words(r"\b(data ?set|lot|batch|product|group)(?: no)?\W+(\w*\d[\w+-]*|[A-Z]\b)")
 _AMBIENT = _words(r"ambient|room|\bair\b|\bt_?(?:a|amb|air)\b|umgebung|环境|周囲|주위")
+_IN_SITU = _words(r"in.?situ\D*")
+_CLAUSES = re.compile(r";|,\s|\.\s+(?=[A-Z])|\((?=[^)]*\d ?[°℃m])| after (?=\D)")
+_INITIAL = _words(r"^initial|initial (?:char|data|values|measurements|readings)")
+_MEASURING = _words(r"measured (?:at|in|on|with|using|under)|sphere|gonio")
 _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
     r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d(?! test)"
     r"|photometr|junction|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)"
-    r"|measured at|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
+    r"|read.?out\W|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
 # "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
@@ -47,11 +51,11 @@ _LISTS = {
     for name, unit in zip(STRESSES, ("(?:[°º]? ?C|℃)", "mA", "% ?RH"), strict=True)
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
-_MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)")
+_MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
 _OTHER_SUBJECT = _words(r"(?<!high.)\b(?:cct|cri|colou?r t|wavelength|efficacy|power f)|色[温溫]")
 _PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
-_POWER = _words(r"(?:^|input |electrical )power(?:$| *[,(])|power \(m?w\)|功率")
+_POWER = _words(r"(?:^|input |electrical |relative )power(?:$| *[,(])|power \(m?w\)|功率")
 
 
 def title_of(sheets: Sequence[Cells]) -> str:
@@ -141,20 +145,21 @@ def statements(rows: Sequence[Row]) -> list[str]:
 def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
     """The best rank (0 for the case) and its values, in the last paragraph that has one."""
     found: dict[tuple[bool, int, int], list[float]] = {}
-    paragraph = 0
+    paragraph = skipped = 0
     for line in lines:
         paragraph += not line
-        if not any(map(str.isdigit, line)) or _LISTS[name].search(line):
+        # The few lines under a heading such as "In-Situ Inputs" are not of the test.
+        skipped = 3 if len(line) < 30 and _IN_SITU.fullmatch(line) else (skipped - 1) * bool(line)
+        if skipped > 0 or not any(map(str.isdigit, line)) or _LISTS[name].search(line):
             continue
-        for clause in re.split(
-            r";|,\s|\.\s+(?=[A-Z])|\((?=m[ai][xn][^)]*\d)", _BOUND.sub(" ", line)
-        ):
+        for clause in _CLAUSES.split(_BOUND.sub(" ", line)) if "...." not in line else ():
             value = getattr(facts_in(f"{clause};" if clause != line else clause), name)
             if value is None and (keyed := _KEYED.fullmatch(clause.strip())):
                 key, digits = heading(keyed[1].rstrip(":= ")), keyed[2].replace(",", ".")
                 plain = key and key.role == name and re.fullmatch(r"\d{2,4}(\.\d\d?)?", digits)
                 value = converted(float(digits), name, key.measure) if plain and key else None
-            if value is None or _NOT_OF_THE_TEST.search(clause):
+            measuring = _MEASURING.search(clause) and not _CASE.search(clause)
+            if value is None or measuring or _NOT_OF_THE_TEST.search(clause):
                 continue
             weak = _RATED.search(clause) or (name != "humidity" and _AMBIENT.search(clause))
             rank = 0 if _CASE.search(clause) else _AMBIENT_RANK if weak else 1
@@ -198,7 +203,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
         only_a_time = not stated.unit and not re.search("time|zeit", line, re.IGNORECASE)
         timed = (only_a_time or _IN_HOURS.search(line)) and not _OTHER_TIME.search(line)
         timed = timed and len(stated.unit) < _LONGEST_NAME  # and no sentence
-        if (timed or line.lower().startswith("initial")) and stated.hours is not None:
+        if (timed or _INITIAL.search(line)) and stated.hours is not None:
             facts = facts._replace(hours=stated.hours, header="" if timed else "initial")
         for part in re.split(r"[,;]\s", line):
             keyed = _KEYED.fullmatch(part)
@@ -208,8 +213,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
                 facts = facts.stating(role, float(keyed[2]))
             elif counted := re.search(r"(?i)(?<![\d.,])(\d{1,6}) (?:units|samples|duts)\b", part):
                 facts = facts._replace(sample_size=float(counted[1]))
-        if of_set := _NAMES_A_SET.search(line):
-            tags[re.sub("dataset", DATA_SET, of_set[1].lower())] = of_set[2]
+        tags.update(set_in(line))
         facts = facts._replace(control=True) if words.is_control_word(stated.unit) else facts
         names.append(stated.unit)
     # A title's words are a name where they say so, or where they tell stacked tables apart.
@@ -224,11 +228,21 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
     return facts._replace(group=group, tags=tuple(tags.items()), statistic="mean" if mean else "")
 
 
+def set_in(line: str) -> tuple[tuple[str, str], ...]:
+    """The tag in a line such as "Data Set 2, 85 °C" or "Group A", if it has one."""
+    found = _NAMES_A_SET.search(line)
+    return ((found[1].lower().replace("dataset", DATA_SET), found[2]),) if found else ()
+
+
 def subject_in(line: str) -> str:
     """The quantity that a title or a name announces. "Drive voltage: 220 V" is a setting."""
-    stated = facts_in(line, measured=True)
+    parts = re.split(r"[,;]\s", re.sub(r"(?i)(?<!cct)(?<!cct:) \d{4} ?K\b", "", line))
+    line = ", ".join(part for part in parts if not _SETTING.search(part))
+    stated, key = facts_in(line, measured=True), heading(line)
     quantity = stated.quantity
-    if _PROJECTION.search(line) and len(line) < 60:
+    if (_PROJECTION.search(line) and len(line) < 60) or (
+        key and key.role in STRESSES and key.measure
+    ):
         return "other"
     if quantity == "other" and not _OTHER_SUBJECT.search(line):
         quantity = "flux" if re.search(r"(?i)lumen|flux", line) else ""
@@ -237,16 +251,15 @@ def subject_in(line: str) -> str:
         or (len(quantity) == 1 and len(stated.unit) > 12)
         or (quantity == "life" and len(stated.unit) > 3 and not re.search(r"\(h\w*\)", line))
     )
-    unclear = vague or quantity == "several" or len(line) > 120
-    return "" if unclear or _SETTING.search(line) else quantity
+    return "" if vague or quantity == "several" or len(line) > 120 else quantity
 
 
 def _with_subject(facts: Facts, line: str, stated: Facts) -> Facts:
     if facts.quantity and re.search(r"(?i)\breport\b", line):  # a running head
         return facts
-    if stated.quantity == "several" and len(line) <= 120:
-        return facts._replace(quantity="", scale="", kind="")
     quantity = subject_in(line)
+    if stated.quantity == "several" and len(line) <= 120 and not quantity:
+        return facts._replace(quantity="", scale="", kind="")
     if stated.scale == "relative" and not stated.quantity and not re.search(r"\d ?%", line):
         return facts._replace(scale="relative")
     if not quantity or (quantity == "color" and facts.quantity.startswith("delta")):

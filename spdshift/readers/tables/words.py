@@ -127,7 +127,8 @@ _SUMMARY = re.compile(
     r"(?:med(?:ian[ae]?)?|m[iíaá][nx](?:im(?:um|o))?|σ|sigma|s\.?d|stdv?|range|count|ln|log"
     r"|st(?:d|andard)?\.? ?dev(?:iation)?|total|sum|limit|spec|n(?= ?=|$)|standardabw\w*|[ée]cart"
     r"|médiane|desv\w*|variance|cv|pass|result|threshold|target|goal|requirement|worst|failures"
-    r"|energy star|alpha|α|l[5-9]\d(?= ?[(:])|sample size|number of|page"
+    r"|energy star|tm-?21|fit(?:ted)?|(?:low|upp)er|.*[-+±] ?\d? ?(?:σ|sigma|sd)"
+    r"|alpha|α|l[5-9]\d(?= ?[(:])|sample size|number of|page"
     r"|最[大小][值値]?|中[位央]?[数值値]|[标標][准準]偏?差|최[대소]값?|중[앙간]값|표준 ?편차)"
     r"(?![^\W\d_]|[ _-]?\d+$)",
     re.IGNORECASE,
@@ -256,6 +257,6 @@ def is_unit_name(name: str) -> bool:
 
 def statistic_in(cell: str) -> str:
     """ "mean" or "other" for a label such as "Avg." or "Std dev"; "" for any other."""
-    if _SUMMARY.match(cell):
+    if _SUMMARY.match(cell) or (len(cell) > 8 and role_of(cell) in ("temperature", "humidity")):
         return "other"
     return "mean" if _MEAN.search(cell) else ""
