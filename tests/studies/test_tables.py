@@ -68,6 +68,10 @@ LAYOUTS = {
     "two header rows, no wavelength heading": [
         ["Sample", *(u for _, u, _, _ in READINGS)], ["Hours", *HOURS * 3], *down(*FLAT)
     ],
+    "results within the header": [
+        ["Sample", *(u for _, u, _, _ in READINGS)], ["Hours", *HOURS * 3], ["CCT", *[3000] * 9],
+        ["Flux (lm)", *[99.5] * 9], ["Wavelength", *["W/nm"] * 9], *down(*FLAT),
+    ],
     "unit column, times across": [
         ["unit", "wavelength", *HOURS], *stacked(lambda u, s: [[u, *r] for r in down(*s)])
     ],

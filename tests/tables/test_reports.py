@@ -106,9 +106,9 @@ def statistics_then_a_table_for_each_quantity():
 def names_that_recur_on_each_board():
     for t in TESTS:
         for title, values in {"Lumen Maintenance (%)": PERCENT, "Color Shift": SHIFT}.items():
-            yield ["Test Condition 1", f"{t} °C", "0.350 A"]
-            yield ["Load board ID", "Device number", "Zero hour measurements", "", title]
-            yield ["", "", "Flux (lm)", "VF (V)", *HOURS]
+            yield ["Test Condition 1" * (t > 55), f"{t} °C", "0.350 A"]
+            yield ["", "", "Zero hour measurements", "", *[title] * 6]
+            yield ["Load board ID", "Device number", "Flux (lm)", "VF (V)", *HOURS]
             for n in range(10):
                 yield [f"B{t}{n}" * (n % 5 == 0), f"D{n % 5}", LUMENS[n], 3, *values[t][n]]
 

@@ -266,6 +266,9 @@ def _is_setting(row: Row) -> bool:
     filled = [cell for cell, _ in itertools.groupby(filter(None, row))]
     if any(cell.endswith(":") for cell in filled[1:]):
         return True
+    stated = [facts_in(cell).stresses for cell in filled[-2:]] if len(filled) in (2, 3) else []
+    if [[value is not None for value in each[:2]] for each in stated] == [[1, 0], [0, 1]]:
+        return True  # "Test condition, 85 °C, 350 mA"
     role = role_of(filled[0])
     if sum(cell[:1].isdigit() for cell in row) == len(row) - 1 > 2:
         return False  # one value for each column
@@ -274,12 +277,11 @@ def _is_setting(row: Row) -> bool:
     if role == "hours":
         return len(filled) == 2 and filled[1][:1].isdigit() and sum(map(bool, row)) == 2
     if len(filled) == 2 or (len(filled) == 3 and is_measure(filled[2]) and role in _SETTINGS):
-        stated = facts_in(filled[1], measured=True)
-        return not stated.quantity and stated.hours is None
-    one, other = facts_in(filled[1]), facts_in(filled[2])
-    if one.temperature is not None and one.current is None and other.current is not None:
-        return True  # "Test condition, 85 °C, 350 mA"
-    labeled = role_of(filled[2]) in _SETTINGS or (role in _SETTINGS and len(other.unit) > 8)
+        value = facts_in(filled[1], measured=True)
+        return not value.quantity and value.hours is None
+    labeled = role_of(filled[2]) in _SETTINGS or (
+        role in _SETTINGS and len(facts_in(filled[2]).unit) > 8
+    )
     return labeled and (role in _SETTINGS or filled[1][:1].isdigit())
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spdshift.core.errors import Gravity, warn
 from spdshift.readers.tables import words
@@ -65,15 +65,15 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
         best, *others = (key for _, key in sorted(rivals, key=lambda claim: claim[0]))
         if role == "temperature" and others and _is_the_rooms(block, best, account):
             best, others = others[0], others[1:]
-        keys += [best, *(Key(key.column, "tag") for key in others if role == "unit")]
+        keys += [best, *(replace(key, role="tag") for key in others if role == "unit")]
 
     # "Board" is part of a name where nothing else tells the rows apart.
     for at, key in enumerate(keys):
         if key.role == "tag" and _repeats(block, key.column) and not _tell_apart(block, keys, key):
-            keys[at] = Key(key.column, "part")
+            keys[at] = replace(key, role="part")
         plural = key.role == "unit" and block.name(key.column).lower() in ("units", "samples")
         if plural and block.columns[key.column][0].isdecimal() and _tell_apart(block, keys, key):
-            keys[at] = Key(key.column, "sample_size", "", key.header_row)
+            keys[at] = replace(key, role="sample_size")
     keys = [key for key in keys if key.role != "tag" or "board" in block.name(key.column).lower()]
     if not free and "wavelength" in claims:  # With no other values, "I" is the intensity.
         free = [key.column for key in keys if block.name(key.column) == "I"]
