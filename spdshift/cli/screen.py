@@ -13,6 +13,7 @@ from spdshift.report import life_tables as tables
 from spdshift.report.color_verdict import cause_hints
 from spdshift.report.heading import scope_of
 from spdshift.report.lumen_tables import TextTable
+from spdshift.report.statement import FAULTY_FIGURES
 from spdshift.report.verdict import Verdict, verdict_of
 from spdshift.warranty.color_life import each_test
 
@@ -54,6 +55,7 @@ def screen_lines(result: xr.Dataset, wishes: Wishes) -> Lines:
     title = f"{result.attrs['title']}: " if result.attrs.get("title") else ""
     scope = f"{title}{', '.join(scope_of(result))}."
     if wishes.details:
+        blocks.append(paragraph(FAULTY_FIGURES) * verdict.withheld)
         return spaced([*blocks, *_all_details(result, tests, wishes), paragraph(scope)])
     ending = paragraph(f"{scope} More: --details, --units.")
     if verdict.withheld:

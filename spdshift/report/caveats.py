@@ -39,6 +39,8 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
     light = lead.lumen_life(main_percent(lead))
     if light.breach:
         doubts.append(f"The projection is outside the standard: {light.breach}.")
+    if (until := result.attrs["settings"].get("until")) is not None and math.isfinite(until):
+        doubts.append(f"Any readings after {until:,.6g} h were left out, as asked.")
     resting_on = bearing_on(lead, tested) if lead.in_situ else [lead]
     doubts += _color_doubts(lead, resting_on) if lead.has_color else []
     doubts += _dim_units(resting_on)
@@ -139,8 +141,14 @@ def _drift(result: xr.Dataset) -> list[str]:
     return ["No drift is assumed. There are no controls or stated drift."]
 
 
-def exponential_note(test: Place) -> list[str]:
-    """Where the published method's median life at a tested condition lies outside the band."""
+def exponential_note(tested: list[Place]) -> list[str]:
+    """Where the published method's median life lies outside the band, told for the harshest."""
+    notes = {place.label: note for place in tested if (note := _exponential(place))}
+    *others, last = notes or [""]
+    return [*notes.get(last, []), *[f"It lies outside it at {_joined(others)} too."] * bool(others)]
+
+
+def _exponential(test: Place) -> list[str]:
     life = test.color_life(50)
     other = lives_of(test.data, "exponential_median_life")[deciding_threshold(test.data)]
     shorter, longer = other.hours < life.least, other.hours > life.high

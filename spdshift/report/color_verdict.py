@@ -80,7 +80,8 @@ def cause_hints(tests: list[xr.Dataset]) -> list[str]:
     """One sentence for each different hint at the cause of the shift."""
     labels: dict[str, list[str]] = {}
     for test in tests:
-        labels.setdefault(test["cause_hint"].item(), []).append(test["condition"].item())
+        hint = test["cause_hint"].item() * (test["direction"].item() != "none")
+        labels.setdefault(hint, []).append(test["condition"].item())
     return [
         f"Hint at the cause{at('; '.join(names)) * (len(labels) > 1)}: {hint}."
         for hint, names in labels.items()

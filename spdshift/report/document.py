@@ -28,6 +28,8 @@ def document_of(result: xr.Dataset) -> Document:
     if result.attrs.get("kind") in (*JUDGED_KINDS, "cutoff"):
         leading = _verdict_keys(result)
         document = leading | {name: x for name, x in document.items() if name not in leading}
+        if leading["withheld"]:
+            _unpromise(document)
         document |= {name: list(result.attrs.get(name, [])) for name in ("controls", "unused")}
     if result.attrs.get("kind") == "lumen":
         document["flux_forecast"] = flux_forecast_records(result)
@@ -50,6 +52,15 @@ def _verdict_keys(result: xr.Dataset) -> Document:
         "warranty": zipped(_SHARE_KEYS, list(shares.columns.values())) if shares else [],
         "report": result.attrs.get("report", {}),
     }
+
+
+def _unpromise(part: object) -> None:
+    """Blank each life's `at_least`. The other figures stay, for finding the fault."""
+    if isinstance(part, dict) and "beyond_horizon" in part and "at_least" in part:
+        part["at_least"] = None
+    elif isinstance(part, dict | list):
+        for inner in part.values() if isinstance(part, dict) else part:
+            _unpromise(inner)
 
 
 def json_text(result: xr.Dataset) -> str:

@@ -19,6 +19,7 @@ from spdshift.report.fields import signatures, stated_fields
 from spdshift.report.heading import heading_of
 from spdshift.report.lumen_tables import TextTable
 from spdshift.report.spectra_sections import spectra_sections
+from spdshift.report.statement import FAULTY_FIGURES
 from spdshift.report.verdict import Verdict
 
 _SECTIONS = {
@@ -44,6 +45,7 @@ def page_of(result: xr.Dataset, sources: list[Source], verdict: Verdict) -> str:
         fields=stated_fields(result),
         verdict=verdict,
         glossary=_glossary(result) * (not verdict.withheld),
+        faulty_figures=FAULTY_FIGURES,
         signatures=signatures(result),
         sections=sections,
         folder=folder,

@@ -62,8 +62,7 @@ def _warranty(result: xr.Dataset) -> list[Block]:
         "wide bound. The bound on any cause is the sum of the others. A cause that is not listed "
         "was not measured, and is not counted."
     )
-    several = result.sizes["warranty_condition"] > 1
-    return [*warranty_tables(result, tested[0], everywhere=True) * several, note]
+    return [*warranty_tables(result, tested[0], everywhere=True), note]
 
 
 def _correction(result: xr.Dataset) -> list[Block]:

@@ -13,6 +13,7 @@ from spdshift.warranty.sudden import sudden_failures
 
 PROMISED_PERCENT = 10  # of units that may have failed by the life that is promised
 WITHHELD = "No life can be promised, as the readings are faulty."
+FAULTY_FIGURES = "The figures below come from faulty readings. Use them only to find the fault."
 
 
 def promised_life(place: Place) -> Life:
@@ -31,13 +32,11 @@ def promised_hours(place: Place) -> float:
 
 
 def worst_of(tested: list[Place]) -> Place:
-    """The one with the shortest promise; the harshest of equals. One that has none comes last."""
-
-    def rank(place: Place) -> tuple[bool, float]:
-        hours = promised_hours(place)
-        return math.isnan(hours), 0.0 if math.isnan(hours) else hours
-
-    return min(reversed(tested), key=rank)
+    """The one with the shortest promise, unless a harsher one has none. The harshest of equals."""
+    told = [place for place in reversed(tested) if not math.isnan(promised_hours(place))]
+    worst = min(told, key=promised_hours, default=tested[-1])
+    untold = [x for x in tested if math.isnan(promised_hours(x)) and x.as_harsh_as(worst)]
+    return untold[-1] if untold else worst
 
 
 def statement_at(place: Place, tested: list[Place]) -> str:
@@ -69,7 +68,7 @@ def _by_tm21(place: Place, where: str, unit: str) -> str:
     return sentence_case(f"{where}{light} for {hours} ({rule} {standard}){limit}.")
 
 
-def terms_of(place: Place, conditions: int) -> str:
+def terms_of(place: Place, tested: list[Place]) -> str:
     """What the statement means, and why it is made at this place."""
     sentences = []
     if place.has_color:
@@ -84,6 +83,10 @@ def terms_of(place: Place, conditions: int) -> str:
         sentences.append("This is a forecast, and no TM-21 projection.")
     if place.in_situ:
         sentences.append("These are the use conditions.")
-    elif conditions > 1:
-        sentences.append(f"This is the worst of {conditions} tested conditions.")
+    elif place.label == "all units":
+        sentences.append("The input does not state the test's conditions.")
+    elif len(tested) > 1 and not math.isnan(promised_hours(place)):
+        told = sum(not math.isnan(promised_hours(test)) for test in tested)
+        among = f"{told} tested conditions" if told == len(tested) else "those that have a life"
+        sentences.append(f"This is the worst of {among}.")
     return " ".join(sentences)

@@ -58,11 +58,11 @@ def verdict_of(result: xr.Dataset) -> Verdict:
         return Verdict(WITHHELD, "", withheld, doubts, asked, stop, [], answer)
     findings = [*_lives_and_rules(lead, tested), *stop, *basis_findings(result, tested)]
     if lead.has_color:
-        findings.append(Finding("Published exponential", exponential_note(worst_of(tested))))
+        findings.append(Finding("Published exponential", exponential_note(tested)))
     places = tested if use is None else [*tested, use]
     return Verdict(
         statement=statement_at(lead, tested),
-        terms=terms_of(lead, len(tested)),
+        terms=terms_of(lead, tested),
         doubts=doubts,
         asked=[*asked, *warranty_tables(result, lead)],
         findings=[finding for finding in findings if finding.sentences],

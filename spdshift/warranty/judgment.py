@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -25,6 +26,7 @@ from spdshift.warranty.rulings import (
     undecidable,
 )
 from spdshift.warranty.shares import causes_of, failed_shares
+from spdshift.warranty.sudden import sudden_failures
 
 JUDGED_KINDS = ("predict", "lumen", "flux")
 USE = "in situ"
@@ -113,7 +115,11 @@ def _worst_ruling(
         found = [ruling_by_failures(test, wanted, tested_there=there)]
         found += [ruling_by_length(test, wanted)] if passing else []
         rulings += [(test.label, ruling) for ruling in found if ruling]
-    return min(reversed(rulings), key=lambda ruled: _rank(ruled[1]))  # the harshest of equals
+    label, worst = min(reversed(rulings), key=lambda x: _rank(x[1]))  # the harshest of equals
+    some_failed = any(sudden_failures(test).found.size for test in tests)
+    if worst.verdict == PASS and wanted.shift is None and some_failed:
+        worst = replace(worst, reason=f"{worst.reason}, for the units that stay lit")
+    return label, worst
 
 
 def _for_use(ruling: Ruling, test: Place, use: Place) -> Ruling:

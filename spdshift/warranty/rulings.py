@@ -12,7 +12,7 @@ from spdshift.core.errors import InputError
 from spdshift.core.rounds import TOLERANCE_HOURS
 from spdshift.core.text import listed
 from spdshift.forecast.protocol import MIN_HOURS, MIN_READINGS
-from spdshift.lumen.notation import SYMBOLS, hours_text, least_text
+from spdshift.lumen.notation import SYMBOLS, hours_text, least_text, rounded_down
 from spdshift.lumen.standards import LEAST_DURATION
 from spdshift.warranty.color_life import Life
 from spdshift.warranty.places import Place
@@ -66,7 +66,8 @@ def ruling_by_failures(test: Place, wanted: Requirement, *, tested_there: bool) 
     count = int(np.count_nonzero(failures.found < wanted.hours))
     if not count or count < failures.units * (wanted.failed_percent or 50) / 100:
         return None
-    reason = f"{count} of {failures.units} units failed outright before {wanted.hours:,.8g} h"
+    last = np.sort(failures.found)[count - 1]
+    reason = f"{count} of {failures.units} units failed outright by {last:,.6g} h"
     if wanted.failed_percent is None:
         ended = True
     else:  # A dark unit has lost its light, but says nothing of the color.
@@ -110,6 +111,8 @@ def _bounded(place: Place, life: Life, hours: float) -> Ruling:
             return Ruling(FAIL, f"the life is at most {hours_text(life.high)} h")
         return Ruling(CANNOT_TELL, why_no_bound(place), curable=place.data.sizes["unit"] > 1)
     least = f"at least {least_text(life.least)} h"
+    if rounded_down(life.least) < hours <= life.least:  # or the pass would read as a miss
+        least = f"at least {max(math.floor(life.least), hours):,.8g} h"
     if life.least >= hours:
         verdict, reason = PASS, f"the life is {least}"
     elif too_short:
@@ -166,6 +169,9 @@ def _shift(place: Place, hours: float, limit: float) -> Ruling:
     worst = int(most.argmax())
     reason = f"the worst unit, {units[worst]}, is at most {math.ceil(most[worst] * 1e4) / 1e4:.4f}"
     reason += f" (read: {measured[worst].max():.4f})" * bool(read[worst])
+    earlier = test["measured_delta_uv"].values[:, test["hours"].values < hours]
+    if over := int((earlier > limit).any(axis=1).sum()):
+        reason += f", though {over} of {units.size} were read over the limit earlier"
     verdict = PASS if most[worst] <= limit else CANNOT_TELL
     return Ruling(verdict, reason, most[worst], 1 - most[worst] / limit)
 

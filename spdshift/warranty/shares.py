@@ -26,8 +26,9 @@ def failed_shares(place: Place, tested: list[Place], hours: float) -> Floats:
     which does not.
     """
     shares = np.array([_share(place, tested, hours, cause) for cause in causes_of(tested)[:-1]])
-    estimate = 1 - np.prod(1 - shares[:, 0])
-    return np.vstack([shares, [estimate, np.minimum(shares[:, 1].sum(), 1.0)]])
+    estimate, high = 1 - np.prod(1 - shares[:, 0]), np.minimum(shares[:, 1].sum(), 1.0)
+    # Once all have failed of one cause, one that cannot be told changes nothing.
+    return np.vstack([shares, [1.0, 1.0] if (shares[:, 0] == 1).any() else [estimate, high]])
 
 
 def _share(place: Place, tested: list[Place], hours: float, cause: str) -> tuple[float, float]:
@@ -39,7 +40,7 @@ def _share(place: Place, tested: list[Place], hours: float, cause: str) -> tuple
         seen = (
             0 if place.in_situ else place.read_past(hours, light=light) / place.data.sizes["unit"]
         )
-        estimate, high = np.maximum(shares, seen)
+        estimate, high = (1.0, 1.0) if seen == 1 else np.maximum(shares, seen)
         return estimate, high
     if not place.in_situ:
         return sudden_failures(place).share_by(hours)

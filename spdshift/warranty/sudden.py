@@ -65,8 +65,9 @@ def _most(weibull: Weibull, hours: float) -> float:
 
 def sudden_failures(place: Place) -> SuddenFailures:
     """The units of a tested condition that went dark, or were no longer read."""
-    test = place.data
-    if place.lumen is not None and not place.has_color:
+    lumen = place.lumen
+    if lumen is not None and (lumen["sample_size"] + lumen["failures"] or not place.has_color):
+        test = lumen
         read = test["lm80_hours"].notnull().values
         rounds, so_far = test["lm80_hours"].values[read], test["lm80_failures"].values[read]
         units, duration = int(test["sample_size"] + test["failures"]), float(test["duration"])
@@ -74,6 +75,7 @@ def sudden_failures(place: Place) -> SuddenFailures:
         so_far = np.where(np.isnan(so_far), so_far[-1:], so_far)
         found = np.repeat(rounds[1:], np.diff(so_far[1:], prepend=0).astype(int))
     else:
+        test = place.data
         failed = next((test[x].values for x in ("failed_hours", "dark_hours") if x in test), None)
         if failed is None:
             return SuddenFailures(0, math.nan, np.empty(0), np.empty(0))

@@ -7,6 +7,7 @@ from scipy.stats import binom
 
 import spdshift
 from lumen.simulated import decaying
+from planted import color_table
 from report.planted import chromaticity
 from spdshift import InputError, judge_warranty, lumen_life
 from warranty_verdicts import POWERS, trial
@@ -132,6 +133,20 @@ def test_a_unit_that_was_lost_keeps_every_unit_from_passing():
     assert verdicts(result, "shift@3000<=0.007", "shift@6000<=0.007") == ["pass", "cannot tell"]
     with pytest.raises(InputError, match="no forecast at 9000 h"):
         judge_warranty(result, "shift@9000<=0.007")
+
+
+def test_a_color_that_came_back_has_still_failed():
+    table, _ = color_table(lambda t: (0 * t, 0.01 * np.sin(np.pi * t / 6000)))
+    judged = judge_warranty(spdshift.predict(table), "shift@6000<=0.007", hours=50_000)
+    assert "10 of 10 were read over the limit earlier" in judged.requirement_reason.item()
+    assert judged.warranty_share.sel(cause="any").item() == 1
+
+
+def test_a_narrow_pass_does_not_read_as_a_miss(tested):
+    hours = int(judge_warranty(tested, "B50>=1").requirement_value.item())
+    assert (
+        f"at least {hours:,} h" in judge_warranty(tested, f"B50>={hours}").requirement_reason.item()
+    )
 
 
 def test_faulty_readings_decide_nothing(tested):

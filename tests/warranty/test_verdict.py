@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import spdshift
 from lumen.simulated import decaying
@@ -60,11 +61,23 @@ def test_at_least_the_horizon_is_not_cannot_tell(cool, warm):
     assert "at least" not in alone
 
 
-def test_a_condition_without_a_life_is_named_beside_the_statement():
+def test_a_condition_without_a_life_leads_if_it_is_harsher_and_is_else_named():
     study = chromaticity()
-    result = predict(study.where((study.temperature < 105) | (study.hours < 2000)))
-    assert "No life can be told at 105 °C" in " ".join(document_of(result)["doubts"])
-    assert document_of(result)["may_stop"] == "no"
+    hot = predict(study.where((study.temperature < 105) | (study.hours < 2000)))
+    assert re.match("Cannot tell .* at 105 °C", statement(hot))
+    assert document_of(hot)["may_stop"] == "no"
+    cool = document_of(predict(study.where((study.temperature > 55) | (study.hours < 2000))))
+    assert "the worst of those that have a life" in cool["statement"]
+    assert "No life can be told at 55 °C" in " ".join(cool["doubts"])
+
+
+def test_a_condition_that_went_dark_at_once_has_failed():
+    study = chromaticity().isel(unit=slice(20)).copy(deep=True)
+    study["flux"][10:, 1:] = 0
+    found = document_of(judge_warranty(predict(study), "L70>=10000", hours=5000))
+    assert "10 of 10 at 85 °C" in " ".join(found["doubts"])
+    assert found["requirements"][0]["verdict"] == "fail"
+    assert [(x["cause"], x["share"]) for x in found["warranty"][-2:]] == [("sudden", 1), ("any", 1)]
 
 
 def test_warnings_stand_beside_the_verdict_by_their_gravity(cool):
@@ -74,6 +87,7 @@ def test_warnings_stand_beside_the_verdict_by_their_gravity(cool):
     faulty = document_of(cool.assign_attrs(warnings=[*messages, f"Counts. {Gravity.WITHHOLDS}"]))
     assert (faulty["doubts"], faulty["withheld"]) == (["Counts.", "A spike."], True)
     assert not re.search(r"\d", str([faulty["statement"], faulty["verdict"]]))
+    assert {life["at_least"] for life in faulty["conditions"][0]["b_lives"]} == {None}
     assert faulty["may_stop"] == "cannot tell"
 
 
@@ -112,6 +126,7 @@ def test_a_requirement_that_no_hours_can_decide_does_not_hold_the_test():
 
 def test_one_answer_to_whether_the_test_may_stop(warm):
     short = predict(warm, until=4000, planned_hours=4000)
+    assert "Any readings after 4,000 h were left out, as asked." in document_of(short)["doubts"]
     assert short.stopping.item() == "stop"
     assert (
         findings(short)["May the test stop?"]
@@ -133,7 +148,13 @@ def test_one_answer_to_whether_the_test_may_stop(warm):
 
 
 def test_the_published_exponential_is_explained_only_outside_the_band(tested):
-    assert "Published exponential" not in findings(tested)
+    inside = tested.assign(exponential_median_life=tested.median_life)
+    assert "Published exponential" not in findings(inside)
+    early = inside.median_life * xr.DataArray([1, 0.1, 1], dims="condition")
+    assert (
+        "at 85 °C"
+        in findings(inside.assign(exponential_median_life=early))["Published exponential"]
+    )
     table, _ = color_table(lambda t: (0 * t, 0.007 * (t / 15_000) ** 0.5))
     note = findings(predict(table))["Published exponential"]
     assert re.search("below the band: .* slow down", note)
