@@ -66,6 +66,16 @@ def test_declared_delimiter_keeps_line_numbers(save):
     assert only(save("sep=;\na,b;c\n")).rows == [[], ["a,b", "c"]]
 
 
+def test_a_long_title_does_not_outweigh_a_short_table(save):
+    (sheet,) = read_sheets(save("85°C/85%RH, 350 mA\nUnit,0 h,1000 h\nA1,100,99\nA2,101,98\n"))
+    assert sheet.rows[1:] == [["Unit", "0 h", "1000 h"], ["A1", "100", "99"], ["A2", "101", "98"]]
+
+
+def test_prose_with_a_few_numbers_keeps_its_words(save):
+    (sheet,) = read_sheets(save("Aged at 85\nDriven at 350\n"))
+    assert [" ".join(row) for row in sheet.rows] == ["Aged at 85", "Driven at 350"]
+
+
 def test_quoted_cells(save):
     text = '"a, ""b""","flux\n(lm)"\n6" tube,"0,5"\n1,2\n'
     assert only(save(text)).rows == [

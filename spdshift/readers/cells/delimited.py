@@ -76,7 +76,8 @@ def _split_on_delimiter(text: str, lines: list[str], delimiter: str) -> list[lis
 def _sample(lines: list[str]) -> list[str]:
     """Lines from all over the file, and the longest, since one line can hold a whole spectrum."""
     filled = lines if len(lines) > _MANY_LINES else [line for line in lines if line.strip()]
-    return [*filled[:: len(filled) // _SAMPLE_LINES + 1], max(lines[:1000], key=len)]
+    sample, longest = filled[:: len(filled) // _SAMPLE_LINES + 1], max(lines[:1000], key=len)
+    return sample if longest in sample else [*sample, longest]
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -173,6 +174,6 @@ def _split_spaced_line(line: str, width: int) -> list[str]:
         return words
     phrases = _WIDE_GAP.split(line.strip())
     for cells in (words if '"' in line else [], phrases, _GAP_BEFORE_NO_UNIT.split(line.strip())):
-        if len(cells) == width:
+        if cells and len(cells) == width:
             return cells
     return words if len(words) in (width - 1, width) or _is_data(words) else phrases
