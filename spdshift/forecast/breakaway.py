@@ -15,10 +15,8 @@ from spdshift.forecast import priors
 from spdshift.forecast.pooling import Daily, common_course, residuals
 from spdshift.forecast.sampling import dealt, normalized
 
-_LEAST_UNITS = 4
 _ONSETS = 40
 _SCALES = 48
-_KINKED = 0.7  # the share of a unit's misfit that one change of slope must explain
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ def find_breakaways(
 ) -> tuple[Breakaways, Daily]:
     """The units whose course is not the group's at any rate, and `daily` without their breaks."""
     found, values, read, hours = none_of(daily), daily.values[..., :axes], daily.read, daily.hours
-    if len(values) < _LEAST_UNITS or hours.size < 4:
+    if len(values) < priors.LEAST_GROUP or hours.size < 4:
         return found, daily
     middle = np.nanmedian(np.where(read[..., None], values, np.nan), axis=0)
     age, freedom = hours / hours[-1], np.maximum(read.sum(1) - 3, 1)[:, None]
@@ -152,7 +150,7 @@ def _kink(
     left -= path * (path @ left) / max(path @ path, 1e-300)
     end = values[-1] - values[0]
     unbroken = end - velocities[best] * (hours[-1] - onsets[best])
-    if left @ left > (1 - _KINKED) * misfit or end @ end <= unbroken @ unbroken:
+    if left @ left > (1 - priors.KINKED) * misfit or end @ end <= unbroken @ unbroken:
         return None
     drawn = dealt(normalized(0.5 * gain), priors.DRAWS)
     return onsets[drawn], velocities[drawn].T

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
+from spdshift.core.conditions import condition_label
 from spdshift.core.errors import Gravity, warn
 from spdshift.core.text import listed
 from spdshift.forecast.backtest import (
@@ -49,16 +51,14 @@ def check_forecasts(
         )
         _warn_of_jumps(forecast.history.readings)
         warn_of_fit(label, forecast.history, forecast.fit, "color")
-        if schedule.breaches:
-            warn(
-                f"{label}: the test breaks the method's rules: {'; '.join(schedule.breaches)}.",
-            )
+        if breaches := "; ".join(schedule.breaches):
+            _warn(label, f"the test breaks the method's rules: {breaches}.", Gravity.NOTE)
         if found.covered < 0.5:
-            warn(
-                f"{label}: predicted from {found.until:g} h, only {found.covered:.0%} of the later "
-                "readings lie in the 90 % band. The time law changed during the test, and may do "
-                "so again.",
-                Gravity.UNDERMINES,
+            _warn(
+                label,
+                f"the forecast from {found.until:g} h holds only {100 * found.covered:.0f} % of "
+                "the later readings in its 90 % band. The time law changed during the test, and "
+                "may do so again.",
             )
         checks[index] = Checks(schedule, successive[index], found)
     return checks
@@ -69,17 +69,16 @@ def warn_of_fit(label: str, history: History, fit: Fit, quantity: str) -> None:
     names, breakaways = np.array(history.readings.units), fit.paths.breakaways
     broken = np.isin(np.arange(names.size), list(breakaways.onsets))
     if broken.any():
-        warn(
-            f"{label}: the {quantity} of unit {listed(names[broken].tolist(), _NAMED_UNITS)} broke "
-            "away from the others'. This is taken as a failure mode that the rest may follow; "
-            "look for cracks or delamination.",
-            Gravity.UNDERMINES,
+        _warn(
+            label,
+            f"the {quantity} of {_named(names[broken])} broke away from the others'. This is taken "
+            "as a failure mode that the rest may follow; look for cracks or delamination.",
         )
     if (odd := breakaways.apart & ~broken).any():
-        warn(
-            f"{label}: unit {listed(names[odd].tolist(), _NAMED_UNITS)} does not follow the "
-            f"others' course in {quantity}. It has no say in the time law, and its own forecast "
-            "is less sure."
+        _warn(
+            label,
+            f"the {quantity} of {_named(names[odd])} does not follow the others' course. It has no "
+            "say in the time law, and its own forecast is less sure.",
         )
     for hours in fit.correction.steps:
         warn(
@@ -88,11 +87,24 @@ def warn_of_fit(label: str, history: History, fit: Fit, quantity: str) -> None:
             Gravity.UNDERMINES,
         )
     if fit.turned:
-        warn(
-            f"{label}: Δu'v' falls back during the test, so the color has turned, and its distance "
-            "does not say which way. The band allows for that; u' and v' would narrow it.",
-            Gravity.UNDERMINES,
+        _warn(
+            label,
+            "Δu'v' falls back during the test, so the color has turned, and its distance does not "
+            "say which way. The band allows for that; u' and v' would narrow it.",
         )
+
+
+def _warn(label: str, text: str, gravity: Gravity = Gravity.UNDERMINES) -> None:
+    """The only condition of a study that states no stress needs no name."""
+    unnamed = label == condition_label(np.nan, np.nan)
+    warn(
+        text.replace("the", "The", text.startswith("the")) if unnamed else f"{label}: {text}",
+        gravity,
+    )
+
+
+def _named(units: NDArray[np.str_]) -> str:
+    return f"unit{'s' * (units.size > 1)} {listed(units.tolist(), _NAMED_UNITS)}"
 
 
 def _warn_of_jumps(readings: Readings) -> None:

@@ -171,12 +171,12 @@ def _warn_of_gaps(history: History) -> None:
     ended = readings.ended
     usual = read.sum(0) > 0.5 * (~ended).sum(0)
     if (missing := ~read & ~ended & usual).any():
-        warn(f"Readings are missing (NaN): {readings.places(missing)}.")
+        warn(f"Readings are missing: {readings.places(missing)}.")
     stopped = ended & (ended.cumsum(1) == 1)
     last_hours = history.hours[read.cumsum(1).argmax(1), None]
     if (early := stopped & (last_hours < 0.95 * history.hours[-1])).any():
         warn(
-            f"Readings are missing (NaN) or dark to the end, from {readings.places(early)}. The "
+            f"Readings are missing or dark to the end, from {readings.places(early)}. The "
             "forecast leans on the other units' time law, as if these had lived on."
         )
 

@@ -11,7 +11,6 @@ from spdshift.forecast import priors
 
 # The shares at which the population's curve is worked out, evenly spaced on Weibull paper.
 _SHARES = -np.expm1(-np.exp(np.concatenate([[-14, -10], np.arange(-7, 2.6, 0.2)])))
-_LEAST_SPAN = 6  # units
 _SEED = 1976
 
 
@@ -199,7 +198,7 @@ def _plotted(lives: Floats, ranks: Floats, shares: Floats) -> Floats:
     below = np.searchsorted((ranks + draw).T.ravel(), shares[:, None] + draw) - count * draw
     # Beyond the sample, the line runs through its outermost unit and its middle one. In
     # a small sample those two say little of the slope, so it runs through one farther in.
-    inner = min(count - 1, max(count // 2, _LEAST_SPAN))
+    inner = min(count - 1, max(count // 2, priors.LEAST_SPAN))
     near = np.maximum(below - 1, 0)
     far = np.select([below == 0, below == count], [inner, count - 1 - inner], below)
     paper = _weibull_scale(ranks)

@@ -174,7 +174,9 @@ def _without_instrument(
     )
     least_change, least_error = scale.least_change * units, scale.least_error * units
     least_error[axes:] /= 10
-    drift = (given.drift or 0.0) * np.where(units == 1.0, 1.0, units[axes:].max(initial=0.0))
+    # Drift has no known spectral form, so it may move any signature as aging moves the strongest.
+    drift = np.full(units.size, given.drift or 0.0)
+    drift[axes:] *= units[axes:].max(initial=0.0)
     if len(pooled) > aged:
         drift = np.maximum(np.maximum(drift, scale.usual_drift * units), ranges[-1])
     witnesses = [

@@ -1,7 +1,8 @@
 """Every tuned number of the forecast, with its reason. docs/model.md has the equations.
 
 Age is hours over the length of a condition's test. "Size" is the range of a series over the test.
-Color and flux share everything here but their `Scale`.
+Color and flux share everything here but their `Scale`. The fineness of a grid is no belief, and
+stands beside the code that uses it.
 """
 
 from __future__ import annotations
@@ -121,7 +122,9 @@ BURN_IN_SHARE = 0.7  # of that spread, by which a unit's burn-in differs besides
 UNIT_WANDER = ((0.01, 0.8), (3.0, 0.08), (10.0, 0.06), (35.0, 0.04), (150.0, 0.02))
 
 # --- Break-away
-BREAKAWAY_MISFIT = 14.0  # times the middle unit's squared misfit: 1 false alarm in 10,000 units
+LEAST_GROUP = 4  # units: among fewer, there is no telling which is the odd one
+BREAKAWAY_MISFIT = 14.0  # times the middle unit's squared misfit: far beyond noise and usual spread
+KINKED = 0.7  # of that misfit, which one change of slope must explain: a step or spike leaves more
 ONSET_SHAPES = (2.0, 3.0, 4.0, 6.0)  # Weibull: cracking and delamination are wear-out
 ONSET_AGES = (0.3, 10.0)  # a mode that has shown itself is not far off
 PRONE = ((1.0, 0.9), (0.3, 0.1))  # the share of units that can break, and its chance
@@ -144,6 +147,7 @@ CLEAR_SIGNATURE = 3.0  # times the strength of noise
 
 # --- The population
 CONTINUED_POWERS = (0.3, 2.0)  # of time, for a course that is continued past the horizon
+LEAST_SPAN = 6  # units that the Weibull line beyond a sample spans, if there are as many
 LEAST_REACH = 0.05  # of a limit: units nearer their start than this count as alike
 # Over six test lengths, this many units in n + 1 may fail in a way that none of the n showed.
 # It is the Jeffreys estimate of a share after no event.

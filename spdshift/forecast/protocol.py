@@ -20,7 +20,7 @@ STOP_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class Schedule:
-    """The readings of a condition's middle unit, so that one unit's mishap breaks no rule."""
+    """The readings of a condition's middle lit unit, so that a unit's mishap breaks no rule."""
 
     duration: float
     readings: int
@@ -30,7 +30,7 @@ class Schedule:
     def shortfalls(self) -> list[str]:
         """The breaches that more testing would cure."""
         rules = (
-            (self.duration < MIN_HOURS, f"{self.duration:g} h of test is under {MIN_HOURS:g} h"),
+            (self.duration < MIN_HOURS, f"{self.duration:,g} h of test is under {MIN_HOURS:,g} h"),
             (
                 self.readings < MIN_READINGS,
                 f"{self.readings} readings are fewer than {MIN_READINGS}",
@@ -40,12 +40,13 @@ class Schedule:
 
     @property
     def breaches(self) -> list[str]:
-        gap = f"an interval of {self.interval:g} h is over {MAX_INTERVAL_HOURS:g} h"
+        gap = f"an interval of {self.interval:,g} h is over {MAX_INTERVAL_HOURS:,g} h"
         return self.shortfalls + [gap] * (self.interval > MAX_INTERVAL_HOURS + TOLERANCE_HOURS)
 
 
 def schedule_of(history: History) -> Schedule:
-    times = [history.hours[read] for read in history.readings.read]
+    lasting = np.isinf(history.readings.dark_hours)
+    times = [history.hours[read] for read in history.readings.read[lasting | ~lasting.any()]]
     each = np.array([(t[-1], t.size, np.diff(t).max()) for t in times])
     duration, readings, interval = np.quantile(each, 0.5, axis=0, method="lower")
     return Schedule(float(duration), int(readings), float(interval))
@@ -72,11 +73,11 @@ def stop_verdict(schedule: Schedule, spread: float, planned: float | None) -> tu
     if schedule.shortfalls:
         return "keep testing", "; ".join(schedule.shortfalls)
     if planned is not None and MIN_HOURS < planned <= schedule.duration + TOLERANCE_HOURS:
-        return "stop", f"the test has reached its planned length of {planned:g} h"
+        return "stop", f"the test has reached its planned length of {planned:,g} h"
     if np.isnan(spread):
         return "keep testing", f"there are not yet {STOP_PREDICTIONS} successive predictions"
     reason = (
         f"the last {STOP_PREDICTIONS} predictions differ from their mean by up to "
-        f"{spread:.1%}, and the rule allows {STOP_TOLERANCE:.0%}"
+        f"{100 * spread:.1f} %, and the rule allows {100 * STOP_TOLERANCE:.0f} %"
     )
     return "stop" if spread <= STOP_TOLERANCE else "keep testing", reason

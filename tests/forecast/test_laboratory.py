@@ -65,6 +65,14 @@ def test_controls_correct_spectra():
     assert predicted(both * dimmed).median_life == pytest.approx(18_000, rel=0.15)
 
 
+def test_controls_of_a_distance_alone_only_state_the_drift():
+    shift = drifting()[["u", "v"]] - drifting().isel(hours=0, drop=True)
+    with pytest.warns(spdshift.SpdshiftWarning, match="controls moved by 0.0009"):
+        result = spdshift.predict(xr.Dataset({"delta_uv": np.hypot(shift.u, shift.v)}))
+    assert result.median_life_low.sel(threshold=0.007) < 15_000
+    assert result.sizes["unit"] == 20
+
+
 def test_a_stated_drift_lowers_the_bound_and_changes_no_reading():
     study = drifting().isel(unit=slice(20))
     result = predicted(study, drift=0.001)

@@ -92,9 +92,9 @@ def test_until_ignores_later_readings():
     [
         ([0, 750, 1500, 2250, 3000], ""),
         ([0, 1008, 2016, 3024, 4032], ""),
-        ([0, 750, 1500, 2250, 2999], "2999 h of test is under 3000 h"),
+        ([0, 750, 1500, 2250, 2999], "2,999 h of test is under 3,000 h"),
         ([0, 1000, 2000, 3000], "4 readings are fewer than 5"),
-        ([0, 1000, 2049, 3000, 4000], "an interval of 1049 h is over 1000 h"),
+        ([0, 1000, 2049, 3000, 4000], "an interval of 1,049 h is over 1,000 h"),
     ],
 )
 def test_a_breach_of_the_rules_is_reported_and_the_forecast_runs(hours, breach):
@@ -212,9 +212,10 @@ def test_a_late_first_reading_is_called_out():
 def test_dark_units_are_not_inside_and_end_the_light():
     table = exact_table([9000] * 30)
     table["flux"] = xr.full_like(table.delta_uv, 100.0)
-    table["flux"][:18, 5:] = 0
-    result = spdshift.predict(table, at=[4000, 8000])
-    assert result.dark_hours.values.tolist() == [5000] * 18 + [np.inf] * 12
+    table["flux"][:18, 3:] = 0
+    result = spdshift.predict(table, at=[2000, 8000])
+    assert result.dark_hours.values.tolist() == [3000] * 18 + [np.inf] * 12
     assert result.share_inside.sel(threshold=0.007).item() == 0.4
     assert result.first_to_end.item() == "light"
+    assert result.rules_met.item()
     np.testing.assert_allclose(result.flux_maintenance[0], [1, 0])
