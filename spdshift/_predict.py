@@ -142,9 +142,9 @@ def predict(
             found = Findings(readings, controls, study, hours, color, flux, checks, fits)
             variables = color_variables(found, settings)
         lumen, stated_lumen = lumen_variables(table, readings, controls, variables, settings)
-    result = result_of(
-        aged, variables | lumen, kind="predict", settings=settings.stated(), warnings=messages
-    )
+    # Controls that give only Δu'v' state the drift in the user's place.
+    stated = settings.stated() | {"drift": study.given.drift}
+    result = result_of(aged, variables | lumen, kind="predict", settings=stated, warnings=messages)
     result.attrs |= {"lumen": stated_lumen, "controls": controls.units if controls else []}
     return result.assign_coords(unit_labels(aged))
 

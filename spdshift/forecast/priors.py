@@ -111,7 +111,7 @@ FOLLOWS = 0.85  # the chance that any other condition keeps to a shared law
 
 # --- The instrument
 DRIFT_WALK = 0.2  # the share of the drift's variance that is a random walk; the rest is steady
-STEP_ODDS = 100.0  # for a recalibration: real aging taken for one would lengthen the life
+STEP_ODDS = 5.0  # for a recalibration: aging is seldom equal under unequal stress, so few err
 SMOOTH_WANDER = 0.7  # in sizes: the slope's walk that tells a condition's aging from day errors
 
 # --- Units

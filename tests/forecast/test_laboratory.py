@@ -71,6 +71,7 @@ def test_controls_of_a_distance_alone_only_state_the_drift():
         result = spdshift.predict(xr.Dataset({"delta_uv": np.hypot(shift.u, shift.v)}))
     assert result.median_life_low.sel(threshold=0.007) < 15_000
     assert result.sizes["unit"] == 20
+    assert result.settings["drift"] == pytest.approx(0.007 * 6 / 45, abs=5e-5)
 
 
 def test_a_stated_drift_lowers_the_bound_and_changes_no_reading():
