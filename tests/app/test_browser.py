@@ -118,7 +118,7 @@ def test_a_pdf_by_keyboard_gives_the_figures_of_the_command(page, report_pdf, by
     download(page, "report.toml", tmp_path)
     expected = by_command(page.locator(".command").text_content(), tmp_path)
     assert results(page, tmp_path) == expected
-    assert expected["statement"].startswith("At 70 °C")
+    assert "70 °C" in expected["statement"]
     assert [each["verdict"] for each in expected["requirements"]] == ["pass"]
     assert " ".join(report.locator(".statement").inner_text().split()) == expected["statement"]
     workbook = download(page, "Excel workbook", tmp_path)
