@@ -5,17 +5,21 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spdshift.app import fields
-from spdshift.app.fields import Field, fields_for, number_in, values_of
+from spdshift.app.fields import Field, blaming, fields_for, number_in, values_of
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
+from spdshift.forecast.protocol import MIN_HOURS
+from spdshift.forecast.settings import Settings
 from spdshift.jobs.lumen import LumenJob
 from spdshift.jobs.reading import Hints
 from spdshift.jobs.study import BaseJob, Job
 from spdshift.jobs.terms import Terms
+from spdshift.readers.tables.roster import natural_key
 
 if TYPE_CHECKING:
     from spdshift.app.work import Reading
@@ -49,13 +53,15 @@ class Choices:
         hints = Hints(
             columns=columns,
             stresses=_stresses(form, reading) if reading.as_read else reading.hints.stresses,
-            **values_of(fields.UNSTATED, typed.texts),
+            **values_of(fields.UNSTATED, typed.texts, Hints),
         )
         return Choices(typed.texts, hints, "only_flux" in form)
 
-    def job(self, name: str, subject: str, out: Path) -> BaseJob:
-        settings = self._values((*fields.USE, *fields.LIMITS, *fields.METHOD), subject)
-        terms = Terms(**self._values(fields.TERMS, subject), fields=self._values(fields.REPORT))
+    def job(self, name: str, reading: Reading, out: Path) -> BaseJob:
+        subject = reading.entry["subject"]
+        shown = fields_for((*fields.USE, *fields.LIMITS, *fields.METHOD), subject)
+        settings = values_of(shown, self.texts, partial(_check_settings, reading))
+        terms = Terms(**values_of(fields.TERMS, self.texts, Terms), fields=self._report_fields)
         asked: dict[str, Any] = {"hints": self.hints, "terms": terms, "out": out}
         if subject == "flux":
             # A test that is too short for TM-21 gets its report too, which says so.
@@ -86,12 +92,13 @@ class Choices:
         """The report's fields as TOML, since they have no flags; empty if there are none."""
         lines = [
             f"{name} = {json.dumps(value, ensure_ascii=False)}\n".replace("\x7f", r"\u007f")
-            for name, value in self._values(fields.REPORT).items()
+            for name, value in self._report_fields.items()
         ]
         return "".join(["[report]\n", *lines]) if lines else ""
 
-    def _values(self, group: Iterable[Field], subject: str = "") -> dict[str, Any]:
-        return values_of(fields_for(group, subject), self.texts)
+    @property
+    def _report_fields(self) -> dict[str, Any]:
+        return values_of(fields.REPORT, self.texts)
 
     def _options(self, subject: str) -> Iterator[tuple[str, object]]:
         for header, role in self.hints.columns.items():
@@ -102,6 +109,17 @@ class Choices:
         for each in fields_for((*fields.UNSTATED, *fields.SETTINGS), subject):
             if each.flag and (value := each.value_of(self.texts.get(each.name, ""))) is not None:
                 yield from ((each.flag, x) for x in (value if isinstance(value, list) else [value]))
+
+
+def _check_settings(reading: Reading, with_forecast: bool = False, **settings: Any) -> None:
+    planned = Settings(**settings).planned_hours
+    tested = max((hours for each in reading.as_read for hours in each["hours"]), default=0)
+    # A test may overrun its plan, but a plan this short would be passed over without a word.
+    if planned is not None and planned <= MIN_HOURS < tested:
+        raise InputError(
+            f"the test was already read to {tested:,.6g} h, and only a plan of over "
+            f"{MIN_HOURS:,.0f} h can end it. Correct this, or leave it empty."
+        )
 
 
 def number_text(value: float | None) -> str:
@@ -116,6 +134,9 @@ def column_names(reading: Reading) -> dict[str, list[str]]:
     for each in reading.entry["roles"]:
         if each["role"] not in (roles := names.setdefault(each["column"], [])):
             roles.append(each["role"])
+    times = sorted((name for name in names if name[:1].isdigit()), key=natural_key)
+    for name in times:  # "0 h" may first be met in a report's second table.
+        names[name] = names.pop(name)
     return names | {name: [] for name in reading.hints.columns if name not in names}
 
 
@@ -135,6 +156,8 @@ def _stresses(form: Mapping[str, str], reading: Reading) -> dict[str, dict[str, 
             if (text := form.get(f"{name}-{at}")) is None:
                 raise InputError("This form is incomplete. Load the page again.")
             if (text := text.strip()) != number_text(condition[name]):
-                value = number_in(text, f"The {name} of {label}") if text else None
+                with blaming(f"{name}-{at}", f"The {name} of {label}"):
+                    value = number_in(text) if text else None
+                    Hints(stresses={label: {name: value}})
                 changed.setdefault(label, {})[name] = value
     return changed

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -36,12 +37,12 @@ class Field:
         items = [item for part in _BETWEEN_ITEMS.split(text) if (item := part.strip())]
         match self.kind:
             case "number":
-                return number_in(text, self.label)
+                return number_in(text)
             case "numbers":
-                return [number_in(item, self.label) for item in items] or None
+                return [number_in(x, " Put a semicolon between two.") for x in items] or None
             case "count":
-                if not (count := number_in(text, self.label)).is_integer():
-                    raise InputError(f"{self.label}: {text!r} is not a whole number.")
+                if not (count := number_in(text)).is_integer():
+                    raise InputError(f"{text!r} is not a whole number.")
                 return int(count)
             case "texts":
                 return items or None
@@ -50,13 +51,31 @@ class Field:
         return text
 
 
-def number_in(text: str, label: str) -> float:
+class FieldError(InputError):
+    """`field_name` lets the page mark the field."""
+
+    def __init__(self, field_name: str, message: str) -> None:
+        super().__init__(message)
+        self.field_name = field_name
+
+
+@contextmanager
+def blaming(name: str, label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise FieldError(name, f"{label}: {error}") from None
+
+
+def number_in(text: str, advice: str = "") -> float:
     if _THOUSANDS.fullmatch(text):
         return float(text.replace(",", ""))
-    if not _PLAIN.fullmatch(text) or _AMBIGUOUS.fullmatch(text):
+    if _AMBIGUOUS.fullmatch(text):
+        raise InputError(f"{text!r} has two meanings. Write {text.replace('.', '')} or {text}0.")
+    if not _PLAIN.fullmatch(text):
         raise InputError(
-            f"{label}: {text!r} is not understood. Write a number like 25000 or 85.5, without its "
-            "unit."
+            f"{text!r} is not understood. Write a number like 25000 or 85.5, without its unit."
+            + advice
         )
     return float(text.replace(",", "."))
 
@@ -65,10 +84,20 @@ def fields_for(fields: Iterable[Field], subject: str) -> list[Field]:
     return [field for field in fields if field.subject in ("", subject)]
 
 
-def values_of(fields: Iterable[Field], texts: Mapping[str, str]) -> dict[str, Any]:
-    """By keyword, for the fields that are filled in."""
-    values = {field.name: field.value_of(texts.get(field.name, "")) for field in fields}
-    return {name: value for name, value in values.items() if value is not None}
+def values_of(
+    fields: Iterable[Field], texts: Mapping[str, str], check: Callable[..., object] = dict
+) -> dict[str, Any]:
+    """By keyword, for the fields that are filled in.
+
+    `check` gets the values so far after each field, which tells what field it refuses.
+    """
+    values = {}
+    for field in fields:
+        with blaming(field.name, field.label):
+            if (value := field.value_of(texts.get(field.name, ""))) is not None:
+                values[field.name] = value
+                check(**values)
+    return values
 
 
 # fmt: off
@@ -116,7 +145,8 @@ METHOD = (
     Field("at", "Give values at (h)", "--at", "numbers"),
     Field("drift", "Instrument drift in u'v'", "--drift", "number",
           "A standard deviation over the test, such as 0.0005", "study"),
-    Field("planned_hours", "Planned test length (h)", "--planned-hours", subject="study"),
+    Field("planned_hours", "Planned test length (h)", "--planned-hours", "number",
+          "The test may stop on reaching it.", "study"),
     Field("conditions_apart", "Forecast each condition alone", "--conditions-apart", "switch",
           subject="study"),
     Field("with_forecast", "Add the flux forecast", "--forecast", "switch",
@@ -140,4 +170,5 @@ _PLACES = {each.flag: each.label for each in (*UNSTATED, *SETTINGS) if each.flag
 
 def in_page_terms(message: object) -> str:
     """A message whose cure names a flag, with that flag's place on the page instead."""
-    return _FLAG.sub(lambda m: f"“{_PLACES[m[0]]}”" if m[0] in _PLACES else m[0], str(message))
+    text = re.sub(r" In a shell, [^.]*\.", "", str(message))
+    return _FLAG.sub(lambda m: f"“{_PLACES[m[0]]}”" if m[0] in _PLACES else m[0], text)

@@ -16,6 +16,7 @@ from spdshift.app.examples import DEMO_NAME
 from spdshift.app.uploads import Upload, store
 from spdshift.app.workers import Task, Workers
 from spdshift.core.errors import InputError
+from spdshift.jobs.reading import Hints
 
 MOST_KEPT_BYTES = 4 * 10**9  # of all uploads together
 
@@ -49,6 +50,14 @@ class Run:
     @property
     def is_readable(self) -> bool:
         return self.check.value is not None and not self.reading.entry["error"]
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether it is one file with no table in it, which no correction can help."""
+        has_error = self.check.value is not None and not self.is_readable
+        is_file = (self.upload.folder / self.upload.name).is_file()
+        untouched = self.choices.hints == Hints() and not self.choices.only_flux
+        return has_error and is_file and untouched and not self.reading.entry["roles"]
 
     @property
     def job_error(self) -> str | None:
@@ -95,7 +104,7 @@ class Runs:
 
     def predict(self, run: Run, choices: Choices) -> Run:
         choices, out = replace(choices, hints=run.reading.hints), self._new_folder("report")
-        job = choices.job(run.upload.name, run.subject, out)
+        job = choices.job(run.upload.name, run.reading, out)
         task = self.workers.start(partial(work.run, job), run.upload.folder)
         return self._kept(Run(run.upload, choices, run.check, task, out))
 

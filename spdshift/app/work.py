@@ -49,6 +49,12 @@ def read(path: Path, hints: Hints, only_flux: bool, progress: Steps) -> Reading:
                         "under its headers, save it, and drop it here again."
                     ),
                 )
+            elif path.is_file() and not entry["roles"] and "--column" in entry["error"]:
+                entry["error"] = (
+                    f"{path} holds no table of readings over time. If it should, open it to see "
+                    "that it is not damaged, and save it again. If it is one export of a "
+                    "spectrometer, drop the whole folder."
+                )
             return Reading(entry, hints, [])
         as_read = entry["conditions"]
         labels = {each["condition"] for each in as_read}

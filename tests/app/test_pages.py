@@ -128,22 +128,47 @@ def test_a_blank_template_is_called_blank(client):
 
 
 @pytest.mark.parametrize(
-    ("wrong", "words"),
+    ("name", "text", "words"),
     [
-        ({"warranty": "25.000"}, "Warranty (h): '25.000' is not understood"),
-        ({"require": "B10 is long"}, "'B10 is long' is not understood"),
-        ({"thresholds": "7"}, "above 0 and below 0.5"),  # Only the job knows.
+        ("warranty", "25.000", r"Warranty \(h\): .* Write 25000 or"),
+        ("require", "B10 is long", "Requirements: .*'B10 is long' is not understood"),
+        ("thresholds", "7", "Color shift Δu'v': .* such as 0.007"),
+        ("percent", "70,80", r"Light left \(%\): .* semicolon"),
+        ("in_situ_humidity", "120", r"Humidity \(% RH\): .*0 to 100"),
+        ("planned_hours", "100", "Planned test length .* already read to 6,000 h"),
     ],
 )
-def test_an_error_keeps_the_settings_even_for_another_file(client, wrong, words):
-    refused = upload(client, {"a.csv": inputs.table()}).post("settings", lab="Ours", **wrong)
-    assert refused.name == "settings"
-    assert words in refused.error
+def test_a_bad_setting_is_named_marked_and_kept(client, name, text, words):
+    refused = upload(client, {"a.csv": inputs.table()}).post("settings", lab="Ours", **{name: text})
+    assert re.match(words, refused.error)
+    assert "shell" not in refused.error
+    assert re.findall(r'name="(\w+)" aria-invalid', refused.source) == [name]
     assert 'value="Ours"' in refused.source
-    assert f"{next(iter(wrong.values()))}" in refused.text.split("<form")[1]
-    if refused.status == 200:
-        other = upload(client, {"b.csv": inputs.table()}, f"/?after={refused.base[1:]}")
-        assert 'value="Ours"' in client.get(f"{other.base}/settings").text
+    assert text in refused.text.split("<form")[1]
+
+
+def test_a_jobs_error_keeps_the_settings_even_for_another_file(client):
+    once = b"Unit,Hours,u',v'\nA,0,0.22,0.5\nB,0,0.22,0.5"
+    refused = upload(client, {"a.csv": once}).post("settings", lab="Ours")
+    assert (refused.name, refused.status) == ("settings", 200)
+    assert refused.error
+    other = upload(client, {"b.csv": inputs.table()}, f"/?after={refused.base[1:]}")
+    for source in (refused.source, client.get(f"{other.base}/settings").text):
+        assert 'value="Ours"' in source
+
+
+def test_a_file_without_a_table_is_offered_no_corrections(client):
+    hopeless = upload(client, {"bad.xlsx": b"PKjunk"})
+    assert hopeless.error.startswith("bad.xlsx")
+    assert "each column" not in hopeless.text
+    assert "Read again" not in hopeless.text
+    assert "Apply corrections" not in hopeless.text
+    assert "Read again" in upload(client, {"a.csv": b"a,b,c\n1,2,x\n3,4,y"}).text
+
+
+def test_a_reports_times_are_listed_in_order(client, report_pdf):
+    check = upload(client, {"a.pdf": report_pdf.read_bytes()})
+    assert re.findall(r">(\d+) h</label>", check.source) == list(map(str, inputs.HOURS))
 
 
 def test_a_bad_or_outdated_correction_is_named(client):

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from spdshift.app.choices import Choices, number_text
-from spdshift.app.fields import Field, number_in
+from spdshift.app.fields import Field, number_in, values_of
 from spdshift.app.shells import command_lines
 from spdshift.core.errors import InputError
 
@@ -30,12 +30,12 @@ def test_numbers_are_read_as_meant(text, numbers):
 @pytest.mark.parametrize("text", ["25.000", "25 000", "70,80", "85 °F", "nan", "inf", "1e999"])
 def test_a_number_that_could_be_misread_is_refused(text):
     with pytest.raises(InputError, match="Hours: "):
-        HOURS.value_of(text)
+        values_of([HOURS], {"at": text})
 
 
 @pytest.mark.parametrize("value", [85.125, 0.125, 1050.0, -2.5])
 def test_a_shown_number_reads_back(value):
-    assert number_in(number_text(value), "") == value
+    assert number_in(number_text(value)) == value
 
 
 def test_one_line_serves_every_shell_where_it_can():
