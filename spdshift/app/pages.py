@@ -143,6 +143,10 @@ def settings(run_id: str) -> Answer:
     if request.method != "POST":
         return render_template("settings.html", run=run, error=run.job_error)
     choices = run.choices.typed(fields.fields_for(fields.SETTINGS, run.subject), request.form)
+    if back := request.form.get("back"):
+        kept = _runs().remember(run, choices)
+        to_input = redirect(url_for("pages.start", after=kept.id), 303)
+        return to_input if back == "Input" else _go("check", kept)
     try:
         return _go("verdict", _runs().predict(run, choices))
     except InputError as error:

@@ -108,6 +108,10 @@ class Runs:
         task = self.workers.start(partial(work.run, job), run.upload.folder)
         return self._kept(Run(run.upload, choices, run.check, task, out))
 
+    def remember(self, run: Run, choices: Choices) -> Run:
+        """Keep settings that were typed, but not yet used."""
+        return self._kept(Run(run.upload, choices, run.check))
+
     def _kept(self, run: Run) -> Run:
         self._runs[run.id] = run
         return run

@@ -166,6 +166,14 @@ def test_a_file_without_a_table_is_offered_no_corrections(client):
     assert "Read again" in upload(client, {"a.csv": b"a,b,c\n1,2,x\n3,4,y"}).text
 
 
+def test_settings_that_were_only_typed_go_back_to_the_input(client):
+    check = upload(client, {"a.csv": inputs.table()})
+    address = client.post(f"{check.base}/settings", data={"lab": "Ours", "back": "Input"}).location
+    other = upload(client, {"b.csv": inputs.table(), "photo.jpg": b"1"}, address)
+    assert 'value="Ours"' in client.get(f"{other.base}/settings").text
+    assert other.text.count("Ignored (no data)") == 1
+
+
 def test_a_reports_times_are_listed_in_order(client, report_pdf):
     check = upload(client, {"a.pdf": report_pdf.read_bytes()})
     assert re.findall(r">(\d+) h</label>", check.source) == list(map(str, inputs.HOURS))

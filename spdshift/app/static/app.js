@@ -113,6 +113,15 @@ for (const button of document.querySelectorAll("[data-changed]")) {
     for (const link of document.querySelectorAll("[aria-current] ~ li a")) link.replaceWith(link.text);
   };
 }
+// Going back from the settings takes them along.
+for (const link of document.querySelectorAll("body:has(#settings) li:has(~ [aria-current]) a")) {
+  link.onclick = (event) => {
+    event.preventDefault();
+    const back = Object.assign(document.createElement("button"), { name: "back", value: link.text });
+    find("#settings").appendChild(back).click();
+    back.remove();
+  };
+}
 for (const button of document.querySelectorAll(".copy")) {
   button.onclick = async () => {
     await navigator.clipboard.writeText(button.parentElement.nextElementSibling.textContent);
