@@ -9,23 +9,19 @@ from typing import Protocol
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
-from spdshift.readers.tables.axes import axis_kind, is_axis, wavelength_digits
+from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.facts import facts_in
 from spdshift.readers.tables.quantities import hours_in
+from spdshift.readers.tables.runs import AXES, SETTINGS, Row, announces_data, data_runs
 from spdshift.readers.tables.words import (
     is_measure,
-    is_missing,
     is_numeric,
     is_role_word,
     role_of,
 )
 
-Row = list[str]
-_KEY_COLUMNS = 8  # A header's role words are sought this far from either end.
 _MAX_HEADER_ROWS = 12
 _MAX_CELLS = 100_000_000  # twice what a file may hold, so only padding gets there
-AXES = ("wavelength", "unit", "hours")
-_SETTINGS = ("temperature", "current", "humidity", "sample_size", "failures")
 
 
 class Cells(Protocol):
@@ -70,7 +66,7 @@ def blocks_of(sheet: Cells) -> list[Block]:
     above: list[Row] = []
     margin = _margin(sheet.rows)
     rows = [row[margin:] or row for row in sheet.rows] if margin else sheet.rows
-    for head, lines in _runs(rows):
+    for head, lines in data_runs(rows):
         body = [rows[line] for line in lines]
         above += head
         if len(body) == 1 and head and (settings := _as_settings(head[-1], body[0])):
@@ -83,7 +79,7 @@ def blocks_of(sheet: Cells) -> list[Block]:
         else:
             width = max(map(len, body))
             titles, own = _split_head(above, width)
-            if own and header and not any(map(_announces_data, own)) and len(own[-1]) < width:
+            if own and header and not any(map(announces_data, own)) and len(own[-1]) < width:
                 titles, own = above, []
             header, above = own or (header if width <= max(map(len, header), default=0) else []), []
             blocks += _side_by_side(sheet, titles, header, body, lines, margin)
@@ -99,10 +95,10 @@ def _precedes_spectra(body: list[Row], below: list[Row]) -> bool:
 def _as_settings(names: Row, values: Row) -> list[Row]:
     """Rows like "Ts (°C), 85", from a row of names over one row of their values; else []."""
     pairs = [[name, value] for name, value in zip(names, values, strict=False) if name]
-    stresses = [value for name, value in pairs if role_of(name) in _SETTINGS[:2]]
+    stresses = [value for name, value in pairs if role_of(name) in SETTINGS[:2]]
     if len(names) != len(values) or len(pairs) < 2 or any(name[:1].isdigit() for name in names):
         return []
-    if _announces_data(names) or not all(value.lstrip("-−")[:1].isdigit() for value in stresses):
+    if announces_data(names) or not all(value.lstrip("-−")[:1].isdigit() for value in stresses):
         return []
     return [pair for pair in pairs if role_of(pair[0]) != "hours"] if stresses else []
 
@@ -116,105 +112,12 @@ def _margin(rows: list[Row]) -> int:
     return margin
 
 
-def _runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
-    """Each run of data rows, as row numbers, with the other rows that come before it."""
-    head: list[Row] = []
-    lines: list[int] = []
-    keyed_width = 0  # of the last header that gives each row its time: its rows are never an axis
-    for at, row in enumerate(rows):
-        if not row or (not lines and all(cell.strip("-=–") == "" for cell in row)):
-            head += [[]] * (not lines)  # a blank line, or a rule under the header
-            continue
-        if not any(map(is_numeric, reversed(row))):
-            data = len(row) > 1 and all(map(is_missing, row[1:])) and row[-1].lower() != "x"
-            data = data and (bool(lines) or (len(row) > 2 and bool(row[0]) and any(head)))
-        elif lines and lines[-1] == at - 1:
-            data = not _starts_anew(rows, at)
-        else:
-            last = [] if lines else next((row for row in reversed(head) if row), [])
-            data = not _is_header(rows, at, last, keyed=len(row) <= keyed_width)
-        if data:
-            lines.append(at)
-            continue
-        if lines:
-            yield head, lines
-            head, lines = [[]] * (lines[-1] < at - 1), []
-        if len(row) > 1:
-            timed = "hours" in map(role_of, row[:_KEY_COLUMNS]) and not any(map(is_numeric, row))
-            keyed_width = len(row) * (timed and row[-1] != row[-2] and len(row) > 2)
-        head.append(row)
-    if lines:
-        yield head, lines
-
-
-def _role_word_in(row: Row) -> tuple[int, str] | None:
-    """The first role word before a row's numbers, and its column."""
-    for column, cell in enumerate(row[:_KEY_COLUMNS]):
-        if cell[:1].isdigit():
-            break
-        if role := role_of(cell):
-            return column, role
-    return None
-
-
-def _starts_anew(rows: list[Row], at: int) -> bool:
-    """Whether a row with numbers, right under data, is yet a header or a setting."""
-    row, before = rows[at], rows[at - 1]
-    if len(row) == len(before) and row[0] and (row[0] == before[0] or row[0].isdecimal()):
-        return False
-    found = _role_word_in(row)
-    if found is None:
-        return len(before) <= 2 < len(row) and _is_header(rows, at, [], keyed=False)
-    column, role = found
-    if before[column : column + 1] == [row[column]]:
-        return False
-    if role in AXES:
-        return is_axis(row[column + 1 :]) or (len(row) != len(before) and len(row[column]) > 1)
-    return len(row[column]) > 1 and (
-        len(row) != len(before) or (len(row) <= 3 and role in _SETTINGS)
-    )
-
-
-def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
-    """Whether a row with numbers, under the text row `last`, is a header or a setting."""
-    row = rows[at]
-    announced = len(last) >= len(row) > 1 and _announces_data(last)
-    below = [other for other in rows[at + 1 : at + 4] if other]
-    if found := _role_word_in(row):
-        column, role = found
-        if role in AXES and is_axis(row[column + 1 :]):
-            return True
-        # A unit may be called "lamp" or "H", and a table of quantities may have a row "Current".
-        repeated = bool(below) and below[0][column : column + 1] == [row[column]]
-        measured = len(row[column]) < 2 or any(is_numeric(x) and not x.isdecimal() for x in row)
-        is_name = role in ("group", "control") or (role == "unit" and measured)
-        return not (repeated or (announced and is_name))
-    if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
-        named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
-        return named and len(row) > 4 and is_axis(row) and bool(below)
-    over_keys = not row[0] and any(other[0] for other in below[:2])
-    if over_keys and (last or not at or is_axis(row[1:])):
-        return True  # Only a header has a blank over a key column.
-    headed = keyed or announced or (len(last) == len(row) < 5 and all(last))
-    return not (headed and row[0]) and is_axis(row[1:], bare=True)
-
-
-def _announces_data(row: Row) -> bool:
-    """Whether `row` can hardly be anything but a table's header."""
-    roles = set(map(role_of, row[:_KEY_COLUMNS]))
-    if len(row) > 1 and ("wavelength" in roles or {"unit", "hours"} <= roles):
-        return True
-    facts = [facts_in(cell, measured=True) for cell in row[1:_KEY_COLUMNS] if len(cell) < 40]
-    told = sum(f.hours is not None or f.quantity not in ("", "other") for f in facts)
-    return told >= (1 if roles & {"unit", "hours"} else 2) or axis_kind(row[1:]) != "unit"
-
-
 def _is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> bool:
     """Whether rows with numbers in them are only lines like "Lot, 1234"."""
     widest = max(map(len, body))
     wide = [row for row in above[-3:] if len(row) >= len(body[0])]
     wide = [row for row in wide if len(row) == widest or role_of(row[0])]
-    if len(body) > 50 or any(_announces_data(row) and not _is_setting(row) for row in wide):
+    if len(body) > 50 or any(announces_data(row) and not _is_setting(row) for row in wide):
         return False
     if wide and role_of(wide[-1][0]) in ("group", "unit") and any(map(is_role_word, wide[-1][1:])):
         return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
@@ -276,13 +179,13 @@ def _is_setting(row: Row) -> bool:
         return False
     if role == "hours":
         return len(filled) == 2 and filled[1][:1].isdigit() and sum(map(bool, row)) == 2
-    if len(filled) == 2 or (len(filled) == 3 and is_measure(filled[2]) and role in _SETTINGS):
+    if len(filled) == 2 or (len(filled) == 3 and is_measure(filled[2]) and role in SETTINGS):
         value = facts_in(filled[1], measured=True)
         return not value.quantity and value.hours is None
-    labeled = role_of(filled[2]) in _SETTINGS or (
-        role in _SETTINGS and len(facts_in(filled[2]).unit) > 8
+    labeled = role_of(filled[2]) in SETTINGS or (
+        role in SETTINGS and len(facts_in(filled[2]).unit) > 8
     )
-    return labeled and (role in _SETTINGS or filled[1][:1].isdigit())
+    return labeled and (role in SETTINGS or filled[1][:1].isdigit())
 
 
 def _with_measures_joined(header: list[Row]) -> list[Row]:

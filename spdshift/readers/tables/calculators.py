@@ -6,8 +6,9 @@ import itertools
 
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables.axes import axis_kind
-from spdshift.readers.tables.blocks import Block, Cells, Row, part_of
+from spdshift.readers.tables.blocks import Block, Cells, part_of
 from spdshift.readers.tables.facts import facts_in
+from spdshift.readers.tables.runs import Row
 from spdshift.readers.tables.words import is_numeric, role_of
 
 _MOST_ROWS = 500

@@ -11,9 +11,10 @@ from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.blocks import Block, Cells, Row
+from spdshift.readers.tables.blocks import Block, Cells
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, converted
+from spdshift.readers.tables.runs import Row
 from spdshift.readers.tables.words import heading, is_measure, is_role_word, statistic_in
 
 _MAX_TITLE = 300
