@@ -41,7 +41,9 @@ def requirements_of(texts: str | Iterable[str]) -> list[Requirement]:
 def _parsed(text: str) -> Requirement:
     plain = "".join(str(text).lower().replace("≥", ">=").replace("≤", "<=").split())
     if not (match := _LIFE.fullmatch(plain) or _SHIFT.fullmatch(plain)):
-        raise InputError(f"The requirement {text!r} is not understood. {_FORMS}")
+        dotted = re.search(r"[1-9]\d{0,2}\.\d{3}h?(?:<|$)", plain)
+        cure = "Write the hours without a dot, as in 30000." if dotted else _FORMS
+        raise InputError(f"The requirement {text!r} is not understood. {cure}")
     parts = match.groupdict()
     digits = re.sub("[,_]", "", parts["hours"])
     hours = float(digits.removesuffix("k")) * (1000 if digits.endswith("k") else 1)

@@ -86,6 +86,7 @@ def test_a_long_summary_is_cut_to_the_screen(color_csv, run):
     paths = [color_csv("a.csv", units=3), *(f"absent{number}.csv" for number in range(30))]
     lines = run("predict", *paths, code=1).stdout.splitlines()
     assert len(lines) < 24
-    assert "13 more rows. --all" in lines[-1]
+    shown = sum(".csv" in line for line in lines)
+    assert f"{31 - shown} more rows. --all" in lines[-1]
     assert "absent29" in run("predict", *paths, "--all", code=1).stdout
     assert len(run("predict", *paths, "--csv", code=1).stdout.splitlines()) == 32

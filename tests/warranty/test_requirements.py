@@ -173,6 +173,11 @@ def test_an_unclear_requirement_is_refused(tested, text):
         judge_warranty(tested, [text])
 
 
+def test_a_dot_in_the_hours_is_named_as_the_cause(tested):
+    with pytest.raises(InputError, match="without a dot"):
+        judge_warranty(tested, "L70>=30.000")
+
+
 def test_judging_again_replaces_the_verdicts_and_they_are_stored(tmp_path):
     tested = lumen_life(decaying(), percent=90)
     judged = judge_warranty(judge_warranty(tested, ["B50>=1", "B10>=1"], hours=5), "L90>=1")
