@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from spdshift.core.arrays import Floats
 from spdshift.core.text import printable
+from spdshift.report.plots.fonts import families_for
 
 Look = dict[str, Any]
 
@@ -50,7 +51,8 @@ def finish(ax: Axes, title: str, x_label: str, y_label: str) -> Axes:
     title = " ".join(printable(title).split())
     if len(title) > _LONGEST_TITLE:
         title = f"{title[: _LONGEST_TITLE - 1]}…"
-    ax.set_title(title, parse_math=False, usetex=False)
+    heading = ax.set_title(title, parse_math=False, usetex=False)
+    heading.set_fontfamily(families_for(title, heading.get_fontproperties()))
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.grid(visible=True, color=FAINT, linewidth=0.5)
     ax.spines[["top", "right"]].set_visible(False)
