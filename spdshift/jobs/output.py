@@ -14,8 +14,6 @@ from spdshift.core.errors import InputError, warn
 if TYPE_CHECKING:
     import xarray as xr
 
-_SPECTRA_FOLDER = "predicted_spectra"
-_SPECTRUM_ENDING = "h_predicted.spdx"
 _LONGEST_NAME = 50  # characters, each of up to 4 bytes; a file's name may have 255
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(?:com|lpt)\d", re.IGNORECASE)
 
@@ -60,15 +58,15 @@ def distinct_ends(paths: Sequence[str | Path]) -> list[str]:
 
 
 def write_spectra(result: xr.Dataset, out: Path) -> None:
-    """Each unit's predicted spectrum at each forecast hour as TM-27, in place of earlier ones."""
+    """Each unit's predicted spectrum at each forecast hour as TM-27."""
     from spdshift.forecast.future_spectra import predicted_spectra
+    from spdshift.report.folder import SPECTRA_FOLDER, SPECTRUM_ENDING
     from spdshift.report.tm27 import write_tm27
 
     if "baseline_spectrum" not in result:
         warn("No TM-27 files were written, as the study has chromaticity but no spectra.")
         return
-    folder, spectra = out / _SPECTRA_FOLDER, predicted_spectra(result)
-    stale = set(folder.glob(f"*{_SPECTRUM_ENDING}"))
+    folder, spectra = out / SPECTRA_FOLDER, predicted_spectra(result)
     horizons = result["horizon"].sel(condition=result["unit_condition"]).values
     units = spectra["unit"].values.tolist()
     for unit, name, horizon, own in zip(units, file_names(units), horizons, spectra, strict=True):
@@ -79,14 +77,8 @@ def write_spectra(result: xr.Dataset, out: Path) -> None:
             hours = spectrum["forecast_hours"].item()
             caveat = ", past the horizon of the test" * bool(hours > horizon)
             title = f"Predicted by spdshift, not measured{caveat}"
-            path = folder / f"{name}_{hours:.12g}{_SPECTRUM_ENDING}"
+            path = folder / f"{name}_{hours:.12g}{SPECTRUM_ENDING}"
             write_tm27(
                 spectrum.drop_vars("unit_condition", errors="ignore").assign_attrs(title=title),
                 path,
             )
-            stale.discard(path)
-    for path in stale:
-        try:
-            path.unlink()
-        except OSError as error:
-            warn(f"{path} is from an earlier run, and cannot be removed ({error.strerror}).")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
@@ -15,7 +16,7 @@ import xarray as xr
 from spdshift import __version__
 from spdshift.core.errors import InputError
 from spdshift.core.text import printable
-from spdshift.report.atomic import atomic_path
+from spdshift.report.atomic import write_atomically
 
 FORMAT_VERSION = 1
 
@@ -51,13 +52,21 @@ def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
     if not isinstance(result, xr.Dataset):
         raise InputError(f"A result is an xarray Dataset, not a {type(result).__name__}.")
     stored = _encoded(result.compute())
-    with atomic_path(path) as scratch:
-        try:
-            stored.to_netcdf(scratch, engine="h5netcdf")
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"{os.fspath(path)}: netCDF cannot hold this result: {error}"
-            ) from None
+    try:
+        content = _file_content(stored)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{os.fspath(path)}: netCDF cannot hold this result: {error}") from None
+    write_atomically(path, content)
+
+
+def _file_content(stored: xr.Dataset) -> bytes:
+    """Made in memory, since HDF5 crashes the process when a disk fills under it."""
+    import h5netcdf
+
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w") as file:
+        stored.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
+    return content.getvalue()
 
 
 def load_result(path: str | os.PathLike[str]) -> xr.Dataset:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -54,15 +54,21 @@ def write_report(
         >>> spdshift.write_report(spdshift.lumen_life(flux), folder).name
         'report.html'
     """
+    if not isinstance(result, xr.Dataset) or not result.data_vars:
+        raise InputError("write_report takes a result, such as that of predict or lumen_life.")
+    if fields is not None:
+        result = result.assign_attrs(report=checked_fields(fields))
+    return write_folder(result.compute(), Path(directory))
+
+
+def write_folder(
+    result: xr.Dataset, directory: Path, add: Callable[[xr.Dataset, Path], None] | None = None
+) -> Path:
+    """As `write_report`. The files that `add` writes come and go together with the report's."""
     # Matplotlib, Jinja2 and XlsxWriter load only for those who write a report.
     from spdshift.report.page import page_of
     from spdshift.report.workbook import write_workbook
 
-    if not isinstance(result, xr.Dataset) or not result.data_vars:
-        raise InputError("write_report takes a result, such as that of predict or lumen_life.")
-    result = result.compute()
-    if fields is not None:
-        result = result.assign_attrs(report=checked_fields(fields))
     sources, verdict, tables = sources_of(result), verdict_of(result), tidy_tables(result)
     with staged_folder(directory, [source.path for source in sources]) as folder:
         (folder / "report.html").write_bytes(page_of(result, sources, verdict).encode())
@@ -75,4 +81,6 @@ def write_report(
         if sources:
             header = ["file", "bytes", "sha256"]
             write_csv(folder / "results_sources.csv", header, map(astuple, sources))
-    return Path(directory) / "report.html"
+        if add is not None:
+            add(result, folder)
+    return directory / "report.html"
