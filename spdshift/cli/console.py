@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import re
@@ -37,7 +38,14 @@ _COMPILING = "Compiling the peak-fitting kernels. This is done once, and takes s
 
 
 def write(text: str) -> None:
-    """Put finished text on stdout."""
+    """Put CSV or JSON on stdout. A file or a pipe gets UTF-8, whatever the system's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        with _using_stdout():
+            sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+    _print(text)
+
+
+def _print(text: str) -> None:
     with _using_stdout():
         print(text, end="", flush=True)
 
@@ -75,7 +83,7 @@ def say(text: str = "") -> None:
 
 
 def print_lines(lines: Iterable[str]) -> None:
-    write("".join(f"{line}\n" for line in lines))
+    _print("".join(f"{line}\n" for line in lines))
 
 
 def print_json(document: object) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import logging
 import time
 import warnings
@@ -14,6 +13,7 @@ from typing import Any
 
 import spdshift
 from spdshift.core.errors import InputError
+from spdshift.jobs.plain import from_plain, to_plain
 from spdshift.jobs.study import Job
 
 _POLL_SECONDS = 0.5
@@ -47,9 +47,13 @@ class Cluster:
         running: dict[Any, int],
         jobs: Sequence[Job],
     ) -> Iterator[tuple[int, Job]]:
-        staffed_at, announced = time.monotonic(), False
+        staffed_at, announced, checked = time.monotonic(), False, None
         while waiting or running:
-            if threads := self._threads(client):
+            workers = self._workers(client)
+            if workers != checked:
+                self._require_one_dask(client)
+                checked = workers
+            if threads := sum(workers.values()):
                 staffed_at = time.monotonic()
             elif time.monotonic() - staffed_at > self.timeout:
                 raise _ClusterLostError(
@@ -64,7 +68,8 @@ class Cluster:
                 task = self._task(job)
                 if task is not None:
                     with self._scheduler_alive():
-                        running[client.submit(task, pure=False)] = index
+                        arguments = task, self.shared_disk, spdshift.__version__
+                        running[client.submit(_on_worker, *arguments, pure=False)] = index
                 waiting.popleft()
                 if task is None:
                     yield index, job
@@ -72,38 +77,52 @@ class Cluster:
                 if (done := self._collect(future, jobs[running[future]])) is not None:
                     yield running.pop(future), done
 
-    def _task(self, job: Job) -> Callable[[], Job] | None:
+    def _task(self, job: Job) -> bytes | None:
         """The part of a job that a worker does; None if the job has failed already.
 
         The study travels inside the task, and is not scattered, so that the scheduler can give it
         to another worker when one dies.
         """
-        step: Callable[[], Job]
         if self.shared_disk:
-            out = job.out and job.out.absolute()
-            step = replace(job, path=job.path.absolute(), out=out).run
-        elif job.read().error:
+            return to_plain(
+                replace(job, path=job.path.absolute(), out=job.out and job.out.absolute())
+            )
+        if job.read().error:
             return None
-        else:
-            step, job.study = replace(job).forecast, None
-        return functools.partial(_on_worker, step, spdshift.__version__)
+        task, job.study = to_plain(job), None
+        return task
 
     def _collect(self, future: Any, job: Job) -> Job | None:
         """The finished job; None if its result was lost with a worker, and is being made again."""
         try:
-            done: Job = future.result(timeout=self.timeout)
+            done = from_plain(future.result(timeout=self.timeout))
         except TimeoutError:
             return None
         except Exception as error:
-            self._threads(future.client)  # raises if the fault is the scheduler's, not the job's
+            self._workers(future.client)  # raises if the fault is the scheduler's, not the job's
             cause = f"{type(error).__name__}: {error}"
             return job.give_up(f"{job.path}: the cluster could not run it ({cause})")
         done = replace(done, path=job.path, out=job.out)
         return done if self.shared_disk else done.save()
 
-    def _threads(self, client: Any) -> int:
+    def _workers(self, client: Any) -> dict[str, int]:
+        """The number of threads at each worker's address."""
         with self._scheduler_alive():
-            return sum(client.nthreads(callback_timeout=self.timeout).values())
+            return dict(client.nthreads(callback_timeout=self.timeout))
+
+    def _require_one_dask(self, client: Any) -> None:
+        """Dask's messages change between its versions, and a mixed cluster may hang."""
+        with self._scheduler_alive():
+            found = client.get_versions()
+        others = {f"the scheduler at {self.address}": found["scheduler"]}
+        others |= {f"the worker at {at}": about for at, about in found["workers"].items()}
+        own = found["client"]["packages"]["distributed"]
+        for place, about in others.items():
+            if (theirs := about.get("packages", {}).get("distributed", own)) != own:
+                raise InputError(
+                    f"The Dask versions differ: {own} here, but {theirs} on {place}. Install one "
+                    f"version everywhere, as with: pip install 'dask[distributed]=={theirs}'"
+                )
 
     @contextmanager
     def _scheduler_alive(self) -> Iterator[None]:
@@ -127,6 +146,8 @@ class Cluster:
         logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
         with warnings.catch_warnings(), dask.config.set(_connect_within(self.timeout)):
             warnings.filterwarnings("ignore", "Sending large graph")
+            # Its table also lists Python and NumPy, on whose versions plain data does not depend.
+            warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
             try:
                 client = distributed.Client(
                     self.address, timeout=self.timeout, set_as_default=False
@@ -161,7 +182,13 @@ def _finished(running: dict[Any, int]) -> list[Any]:
     return []
 
 
-def _on_worker(step: Callable[[], Job], version: str) -> Job:
+def _on_worker(task: bytes, shared_disk: bool, version: str) -> bytes:
     if version != spdshift.__version__:
         raise RuntimeError(f"a worker has spdshift {spdshift.__version__}, not {version}")
-    return step()
+    job = from_plain(task)
+    if not shared_disk:
+        return to_plain(job.forecast())
+    if not job.path.is_absolute():  # as C:\lots is not on Linux
+        reason = f"{job.path} is no path on the worker's system. Leave out --shared-disk."
+        return to_plain(job.give_up(reason))
+    return to_plain(job.run())

@@ -144,3 +144,31 @@ def test_without_dask(color_csv, run, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = run("predict", color_csv("a.csv"), "--scheduler", "unused", code=2)
     assert "pip install 'spdshift[cluster]'" in result.stderr
+
+
+def test_only_plain_data_is_sent(cluster, color_csv, run, monkeypatch):
+    sent = []
+
+    def submit(client, function, *arguments, real=distributed.Client.submit, **options):
+        sent.append((arguments, real(client, function, *arguments, **options)))
+        assert type(sent[-1][1].result()) is bytes
+        return sent[-1][1]
+
+    monkeypatch.setattr(distributed.Client, "submit", submit)
+    run("predict", color_csv("a.csv", units=3), "--scheduler", cluster.address)
+    assert [list(map(type, arguments)) for arguments, _ in sent] == [[bytes, bool, str]]
+
+
+@pytest.mark.parametrize("package", ["distributed", "python"])
+def test_another_version_on_the_client(cluster, color_csv, run, monkeypatch, package):
+    def get_versions(*arguments, real=distributed.versions.get_versions, **options):
+        found = real(*arguments, **options)
+        return found | {"packages": found["packages"] | {package: "3.13.0"}}
+
+    monkeypatch.setattr(distributed.versions, "get_versions", get_versions)
+    words = ["predict", color_csv("a.csv"), color_csv("b.csv"), "--scheduler", cluster.address]
+    if package == "python":
+        assert "ismatch" not in run(*words).stderr
+    else:
+        [line] = [x for x in run(*words, code=2).stderr.splitlines() if "Studies" not in x]
+        assert line.startswith("error: The Dask versions differ: 3.13.0 here")
