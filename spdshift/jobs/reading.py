@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from spdshift.core.conditions import STRESSES, conditions_of, is_control
-from spdshift.core.errors import InputError, collected_warnings
+from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
 from spdshift.jobs.failures import failure_records, reason_for
 from spdshift.readers.chromaticity import read_aging
 from spdshift.readers.folder import PlannedFile
@@ -31,6 +31,7 @@ Subject = Literal["study", "flux", "lives"]
 _Data = TypeVar("_Data", xr.DataArray, xr.Dataset, Study)
 
 FILE_COLUMNS = ("file", "kind", "unit", "hours", "temperature", "current", "note")
+_SYMBOLS = {"u": "u'", "v": "v'", "delta_u": "Δu'", "delta_v": "Δv'", "delta_uv": "Δu'v'"}
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,16 @@ class Hints:
                 stated = _stated(data, name)
                 stated[members[label]] = math.nan if value is None else value
                 data = data.assign_coords({name: ("unit", stated, {"units": STRESSES[name]})})
-        return data
+        messages: list[str]
+        # A report names its input, and so must say where it departs from it.
+        with collected_warnings() as messages:
+            for now in conditions_of(data.isel(unit=aged)):
+                sets = [label for label, units in members.items() if units[0] in aged[now.units]]
+                pooled = " Its units are pooled with the others there." * (len(sets) > 1)
+                for label in (label for label in sets if label != now.label):
+                    taken = f"What was read as {label} is taken as {now.label}, as the user stated."
+                    warn(taken + pooled, Gravity.UNDERMINES)
+        return data.assign_attrs(warnings=[*data.attrs.get("warnings", []), *messages])
 
 
 def column_roles(statements: Iterable[str]) -> dict[str, str]:
@@ -193,7 +203,8 @@ def _file(file: PlannedFile, failed: dict[str, str], used: list[str] | None) -> 
 
 def _holds(data: Study) -> str:
     if isinstance(data, xr.Dataset):
-        return f"chromaticity ({', '.join(map(str, data.data_vars))})"
+        names = (_SYMBOLS.get(str(name), str(name)) for name in data.data_vars)
+        return f"chromaticity ({', '.join(names)})"
     if "wavelength" not in data.dims:
         electrical = [name for name in ("voltage", "power") if name in data.coords]
         flux = ", ".join([f"{data.attrs.get('quantity')} flux", *electrical])

@@ -108,7 +108,7 @@ def test_the_demo_is_the_example_study(client, runs):
 
 @pytest.mark.parametrize(
     ("columns", "holds"),
-    [(range(7), "(u, v, flux)"), (range(6), "(u, v)"), ((0, 1, 2, 3, 6), "luminous flux")],
+    [(range(7), "(u', v', flux)"), (range(6), "(u', v')"), ((0, 1, 2, 3, 6), "luminous flux")],
 )
 def test_the_template_reads_back_without_a_warning(client, columns, holds):
     book = openpyxl.load_workbook(io.BytesIO(client.get("/spdshift_template.xlsx").data))
@@ -187,6 +187,16 @@ def test_a_bad_or_outdated_correction_is_named(client):
     both = check.post("check", **{"temperature-0": "105", "role-2": "ignore", "continue": ""})
     assert both.name == "check"
     assert "Your correction of 85 °C, 350 mA was dropped" in both.text
+
+
+def test_the_report_says_that_a_condition_was_corrected_and_pooled(client):
+    hot = inputs.flux_table().replace(b",85,", b",105,").replace(b"LED", b"HOT")
+    check = upload(client, {"a.csv": inputs.flux_table() + hot[hot.index(b"\n") :]})
+    corrected = check.post("check", **{"temperature-1": "85"})
+    doubts = " ".join(corrected.post("settings").results["doubts"])
+    for text in (corrected.text, doubts):
+        assert "105 °C, 350 mA is taken as 85 °C, 350 mA" in text
+        assert "pooled" in text
 
 
 def test_a_cure_names_the_place_on_the_page_and_not_the_flag(client):

@@ -165,6 +165,7 @@ def test_most_units_failed_and_no_flux_to_show_it(tmp_path):
 
 def test_nothing_with_numbers_is_dropped_in_silence(tmp_path):
     rows = [
+        ["Aging test 7"],
         ["Oven 12"],
         ["85 °C"],
         ["Unit", "CCT", "0 h", "500 h", "Final"],
@@ -178,6 +179,7 @@ def test_nothing_with_numbers_is_dropped_in_silence(tmp_path):
         )
     unused = " ".join(flux.attrs["unused"])
     assert all(name in unused for name in ("'Oven 12'", "'CCT'", "'Final'", "'Max'", "'Log'"))
+    assert "Aging test" not in unused
     assert "85" not in unused.replace(str(tmp_path), "")
     roles = {each["column"]: each["role"] for each in flux.attrs["roles"]}
     assert roles == {

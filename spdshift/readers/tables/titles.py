@@ -78,7 +78,8 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
     outer = Facts(group=around.group)
     stated = [f._replace(title=f"{around.title}\n{f.title}").within(outer) for f in stated[1:]]
     for line in filter(_is_unused, itertools.chain(*lines, footer)):
-        account.leave_among(f"{sheet.source}, lines", line)
+        if line != title_of([sheet]):
+            account.leave_among(f"{sheet.source}, lines", line)
     for name, given in zip(STRESSES, account.stresses, strict=True):
         found = [_stress_in(own, name) for own in lines]
         # The air's temperature counts only for want of any other.
