@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -30,6 +31,7 @@ from spdshift.jobs.reading import FILE_COLUMNS, Hints, Subject, understanding
 from spdshift.jobs.study import Job
 from spdshift.report.csv import csv_text
 from spdshift.report.document import document_of
+from spdshift.report.folder import batch_turn
 from spdshift.warranty.rulings import PASS
 
 
@@ -68,6 +70,13 @@ def run_batch(jobs: list[Job], out: Path | None, cluster: Cluster | None, showin
         paths = [job.path for job in jobs]
         for folder in (out, *(job.out for job in jobs)):
             require_writable(folder, paths)
+    with batch_turn(out) if out else nullcontext():
+        _run_batch(jobs, out, cluster, showing)
+
+
+def _run_batch(
+    jobs: list[Job], out: Path | None, cluster: Cluster | None, showing: Showing
+) -> None:
     entries = batch.gather(cluster.run(jobs) if cluster else batch.run_here(jobs), len(jobs))
     tell_warnings(_warnings(entries))
     code = _tell_failures(entries)

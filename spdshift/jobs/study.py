@@ -116,9 +116,9 @@ class Job(BaseJob):
         return predict(study, **self.terms.predict_settings(self.settings))
 
     def _write(self, result: xr.Dataset, out: Path) -> None:
-        super()._write(result, out)
-        if self.tm27:
-            write_spectra(result, out)
+        from spdshift.report.write import write_folder
+
+        write_folder(result, out, write_spectra if self.tm27 else None)
 
 
 def outcome_of(job: Job) -> dict[str, object]:
