@@ -13,6 +13,7 @@ from spdshift.cli.encoding import SPELLED_OUT
 
 EXIT_INTERRUPTED = 130
 
+_ALLOCATIONS_OF_IMPORTS = 1_000_000
 _ALLOCATIONS_PER_COLLECTION = 100_000
 _RETRY_SECONDS = 0.05
 
@@ -39,7 +40,8 @@ def _prepare() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED_OUT)
     # Imports make a million objects and no garbage, which the default would scan again and again.
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    gc.set_threshold(_ALLOCATIONS_OF_IMPORTS)
+    gc.callbacks.append(lambda *_: gc.set_threshold(_ALLOCATIONS_PER_COLLECTION))
     # Where Dask is installed, xarray would spend a fifth of the run on importing its arrays.
     if not any(word.startswith("--scheduler") for word in sys.argv):
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]

@@ -24,6 +24,7 @@ from spdshift.cli.console import (
 )
 from spdshift.cli.ending import end, result_or_exit
 from spdshift.cli.screen import Wishes, screen_lines
+from spdshift.core.memo import unchanging_results
 from spdshift.jobs.cluster import Cluster
 from spdshift.jobs.failures import failure_records
 from spdshift.jobs.output import require_writable
@@ -52,7 +53,12 @@ def run_one(job: Job, cluster: Cluster | None, showing: Showing) -> None:
     else:
         with progress_bar("Reading", keep=False) as advance:
             job.read(advance)
-        job.forecast().save()
+        job.forecast()
+    with unchanging_results():
+        _show_one(job if cluster else job.save(), showing)
+
+
+def _show_one(job: Job, showing: Showing) -> None:
     result = result_or_exit(job)
     if showing.as_json:
         print_json(document_of(result) | {"failed": failure_records(job.failed)})

@@ -11,6 +11,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import BOLTZMANN_EV_PER_K, ZERO_CELSIUS_K, inverse_kelvin
 from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
 from spdshift.core.results import origin, require_between, variable
+from spdshift.core.student import student_quantile
 
 _NORMAL_95 = 1.6448536269514722
 
@@ -144,8 +145,6 @@ def _fit(
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """(ln rate at use, energy) and their 90 % half-widths: the tests' own uncertainty, or the
     scatter about the line where that is larger."""
-    from scipy.special import stdtrit
-
     design = np.column_stack([np.ones_like(coldness), -coldness])
     if energy is not None:
         design, log_rates = design[:, :1], log_rates + energy * coldness
@@ -155,7 +154,7 @@ def _fit(
     if freedom := coldness.size - solution.size:
         scatter = np.sum((design @ solution - log_rates) ** 2) / freedom
         widths = np.fmax(
-            widths, stdtrit(freedom, 0.95) * np.sqrt(scatter * np.sum(estimator**2, 1))
+            widths, student_quantile(freedom, 0.95) * np.sqrt(scatter * np.sum(estimator**2, 1))
         )
     if energy is not None:
         return (solution[0], energy), (widths[0], 0.0)

@@ -11,6 +11,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.conditions import condition_label
 from spdshift.core.errors import warn
 from spdshift.core.rounds import TOLERANCE_HOURS
+from spdshift.core.student import student_quantile
 from spdshift.lumen.readings import MeanCurve, Sample, mean_curve
 from spdshift.lumen.standards import INTERVAL_HOURS, Standard
 
@@ -142,8 +143,6 @@ def project(sample: Sample, method: Method) -> Projection:
 
 def _fitted(known: Projection, mean: MeanCurve, method: Method) -> Projection:
     """Least squares on ln Φ (Annex C), with each point's uncertainty carried through (Annex D)."""
-    from scipy.special import stdtrit
-
     window = slice(method.standard.window_start(mean.hours), None)
     hours, flux = mean.hours[window], mean.maintenance[window]
     slope_weights = (hours - hours.mean()) / np.sum((hours - hours.mean()) ** 2)
@@ -154,7 +153,7 @@ def _fitted(known: Projection, mean: MeanCurve, method: Method) -> Projection:
         start = float(np.clip(flux[-1] * np.exp(log_ratio), 1e-100, 1e100))
     errors = np.hypot(mean.error, mean.maintenance * method.uncertainty / 100)
     covariance = (estimator * (errors[window] / flux) ** 2) @ estimator.T
-    student = float(stdtrit(max(hours.size - 2, 1), _ONE_SIDED_CONFIDENCE))
+    student = student_quantile(max(hours.size - 2, 1), _ONE_SIDED_CONFIDENCE)
     lower_edge = np.append(mean.maintenance[0], (mean.maintenance - student * errors)[1:])
     return replace(
         known,

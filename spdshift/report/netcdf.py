@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 import re
@@ -24,7 +23,6 @@ _VERSION_KEY = "spdshift_format_version"
 # netCDF attributes cannot nest or be None, so what they would lose is kept here as JSON.
 _LAYOUT_KEY = "spdshift_layout"
 _NOT_IN_HDF5 = re.compile("[\x00\ud800-\udfff]")
-_COMPRESSED_FROM_BYTES = 16_384
 
 
 def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
@@ -49,24 +47,16 @@ def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
         >>> (folder / "life.nc").exists()
         True
     """
+    from spdshift.report.hdf5 import netcdf_bytes
+
     if not isinstance(result, xr.Dataset):
         raise InputError(f"A result is an xarray Dataset, not a {type(result).__name__}.")
     stored = _encoded(result.compute())
     try:
-        content = _file_content(stored)
+        content = netcdf_bytes(stored)
     except (TypeError, ValueError) as error:
         raise InputError(f"{os.fspath(path)}: netCDF cannot hold this result: {error}") from None
     write_atomically(path, content)
-
-
-def _file_content(stored: xr.Dataset) -> bytes:
-    """Made in memory, since HDF5 crashes the process when a disk fills under it."""
-    import h5netcdf
-
-    content = io.BytesIO()
-    with h5netcdf.File(content, "w") as file:
-        stored.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
-    return content.getvalue()
 
 
 def load_result(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -128,10 +118,8 @@ def _encoded(result: xr.Dataset) -> xr.Dataset:
     described: dict[Hashable, dict[str, Any]] = {}
     for name, variable in result.variables.items():
         values, as_json = _storable(variable.values)
-        large = values.dtype.kind in "fiu" and values.nbytes >= _COMPRESSED_FROM_BYTES
-        encoding = {"zlib": True, "complevel": 1, "shuffle": True} if large else {}
         readable = _readable(variable.attrs, ("units", "long_name"))
-        variables[name] = xr.Variable(variable.dims, values, readable, encoding)
+        variables[name] = xr.Variable(variable.dims, values, readable)
         described[name] = {"dtype": variable.values.dtype.str, "attrs": variable.attrs}
         described[name] |= {"json": True} if as_json else {}
     layout = {"attrs": result.attrs, "variables": described}

@@ -102,7 +102,8 @@ def _spectra_layout(result: xr.Dataset) -> dict[str, _Dims]:
 
 
 def tidy_table(result: xr.Dataset, dims: _Dims) -> TidyTable | None:
-    names = [name for name, x in result.data_vars.items() if set(x.dims) == set(dims)]
+    variables = result.variables
+    names = [name for name in result.data_vars if set(variables[name].dims) == set(dims)]
     if not names:
         return None
     keys = [name for dim in dims for name in _labels(result, dim)]
@@ -122,7 +123,7 @@ def _flat(result: xr.Dataset, name: Hashable, dims: _Dims) -> np.ndarray:
 
 def _labels(result: xr.Dataset, dim: Hashable) -> list[Hashable]:
     """The coordinates along `dim`, its own first."""
-    along = [name for name, x in result.coords.items() if x.dims == (dim,)]
+    along = [name for name in result.coords if result.variables[name].dims == (dim,)]
     return sorted(along, key=lambda name: name != dim)
 
 

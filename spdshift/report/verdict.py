@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import xarray as xr
 
 from spdshift.core.errors import Gravity
+from spdshift.core.memo import memoized
 from spdshift.report import stopping
 from spdshift.report.caveats import basis_findings, doubts_of, exponential_note
 from spdshift.report.color_verdict import color_findings
@@ -38,6 +39,7 @@ class Verdict:
         return f"{self.statement} {self.terms}".strip()
 
 
+@memoized
 def verdict_of(result: xr.Dataset) -> Verdict:
     kind, withheld = result.attrs.get("kind"), is_withheld(result)
     if kind == "cutoff":

@@ -11,6 +11,7 @@ from typing import Any
 import xarray as xr
 
 from spdshift.core.errors import InputError
+from spdshift.core.memo import unchanging_results
 from spdshift.report.audit import sources_of
 from spdshift.report.csv import write_csv
 from spdshift.report.document import json_text
@@ -61,6 +62,7 @@ def write_report(
     return write_folder(result.compute(), Path(directory))
 
 
+@unchanging_results()
 def write_folder(
     result: xr.Dataset, directory: Path, add: Callable[[xr.Dataset, Path], None] | None = None
 ) -> Path:

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from spdshift.core.conditions import STRESSES
+from spdshift.core.memo import memoized
 from spdshift.lumen.notation import hours_text, least_text
 
 _ROUNDING = 1e-9
@@ -111,6 +112,7 @@ def each_test(result: xr.Dataset) -> list[xr.Dataset]:
     return [one_test(result, index) for index in range(result.sizes["condition"])]
 
 
+@memoized
 def one_test(result: xr.Dataset, index: int) -> xr.Dataset:
     """One condition's part of a result, with only its own units."""
     own = result["unit_condition"].values == result["condition"].values[index]

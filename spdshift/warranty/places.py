@@ -12,6 +12,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.conditions import STRESSES, condition_label
 from spdshift.core.errors import InputError
 from spdshift.core.failures import dark_readings
+from spdshift.core.memo import memoized
 from spdshift.forecast.first_to_end import lumen_part
 from spdshift.warranty.color_life import Life, deciding_threshold, in_situ_condition, one_test
 
@@ -191,6 +192,7 @@ def main_percent(place: Place) -> float:
     return float(np.ravel(place.data.attrs["settings"].get("percent", 70))[0])
 
 
+@memoized
 def tested_places(result: xr.Dataset) -> list[Place]:
     lumen, places = tm21_part(result), []
     for index, label in enumerate(result["condition"].values.tolist()):

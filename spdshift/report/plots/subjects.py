@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from spdshift.core.errors import InputError
+from spdshift.core.memo import memoized
 from spdshift.forecast.first_to_end import lumen_part
 from spdshift.warranty.color_life import deciding_threshold, one_test
 
@@ -52,6 +53,7 @@ def chosen_test(result: xr.Dataset, condition: Condition, needs: str, lack: str)
     raise NothingToPlotError(f"Nothing to plot: {lack}.")
 
 
+@memoized
 def color_test(result: xr.Dataset, condition: Condition, needs: str, lack: str) -> xr.Dataset:
     """The same for a result of `predict`, with the forecast in order of time."""
     test = chosen_test(of_kind(result, "predict"), condition, needs, lack)
@@ -60,6 +62,7 @@ def color_test(result: xr.Dataset, condition: Condition, needs: str, lack: str) 
     return test.isel(forecast_hours=filled[hours[filled].argsort()])
 
 
+@memoized
 def spectral_unit(result: xr.Dataset, condition: Condition, unit: str | None) -> xr.Dataset:
     """One unit of a study of spectra; by default the typical one of the condition."""
     if unit is not None:
