@@ -112,7 +112,7 @@ def predict(
     """
     from spdshift.cli.runs import Showing, run_batch, run_dry, run_one
     from spdshift.cli.screen import Wishes
-    from spdshift.core.results import require_between
+    from spdshift.core.plausible import require_plausible
     from spdshift.forecast.settings import Settings
     from spdshift.jobs.cluster import Cluster
     from spdshift.jobs.study import Job
@@ -141,7 +141,7 @@ def predict(
             planned_hours=planned_hours,
         )
         shared.require_one_format(as_json, as_csv)
-        require_between("timeout, in seconds,", timeout, 0)
+        require_plausible("timeout", timeout, "wait")
         if tm27 and not (at and out):
             raise InputError("--tm27 needs --at HOURS, to say which spectra, and --out DIR.")
         if shared_disk and scheduler is None:

@@ -10,6 +10,7 @@ import xarray as xr
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import BOLTZMANN_EV_PER_K, ZERO_CELSIUS_K, inverse_kelvin
 from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
+from spdshift.core.plausible import require_plausible
 from spdshift.core.results import origin, require_between, variable
 from spdshift.core.student import student_quantile
 
@@ -50,7 +51,8 @@ def life_at_use(
         True
     """
     require_between("use temperature", temperature, -ZERO_CELSIUS_K, 1000)
-    require_between("activation energy, in eV,", activation_energy, 0, 10)
+    require_plausible("activation energy", activation_energy, "activation energy")
+    require_plausible("current", current, "current")
     tests = _tests_at(result, current)
     # Coldness relative to use, in 1/eV: ln(rate) = ln(rate at use) − energy × coldness.
     coldness = np.array([inverse_kelvin(t) for t in tests["condition_temperature"].values])

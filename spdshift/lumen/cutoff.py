@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from spdshift.core.arrays import Bools, Floats
 from spdshift.core.conditions import conditions_of
 from spdshift.core.errors import InputError, collected_warnings
+from spdshift.core.plausible import require_plausible
 from spdshift.core.results import (
     Variables,
     origin,
@@ -107,13 +108,15 @@ def cutoff_time(
         ('condition', 'failed_percent')
     """
     require_percent(percent)
-    require_between("tolerance, in percent,", tolerance, 0)
-    require_between("start", start, -1)
-    if order < 1 or order != int(order):
-        raise InputError(f"The order of the moving average must be 1 or more, not {order}.")
+    require_plausible("tolerance", tolerance, "tolerance")
+    require_plausible("start", start, "hours")
+    require_plausible("order of the moving average", order, "count")
+    if order != int(order):
+        raise InputError(f"The order of the moving average is a whole number, not {order}.")
     shares = np.unique(np.asarray(failed_percent, dtype=float))
     for share in shares:
         require_between("share of failed units, in percent,", share, 0, 100)
+    require_plausible("share of failed units", shares, "share")
     settings = {
         "lives": lives,
         "percent": None if lives else percent,
@@ -143,6 +146,7 @@ def _horizons(horizon: ArrayLike | None, hours: Floats) -> Floats:
     given = np.asarray(np.nan if horizon is None else horizon, dtype=float)
     if given.shape not in ((), hours.shape) or np.any((given <= 0) | np.isinf(given)):
         raise InputError("Give one positive horizon, or one for each of the table's hours.")
+    require_plausible("horizon", given, "duration", may_be_unknown=True)
     return np.broadcast_to(given, hours.shape)[np.argsort(hours)]
 
 

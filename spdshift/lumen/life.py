@@ -13,6 +13,7 @@ import xarray as xr
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.errors import InputError, collected_warnings, warn
+from spdshift.core.plausible import require_plausible
 from spdshift.core.results import (
     origin,
     require_between,
@@ -180,16 +181,18 @@ def _check(settings: dict[str, Any]) -> None:
         require_percent(percent)
     if not 0 <= (settings["in_situ_humidity"] or 0) <= 100:
         raise InputError("The in-situ humidity is in % RH, from 0 to 100.")
-    require_between("in-situ temperature", settings["in_situ"], -ZERO_CELSIUS_K)
+    require_between("in-situ temperature", settings["in_situ"], -ZERO_CELSIUS_K, 1000)
     require_between("multiplier", settings["multiplier"], 1, 1000)
     require_between("decay noise, in percent,", settings.get("decay_noise"), 0, 20)
     require_between("seed", settings.get("seed"), -1)
-    for name in ("in_situ_current", "package_watts", "thermal_resistance", "voltage"):
-        require_between(name.replace("_", " "), settings[name], 0)
+    require_plausible("in-situ current", settings["in_situ_current"], "current")
+    require_plausible("package watts", settings["package_watts"], "power")
+    require_between("thermal resistance", settings["thermal_resistance"], 0)
+    require_plausible("thermal resistance", settings["thermal_resistance"], "thermal resistance")
+    require_plausible("voltage", settings["voltage"], "voltage")
     if not 0 <= settings["uncertainty"] < 100:
         raise InputError("The uncertainty is in percent, from 0 to below 100.")
-    if not all(0 <= hours < math.inf for hours in settings["at"]):
-        raise InputError("The hours at which to give the maintenance must be 0 or more.")
+    require_plausible("hours at which to give the maintenance", settings["at"], "hours")
     for name, choices in (("quantity", SYMBOLS), ("on_breach", ("raise", "skip", "project"))):
         if settings[name] not in choices:
             raise InputError(f"Unknown {name} {settings[name]!r}; choose {', '.join(choices)}.")

@@ -7,6 +7,7 @@ import xarray as xr
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import warn
+from spdshift.core.plausible import require_plausible
 from spdshift.core.results import Variables, padded, variable
 from spdshift.core.rounds import by_round
 from spdshift.lumen.readings import Sample, column_deviations, column_means
@@ -40,6 +41,19 @@ def junction_temperature(
         >>> spdshift.junction_temperature(85, thermal_resistance=10, voltage=3, current=500)
         100.0
     """
+    for name, value, kind in (
+        ("solder point", solder_point, "temperature"),
+        ("thermal resistance", thermal_resistance, "thermal resistance"),
+        ("voltage", voltage, "voltage"),
+        ("current", current, "current"),
+    ):
+        require_plausible(name, value, kind)
+    return _junction(solder_point, thermal_resistance, voltage, current)
+
+
+def _junction(
+    solder_point: float, thermal_resistance: float, voltage: float, current: float
+) -> float:
     return solder_point + thermal_resistance * voltage * current / 1000
 
 
@@ -79,7 +93,7 @@ def junction_temperatures(
         if volts is None:
             volts = float(column_means(_electrical(flux, sample, "voltage").reshape(-1, 1))[0])
         temperatures.append(
-            junction_temperature(
+            _junction(
                 sample.condition.temperature,
                 thermal_resistance=thermal_resistance,
                 voltage=volts,

@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 from spdshift.core.errors import InputError
+from spdshift.core.plausible import require_plausible
 from spdshift.peaks.reconstruction import PARAMETERS
 
 Constraint = float | tuple[float | None, float | None] | str | Mapping[str, Any]
@@ -71,6 +72,8 @@ def _hint(name: str, constraint: object) -> dict[str, Any]:
         hint[key] = float(hint[key])
         if "width" in name and key != "min" and hint[key] <= 0:
             raise InputError(f"constraints: the {key} of {name} must be above 0 nm")
+    if "amplitude" not in name:
+        require_plausible(f"constrained value of {name}", hint.get("value"), "wavelength")
     if hint.get("min", -math.inf) >= hint.get("max", math.inf):
         raise InputError(f"constraints: the low bound of {name} must be below its high bound")
     return hint

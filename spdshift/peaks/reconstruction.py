@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
+from spdshift.core.plausible import require_plausible
 from spdshift_kernels.threads import map_threads
 
 SHAPES = ("gaussian", "asym2sig")
@@ -43,6 +44,7 @@ def reconstruct(peaks: xr.Dataset, wavelength: ArrayLike) -> xr.DataArray:
     grid = np.array(wavelength, dtype=float, ndmin=1)
     if grid.ndim != 1 or not np.isfinite(grid).all():
         raise InputError("wavelength must be a list of finite numbers, in nm")
+    require_plausible("wavelength", grid, "wavelength")
     parameters = [peaks[name] for name in PARAMETERS]
     spectra: xr.DataArray = xr.apply_ufunc(
         _sum_by_shape,

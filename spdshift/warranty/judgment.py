@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from spdshift.core.errors import InputError
-from spdshift.core.results import Variables, require_between, variable
+from spdshift.core.plausible import require_plausible
+from spdshift.core.results import Variables, variable
 from spdshift.warranty.doubts import is_withheld
 from spdshift.warranty.places import Place, bearing_on, standing_for, tested_places, use_place
 from spdshift.warranty.requirements import Requirement, requirements_of
@@ -92,8 +93,7 @@ def warranty_lengths(hours: float | Sequence[float]) -> list[float]:
         lengths = np.array(hours, dtype=float).ravel().tolist()
     except (TypeError, ValueError):
         raise InputError(f"A warranty is a number of hours, not {hours!r}.") from None
-    for length in lengths:
-        require_between("warranty, in hours,", length, 0)
+    require_plausible("warranty", lengths, "duration")
     return list(dict.fromkeys(lengths))
 
 

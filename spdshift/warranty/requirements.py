@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from spdshift.core.errors import InputError
+from spdshift.core.plausible import MOST_HOURS
 
 _NUMBER = r"\d+(?:\.\d+)?"
 # "25.000" is refused: it means 25,000 in much of the world, and as 25 h it would always pass.
@@ -52,7 +53,7 @@ def _parsed(text: str) -> Requirement:
         for name in ("failed", "percent", "shift")
     )
     for what, value, low, high in (
-        ("hours", hours, 0, 1e9),
+        ("hours", hours, 0, MOST_HOURS),
         ("share of failed units, in percent,", failed, 0, 100),
         ("maintenance level, in percent,", percent, 1, 100),
         ("Δu'v'", shift, 0, 0.5),

@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 
 import h5netcdf
@@ -7,6 +8,7 @@ import xarray as xr
 
 from report.planted import AWKWARD
 from spdshift import InputError, load_result, save_result
+from spdshift.report.hdf5 import netcdf_bytes
 
 VERSION_1 = Path(__file__).with_name("format_1.nc")
 
@@ -102,3 +104,21 @@ def test_a_failed_save_keeps_the_earlier_file(tmp_path):
         save_result(xr.Dataset({"a/b": 1.0}), tmp_path / "a.nc")
     assert_same(load_result(tmp_path / "a.nc"), version_1_content())
     assert [path.name for path in tmp_path.iterdir()] == ["a.nc"]
+
+
+def test_other_programs_read_what_xarray_would_have_written():
+    dataset = xr.Dataset(
+        {
+            "shift": (("unit", "hours"), np.linspace(0, 1, 4000).reshape(2, -1), {"units": "1"}),
+            "converged": (("unit", "bare"), [[True, False, True]] * 2),
+            "bare": ("unit", [1, 2]),
+            "empty": ("none", np.zeros(0, np.float32)),
+            "note": ((), "灯"),
+        },
+        {"unit": ["a", "b"], "temperature": ("unit", [85, np.nan]), "lot": 7},
+        {"kind": "test"},
+    )
+    written = xr.load_dataset(io.BytesIO(netcdf_bytes(dataset)), engine="h5netcdf")
+    xr.testing.assert_identical(written, dataset)
+    assert written["converged"].dtype == bool
+    assert written["shift"].encoding["coordinates"] == "lot temperature"
