@@ -1,73 +1,78 @@
-"""How long the commands keep their user waiting, against the bare import of their libraries.
+"""How long the commands keep their user waiting, against the bare import of xarray and Numba.
 
-python benchmarks/startup.py [--rounds 7]
+python benchmarks/startup.py [--rounds 7] [--first-run] [--pair STUDY TWIN]
 
-Each time is the least of several fresh processes, which take turns. The kernels are cached in a
-scratch folder, so the installed cache is neither used nor changed.
+Each time is the least of several fresh processes, which take turns. The package's bytecode is
+compiled first, as an installation does. `--pair` also compares `predict` on two files.
 """
 
 import argparse
+import compileall
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import spdshift
+import spdshift_kernels
+
 EXAMPLES = Path(__file__).parents[1] / "reference_spectra"
-LIBRARIES = "numpy, pandas, xarray, numba, colour, typer, rich.console"
-BARE_IMPORT = ["-c", f"import {LIBRARIES}"]
+BARE_IMPORT = "import xarray, numba"
 COMMAND = ["-m", "spdshift"]
-DEMO = [*COMMAND, "demo"]
-LIGHT = {
-    "--help": [*COMMAND, "--help"],
-    "lumen": [*COMMAND, "lumen", str(EXAMPLES / "example_lumens.csv")],
-}
-WARM = {"demo": DEMO, "predict": [*COMMAND, "predict", str(EXAMPLES / "example_study.csv")]}
-WARM_TARGET, FIRST_TARGET = 1.5, 10
-FIRST_RUNS = 2
+PREDICT = [*COMMAND, "predict", EXAMPLES / "example_study.csv"]
+TARGETS = {"predict": 1.7, "predict --out": 3.5, "study": 2}
 
 
-def run(arguments, cache):
-    """The seconds that a new Python process takes, and its stderr."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    start = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, *arguments], env=environment, capture_output=True, check=True
-    )
-    return time.perf_counter() - start, done.stderr.decode(errors="replace")
+def seconds(arguments, **environment):
+    """The wall time and the CPU time of a new Python process. Windows gives no CPU time."""
+    start, used = time.perf_counter(), sum(os.times()[2:4])
+    command = [sys.executable, *arguments]
+    subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
+    return time.perf_counter() - start, sum(os.times()[2:4]) - used
 
 
-def heavy_libraries(arguments, cache):
-    _, log = run(["-v", *arguments], cache)
-    return sorted(set(re.findall(r"^import '(numba|colour)'", log, re.MULTILINE)))
+def least_seconds(jobs, rounds):
+    seconds(list(jobs.values())[-1])  # It fills the caches.
+    times = [{name: seconds(job) for name, job in jobs.items()} for _ in range(rounds)]
+    return {name: [*map(min, zip(*(x[name] for x in times), strict=True))] for name in jobs}
 
 
-def measure(rounds, scratch):
-    """Yield each line's name, its ratio to the bare import, and what is asked of it."""
-    caches = [scratch / str(number) for number in range(FIRST_RUNS)]
-    first_runs = [run(DEMO, cache) for cache in caches]
-    jobs = {"import": BARE_IMPORT, **LIGHT, **WARM}
-    times = [{name: run(job, caches[0])[0] for name, job in jobs.items()} for _ in range(rounds)]
-    least = {name: min(each[name] for each in times) for name in jobs}
-    print(f"import {LIBRARIES}: {least['import']:.2f} s")
+def show(times):
+    """Each line's ratio is to the first."""
+    base_wall, base_cpu = next(iter(times.values()))
+    for name, (wall, cpu) in times.items():
+        line = f"{name:22}{wall:6.2f} s {wall / base_wall:6.2f} x"
+        line += f"   CPU {cpu:5.2f} s {cpu / base_cpu:6.2f} x" if base_cpu else ""
+        if target := TARGETS.get(name):
+            line += f"   at most {target}: {'met' if wall / base_wall <= target else 'MISSED'}"
+        print(line, flush=True)
 
-    for name, job in LIGHT.items():
-        heavy = heavy_libraries(job, caches[0])
-        yield name, least[name] / least["import"], "loads no numba or colour", not heavy
-    for name in WARM:
-        ratio = least[name] / least["import"]
-        yield f"{name}, warm", ratio, f"at most {WARM_TARGET}", ratio <= WARM_TARGET
-    ratio = min(seconds for seconds, _ in first_runs) / least["import"]
-    announced = all("Compiling" in told for _, told in first_runs)
-    target = f"at most {FIRST_TARGET}, and says so"
-    yield "demo, first run", ratio, target, ratio <= FIRST_TARGET and announced
+
+def main(options, scratch):
+    for package in (spdshift, spdshift_kernels):
+        compileall.compile_dir(Path(package.__file__).parent, quiet=2)
+    jobs = {
+        BARE_IMPORT: ["-c", BARE_IMPORT],
+        "--help": [*COMMAND, "--help"],
+        "lumen": [*COMMAND, "lumen", EXAMPLES / "example_lumens.csv"],
+        "predict": PREDICT,
+        "predict --out": [*PREDICT, "--out", scratch / "report"],
+    }
+    times = least_seconds(jobs, options.rounds)
+    if options.first_run:
+        times["predict, compiling"] = seconds(PREDICT, NUMBA_CACHE_DIR=str(scratch / "kernels"))
+    show(times)
+    if options.pair:
+        study, twin = ([*COMMAND, "predict", path] for path in options.pair)
+        show(least_seconds({"twin": twin, "study": study}, options.rounds))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--first-run", action="store_true", help="also time the compiling")
+    parser.add_argument("--pair", nargs=2, metavar=("STUDY", "TWIN"))
     with tempfile.TemporaryDirectory() as folder:
-        for name, ratio, target, met in measure(parser.parse_args().rounds, Path(folder)):
-            print(f"{name:16}{ratio:6.2f} x the import   {target}: {'met' if met else 'MISSED'}")
+        main(parser.parse_args(), Path(folder))

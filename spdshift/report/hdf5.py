@@ -10,7 +10,7 @@ import io
 from collections.abc import Hashable
 from typing import Any
 
-import h5py
+import h5py  # type: ignore[import-untyped]
 import numpy as np
 import xarray as xr
 

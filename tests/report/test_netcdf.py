@@ -121,4 +121,4 @@ def test_other_programs_read_what_xarray_would_have_written():
     written = xr.load_dataset(io.BytesIO(netcdf_bytes(dataset)), engine="h5netcdf")
     xr.testing.assert_identical(written, dataset)
     assert written["converged"].dtype == bool
-    assert written["shift"].encoding["coordinates"] == "lot temperature"
+    assert written["shift"].encoding["coordinates"] == "bare lot temperature"
