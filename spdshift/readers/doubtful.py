@@ -24,6 +24,7 @@ Namer = Callable[[int], str]  # words for the reading in a row, such as "unit 'A
 
 _CHUNK_VALUES = 2**17  # stays in the processor's cache
 _HARMLESS_GAP_NM = 5.0
+_LARGEST = 1e100  # beyond this, sums and squares of the values overflow
 _DARK_SHARE = 0.1  # of the wavelengths
 _DARK_LEVEL = 0.03  # of the peak; a spectrum that is brighter everywhere shows no dark level
 _OFFSET_SHIFT = 0.0003  # Δu'v'; about the repeatability of a good instrument
@@ -55,6 +56,11 @@ def without_markers(wavelength: Floats, values: Floats, name: Namer) -> Floats:
         if places:
             warn(f"A marker for {what} was left out: {listed(places, 3)}.", gravity)
     return np.where(marked, np.nan, values)
+
+
+def refuse_huge(values: Floats, place: str) -> None:
+    if np.count_nonzero(np.abs(values) > _LARGEST):
+        raise InputError(f"{place}: some values exceed {_LARGEST:g}. Export the file again.")
 
 
 def check_photons(wavelength: Floats, values: Floats, name: Namer) -> None:

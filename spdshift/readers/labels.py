@@ -13,8 +13,8 @@ from spdshift.core.arrays import Floats
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
 from spdshift.core.study import checked_study
-from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
 from spdshift.readers.tables.roster import named_like, unit_labels
+from spdshift.readers.tables.wavelengths import RANGE_NM, in_nanometers
 
 _STUDY_DIMS = ("unit", "hours", "wavelength")
 
@@ -30,7 +30,7 @@ def labeled_spectra(spd: xr.DataArray) -> xr.DataArray:
         raise InputError(f"The spectra must be real numbers, not {spd.dtype}. Convert them.")
     given = spd["wavelength"].values
     nm = in_nanometers(_finite(given, "wavelength"))
-    if nm.size < 2 or nm.min() < OPTICAL_NM[0] or nm.min() > OPTICAL_NM[1]:
+    if nm.size < 2 or nm.min() < RANGE_NM[0] or nm.min() > RANGE_NM[1]:
         raise InputError(
             f"The wavelengths {np.array2string(nm, threshold=4, edgeitems=2)} are not a range of "
             "light. Give two or more, in nm."

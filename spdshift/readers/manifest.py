@@ -11,9 +11,9 @@ from pathlib import Path
 
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.facts import Facts
 from spdshift.readers.tables.keys import filled_down, key_facts, tagged
+from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import heading, statistic_in
 
 _HEADER_WITHIN_ROWS = 30

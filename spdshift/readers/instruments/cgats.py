@@ -10,8 +10,8 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.instruments.axis import MIN_POINTS, as_nanometers
 from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.tables.wavelengths import MIN_POINTS, as_nanometers
 
 _START = re.compile(r"^BEGIN_DATA_FORMAT\b", re.MULTILINE | re.IGNORECASE)
 _TOKEN = re.compile(r'"([^"\n]*)"|#[^\n]*|([^\s"]+)')

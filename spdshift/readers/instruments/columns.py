@@ -14,7 +14,12 @@ from spdshift.core.errors import InputError
 from spdshift.readers.cells.delimited import SPACES
 from spdshift.readers.cells.numbers import is_number, parse_number
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.axis import (
+from spdshift.readers.instruments.block import Block
+from spdshift.readers.instruments.headings import Headings, as_text, cell_at, find_headings
+from spdshift.readers.instruments.words import PAGE, RESULT, heads_names, heads_no_spectrum, is_gap
+from spdshift.readers.limits import MAX_TEXT_CELLS
+from spdshift.readers.tables.units import quantity_in
+from spdshift.readers.tables.wavelengths import (
     MIN_POINTS,
     Axis,
     Run,
@@ -22,11 +27,6 @@ from spdshift.readers.instruments.axis import (
     heading_before,
     loose_numbers,
 )
-from spdshift.readers.instruments.block import Block
-from spdshift.readers.instruments.headings import Headings, as_text, cell_at, find_headings
-from spdshift.readers.instruments.words import PAGE, RESULT, heads_names, heads_no_spectrum, is_gap
-from spdshift.readers.limits import MAX_TEXT_CELLS
-from spdshift.readers.tables.units import quantity_in
 
 _MAX_RESULTS = 60
 

@@ -7,10 +7,10 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.artifacts import grid_gaps
-from spdshift.readers.instruments.axis import MAX_STEP_NM, MIN_POINTS
 from spdshift.readers.instruments.select import Series
 from spdshift.readers.limits import MAX_POINTS
 from spdshift.readers.tables.spectrum import MAX_LOST_SHARE, SEEN_NM
+from spdshift.readers.tables.wavelengths import MAX_STEP_NM, MIN_POINTS
 
 _WIDEST_GAP_NM = 50.0
 _SPIKE = 100.0

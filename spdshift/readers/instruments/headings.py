@@ -7,12 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spdshift.readers.cells.numbers import is_number
-from spdshift.readers.instruments.words import (
-    heads_names,
-    heads_no_spectrum,
-    heads_wavelengths,
-    is_gap,
-)
+from spdshift.readers.instruments.words import heads_names, heads_no_spectrum, is_gap
+from spdshift.readers.tables.wavelengths import heads_wavelengths
 
 Rows = Sequence[Sequence[str]]
 

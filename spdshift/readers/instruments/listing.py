@@ -8,8 +8,8 @@ from itertools import groupby, permutations
 import numpy as np
 
 from spdshift.core.arrays import Floats
-from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM
 from spdshift.readers.limits import MAX_POINTS
+from spdshift.readers.tables.wavelengths import MIN_POINTS, RANGE_NM
 
 _NUMBER = r"[-+]?\d{1,20}(?:[.,]\d{1,20})?(?:[eE][-+]?\d{1,3})?"
 _PAIR = re.compile(

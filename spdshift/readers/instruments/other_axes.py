@@ -9,8 +9,8 @@ import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.errors import InputError
-from spdshift.readers.instruments.axis import MIN_POINTS, RANGE_NM, as_nanometers
 from spdshift.readers.instruments.block import Block
+from spdshift.readers.tables.wavelengths import MIN_POINTS, RANGE_NM, as_nanometers
 
 _WAVENUMBER = r"1/cm|cm\^?[-−]1|cm⁻¹"
 # The words for an axis, its unit as a divisor, and that unit times nanometers.

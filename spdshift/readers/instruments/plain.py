@@ -14,12 +14,12 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.readers.cells.numbers import is_ambiguous
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.axis import MIN_POINTS, as_nanometers, heading_before
 from spdshift.readers.instruments.block import Content
 from spdshift.readers.instruments.columns import column_block
 from spdshift.readers.instruments.headings import as_text, find_headings
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.words import heads_no_spectrum
+from spdshift.readers.tables.wavelengths import MIN_POINTS, as_nanometers, heading_before
 
 _FIRST_LINE = re.compile(
     r"^ *\d{3}(?:\.\d+)?(nm)?(,) *[-+]?\d[-+\d.eE]*,? *$"

@@ -10,9 +10,14 @@ from typing import Any
 import numpy as np
 
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.instruments.axis import MIN_POINTS, as_nanometers, wavelength_in
 from spdshift.readers.instruments.other_axes import reciprocal_unit
-from spdshift.readers.instruments.words import heads_wavelengths, is_gap
+from spdshift.readers.instruments.words import is_gap
+from spdshift.readers.tables.wavelengths import (
+    MIN_POINTS,
+    as_nanometers,
+    heads_wavelengths,
+    wavelength_in,
+)
 
 _SHORT_AXIS = re.compile(r"[wx]|x (?:values|data|axis)|index|domain")
 

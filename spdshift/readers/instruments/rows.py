@@ -8,19 +8,21 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
-from spdshift.readers.cells.delimited import SPACES
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.axis import MIN_POINTS, Axis, Run, find_axis, loose_numbers
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.columns import not_a_number
 from spdshift.readers.instruments.headings import as_text, cell_at
 from spdshift.readers.instruments.printed import X_KEY, Y_KEY
-from spdshift.readers.instruments.words import (
-    heads_names,
-    heads_no_spectrum,
+from spdshift.readers.instruments.words import heads_names, heads_no_spectrum, is_gap
+from spdshift.readers.tables.alignment import aligned_rows
+from spdshift.readers.tables.wavelengths import (
+    MIN_POINTS,
+    Axis,
+    Run,
+    find_axis,
     heads_wavelengths,
-    is_gap,
+    loose_numbers,
 )
 
 _RANGE = re.compile(r"\D*(\d{3})\s*(?:nm)?\s*(?:[-–~]|\.\.|to)\s*(\d{3,4})\s*nm\W*", re.IGNORECASE)
@@ -46,7 +48,8 @@ def row_content(sheet: Sheet, axes: dict[int, Axis]) -> Content:
     preamble = as_text(sheet.rows[: min(axes)])
     for top, end in zip(axes, [*list(axes)[1:], len(sheet.rows)], strict=True):
         header, runs = sheet.rows[top], axes[top].runs
-        rows = _aligned_rows(sheet, top, end, runs)
+        below = enumerate(sheet.rows[top + 1 : end], top + 1)
+        rows = aligned_rows(sheet, header, runs, below, join=True)
         if not rows:
             continue
         _refuse_strays(sheet, top, axes[top], list(rows.values()))
@@ -110,34 +113,7 @@ def _refuse_strays(sheet: Sheet, top: int, axis: Axis, rows: list[list[str]]) ->
             )
 
 
-def _aligned_rows(sheet: Sheet, top: int, end: int, runs: list[Run]) -> dict[int, list[str]]:
-    """The rows of values, with each cell under its heading."""
-    header = sheet.rows[top]
-    first, last = int(runs[0].positions[0]), int(runs[-1].positions[-1])
-    rows = {}
-    for at in range(top + 1, end):
-        row = sheet.rows[at]
-        if np.count_nonzero(np.isfinite(loose_numbers(sheet, row[first : last + 1]))) < 3:
-            continue  # a footer
-        extra = len(row) - len(header)
-        if extra > 0 and last == len(header) - 1 and is_number(row[-1]):
-            if first and sheet.delimiter != SPACES:
-                raise InputError(
-                    f"{sheet.place(at)} has {extra} more values than there are wavelengths. "
-                    "Check for a shifted cell, or for decimal commas between commas."
-                )
-            row = [" ".join(row[: extra + 1]), *row[extra + 1 :]] if first else row
-        elif extra < 0 and sheet.delimiter == SPACES:
-            raise InputError(
-                f"{sheet.place(at)} has fewer cells than its heading, and spaces do not show "
-                "which is missing. Save the table with commas or tabs."
-            )
-        rows[at] = row
-    return rows
-
-
 def _values(sheet: Sheet, at: int, row: list[str], run: Run, width: int) -> Floats:
-    # A header that starts with its first wavelength has no cell over the rows' names.
     shift = max(0, len(row) - width) if run.positions[0] == 0 else 0
     columns = (run.positions + shift).tolist()
     values = sheet.numbers([cell_at(row, column) for column in columns])

@@ -9,7 +9,8 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.doubtful import check_photons, check_quantity, without_markers
+from spdshift.core.text import listed
+from spdshift.readers.doubtful import check_photons, check_quantity, refuse_huge, without_markers
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
@@ -24,7 +25,6 @@ _OCEAN_CHANNELS = {"d", "r", "s", "p"}  # dark, reference, sample, processed
 _MAX_SETTINGS = 16  # of a gain or a status
 _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
 _MAX_CHANNELS = 3  # sample, dark and reference
-_LARGEST = 1e100  # beyond this, sums and squares of the values overflow
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,7 @@ def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
     names = [spectrum_name(source, block.names[at], len(columns)) for at in columns]
     given = block.values if len(columns) == len(block.values) else block.values[columns]
     values = without_markers(block.wavelength, given, names.__getitem__)
-    if np.count_nonzero(np.abs(values) > _LARGEST):
-        raise InputError(f"{block.place}: some values exceed {_LARGEST:g}. Export the file again.")
+    refuse_huge(values, block.place)
     quantities = _quantities([block.headings[at] for at in columns], stated)
     if all(quantity.kind == "photons" for quantity in quantities):
         check_photons(block.wavelength, values, names.__getitem__)
@@ -232,5 +231,4 @@ def _same_shape(ours: Series, theirs: Series) -> bool:
 
 
 def _listed(series: list[Series]) -> str:
-    names = ", ".join(repr(each.name) if each.name else "a series" for each in series[:5])
-    return names + (f" and {len(series) - 5} more" if len(series) > 5 else "")
+    return listed([repr(each.name) if each.name else "a series" for each in series])

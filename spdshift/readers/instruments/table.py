@@ -12,23 +12,23 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.axis import (
-    MAX_STEP_NM,
-    MIN_POINTS,
-    NO_AXIS,
-    RANGE_NM,
-    Axis,
-    Run,
-    loose_numbers,
-)
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.columns import column_axes, column_blocks, results_beside
 from spdshift.readers.instruments.headings import as_text, cell_at
 from spdshift.readers.instruments.other_axes import nanometers, per_nanometer, reciprocal_unit
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.rows import ranged_content, row_axes, row_content
-from spdshift.readers.instruments.words import heads_wavelengths
 from spdshift.readers.tables.units import quantity_in
+from spdshift.readers.tables.wavelengths import (
+    MAX_STEP_NM,
+    MIN_POINTS,
+    NO_AXIS,
+    RANGE_NM,
+    Axis,
+    Run,
+    heads_wavelengths,
+    loose_numbers,
+)
 
 _WRAPPED_STEPS_NM = (0.5, 1, 2, 5)
 

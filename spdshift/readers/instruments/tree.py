@@ -13,7 +13,6 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.instruments.axis import MIN_POINTS
 from spdshift.readers.instruments.block import Block, Content
 from spdshift.readers.instruments.other_axes import on_wavelengths, reciprocal_unit
 from spdshift.readers.instruments.points import (
@@ -28,6 +27,7 @@ from spdshift.readers.instruments.points import (
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.words import COMPANION, heads_names, heads_no_spectrum
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
+from spdshift.readers.tables.wavelengths import MIN_POINTS
 
 _REMARKS = re.compile(r"(?:\s*(?://|#|```)[^\n]*(?:\n|$)|\s*/\*.*?\*/)*+\s*", re.DOTALL)
 _JSON = re.compile(r'[\s\[]*\{\s*"|\[\s*\[|\[[^\n]*\]\s*\n\s*\[\s*\d')

@@ -12,14 +12,6 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-_A_SETTING = _words(r"range|step|interval|start|end\b|accura|resol|calib|bereich|范围|间隔")
-# Instruments cut the word short, garble it, or give only its unit.
-_WAVELENGTH = _words(
-    r"[\W_]*(?:wave?[\s_]?l|wav[ae](?![\s_]?n(?:um|r|o))(?![a-z])|w[vl]l?(?![a-z])|lambda(?![a-z])"
-    r"|λ(?![a-z])|(?:nm|[µμu]m|nanomet\w+|micro(?:ns?|met\w+)|å|angstroms?)\W*$|x\W+nm\b"
-    r"|wellenl|longueur|comprimento|golflengte|våglängd|波[长長])"
-)
-ANGSTROM = _words(r"å\W*$|[aå]ngstr|[(\[]a[)\]]")
 _UNIT_IN_BRACKETS = r"\s*(?:[(\[].{0,20}[)\]])?\W*"
 # Columns that rise like wavelengths.
 _COUNTER = _words(
@@ -65,13 +57,6 @@ def _role(cell: str) -> str | None:
     """As tables have it. Over a spectrum, though, I is an intensity and T a transmittance."""
     worded = not cell[:1].isdigit() and not re.match(r"[iItT](?![^\W\d])", cell)
     return role_of(cell) if worded and is_role_word(cell) else None
-
-
-@functools.lru_cache(maxsize=1024)
-def heads_wavelengths(cell: str) -> bool:
-    return bool(_WAVELENGTH.match(cell) or _role(cell) == "wavelength") and not _A_SETTING.search(
-        cell
-    )
 
 
 @functools.lru_cache(maxsize=1024)

@@ -8,40 +8,20 @@ from typing import Literal
 
 import numpy as np
 
-from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats
 from spdshift.readers.tables.quantities import hours_in
+from spdshift.readers.tables.wavelengths import like_wavelengths, wavelength_digits
 
-OPTICAL_NM = (100.0, 3000.0)
 _MOST_LABELS = 5000
-_WAVELENGTH = re.compile(
-    r"(?:(?:wavelength|wl|nm|[wxλ])[ _]?)?(\d[\d.,]*(?:e[-+]?\d+)?) ?[(\[_]?(?:[nµμu]m)?[)\]]?",
-    re.IGNORECASE,
-)
 _LABEL = re.compile(r"\d+(?:[.,]0)?|[1-9]\d?[,. ]\d{3}|.*[^\W\d_eE].*")
 _ENDS_IN_NUMBER = re.compile(r"(.*?)(?:(?<![a-z])[th])?_?(?<![\d.,])(\d{1,6})", re.IGNORECASE)
-
-
-def wavelength_digits(cell: str) -> str:
-    """The number in "380", "380 nm" or "wl_380"; "" for any other text."""
-    match = _WAVELENGTH.fullmatch(cell)
-    return match[1] if match else ""
-
-
-def in_nanometers(wavelength: Floats) -> Floats:
-    """Wavelengths of light in nm, µm, m or Å, brought to nm. Their size tells which they are."""
-    middle = float(np.median(wavelength)) if wavelength.size else 0.0
-    for factor in (1e3, 1e9, 0.1):
-        if 300 <= middle * factor <= 1000:
-            return np.asarray(np.round(wavelength.clip(-1e9, 1e9) * factor, 6))
-    return wavelength
 
 
 def axis_kind(cells: Sequence[str]) -> Literal["wavelength", "hours", "unit"]:
     """What a run of labels most likely stands for."""
     labels = [cell for cell in dict.fromkeys(cells) if cell][:_MOST_LABELS]
     numbers = _rough_numbers([wavelength_digits(label) for label in labels])
-    if len(numbers) > 0.8 * len(labels) and _like_wavelengths(numbers):
+    if len(numbers) > 0.8 * len(labels) and like_wavelengths(numbers):
         return "wavelength"
     timed = [hours for label in labels[:200] if (hours := hours_in(label)) is not None]
     if 2 * len(timed) > len(labels[:200]):
@@ -93,19 +73,6 @@ def with_hours_spelled_out(cells: list[str]) -> list[str]:
     return [
         f"{end[1]} {end[2]} h" if end and hours_in(cell) is None else cell for cell, end in pairs
     ]
-
-
-def _like_wavelengths(numbers: Floats) -> bool:
-    nm = in_nanometers(numbers)
-    grid = np.unique(nm)
-    in_order = np.array_equal(nm, grid) or np.array_equal(nm[::-1], grid)
-    # A few numbers like 0.45 are more likely chromaticities than micrometers.
-    if not in_order or grid.size < (5 if nm is numbers else 20):
-        return False
-    if grid[0] < OPTICAL_NM[0] or grid[-1] > OPTICAL_NM[1]:
-        return False
-    visible = grid[0] < VISIBLE_NM[1] and grid[-1] > VISIBLE_NM[0]
-    return bool(visible and grid[-1] - grid[0] >= 100 and np.median(np.diff(grid)) <= 50)
 
 
 def _rough_numbers(cells: Sequence[str]) -> Floats:

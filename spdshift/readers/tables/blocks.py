@@ -9,10 +9,11 @@ from typing import Protocol
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError
-from spdshift.readers.tables.axes import wavelength_digits
+from spdshift.readers.tables.alignment import aligned
 from spdshift.readers.tables.facts import facts_in
 from spdshift.readers.tables.quantities import hours_in
 from spdshift.readers.tables.runs import AXES, SETTINGS, Row, announces_data, data_runs
+from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import (
     is_measure,
     is_numeric,
@@ -82,7 +83,8 @@ def blocks_of(sheet: Cells) -> list[Block]:
             if own and header and not any(map(announces_data, own)) and len(own[-1]) < width:
                 titles, own = above, []
             header, above = own or (header if width <= max(map(len, header), default=0) else []), []
-            blocks += _side_by_side(sheet, titles, header, body, lines, margin)
+            grid = aligned(sheet, header, body, lines)
+            blocks += _side_by_side(sheet, titles, *grid, lines, margin)
     return blocks
 
 

@@ -8,11 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from spdshift.core.errors import Gravity, warn
+from spdshift.core.text import listed
 from spdshift.readers.doubtful import check_photons, check_quantity, without_markers
 from spdshift.readers.instruments.vendors import footer_quantity, named_quantity, stated_quantity
 from spdshift.readers.tables.facts import Reading
 from spdshift.readers.tables.spectrum import Spectrum, by_grid, spectrum_of
 from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity, quantity_in
+from spdshift.readers.tables.wavelengths import beyond_the_grid
 
 # Over a study's table, these words mean that nothing was computed from the readings yet.
 _RAW_DATA = re.compile(r"raw[\s_-]?(?:data|readings|results)|rohdaten|原始数据", re.IGNORECASE)
@@ -37,12 +40,19 @@ def energy_spectra(readings: Sequence[Reading], source: str, footer: str = "") -
 
 
 def _as_measured(readings: Sequence[Reading], *, photons: bool) -> list[Reading]:
-    """The readings without markers such as -999. Those on one grid share one warning."""
+    """The readings without markers such as -999 or stray wavelengths. One grid, one warning."""
     measured = list(readings)
     for found in by_grid([each.wavelength for each in readings]):
         wavelength, places = readings[found[0]].wavelength, [readings[at].place for at in found]
         given = np.array([readings[at].values for at in found])
         values = without_markers(wavelength, given, places.__getitem__)
+        if strays := beyond_the_grid(wavelength).tolist():
+            warn(
+                f"{places[0]}: the values at {listed([f'{x:g}' for x in strays])} were left out, "
+                "far from the other wavelengths. Correct or remove them.",
+                Gravity.UNDERMINES,
+            )
+            values = np.where(np.isin(wavelength, strays), np.nan, values)
         if photons:
             check_photons(wavelength, values, places.__getitem__)
         if values is not given:

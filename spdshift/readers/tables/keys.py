@@ -14,10 +14,10 @@ from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables import quantities, words
 from spdshift.readers.tables.account import folded
-from spdshift.readers.tables.axes import wavelength_digits
 from spdshift.readers.tables.blocks import Cells
 from spdshift.readers.tables.facts import DATE, Facts, facts_in
 from spdshift.readers.tables.quantities import MONTH_HOURS, hours_in_each, hours_per
+from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import is_control_word, is_missing, is_numeric, statistic_in
 
 DATA_SET = "data set"

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from spdshift.core.errors import Gravity, warn
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import KEY_ROLES, Account
-from spdshift.readers.tables.axes import axis_kind, wavelength_digits, with_hours_spelled_out
+from spdshift.readers.tables.axes import axis_kind, with_hours_spelled_out
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import bare, filled_down, key_facts
 from spdshift.readers.tables.runs import AXES
+from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import Heading, heading, is_missing, is_numeric, serial_names
 
 _SAMPLE_ROWS = 200

@@ -15,6 +15,7 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables import columns as value_columns
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import ROLES, Account
+from spdshift.readers.tables.alignment import SHIFTED
 from spdshift.readers.tables.axes import axis_kind
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
@@ -59,6 +60,18 @@ class Table:
             role = "spectrum" if self.spectra else "maintenance" if share else facts.quantity
         return _ROLE_NAMES.get(role, role if role in ROLES else "reading")
 
+    def _row_past_the_header(self) -> int | None:
+        """The first row that runs on past the last heading, unless a whole column does so."""
+        columns = self.block.columns
+        end = 1 + max(filter(self.block.stack, range(len(columns))), default=-1)
+        if end in (0, len(columns), *self.untimed) or self.role_of(end) != "ignore":
+            return None
+        rows = [row for facts, own in self.groups.items() if not facts.statistic for row in own]
+        longer = [row for row in rows if is_numeric(columns[end][row])]
+        # Decimal commas lengthen every row, and leave only whole numbers.
+        split = all(columns[at][row].isdecimal() for row in longer for at in (end - 1, end))
+        return min(longer) if longer and (split or 2 * len(longer) <= len(rows)) else None
+
     def name_the_rest(self, account: Account) -> None:
         """Account for the columns and rows that are left out of a table that is read."""
         block = self.block
@@ -66,6 +79,9 @@ class Table:
             sentence = (
                 f"{block.place(0, column)}: {block.name(column)!r} is no time, and is not used."
             )
+            account.leave(sentence, Gravity.UNDERMINES)
+        if (row := self._row_past_the_header()) is not None:
+            sentence = f"{block.place(row)} has more values than there are headings. {SHIFTED}"
             account.leave(sentence, Gravity.UNDERMINES)
         for column, cells in enumerate(block.columns):
             if self.role_of(column) == "ignore" and any(map(is_numeric, cells[:200])):

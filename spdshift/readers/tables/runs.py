@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from spdshift.readers.tables.axes import axis_kind, is_axis, wavelength_digits
+from spdshift.readers.tables.axes import axis_kind, is_axis
 from spdshift.readers.tables.facts import facts_in
 from spdshift.readers.tables.quantities import hours_in
+from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import is_missing, is_numeric, role_of
 
 Row = list[str]
@@ -91,7 +92,10 @@ def _is_header(rows: list[Row], at: int, last: Row, *, keyed: bool) -> bool:
     if is_numeric(row[0]) or wavelength_digits(row[0]) or hours_in(row[0]) is not None:
         named = any(map(role_of, row[-_KEY_COLUMNS:])) or not (last or keyed or at)
         return named and len(row) > 4 and is_axis(row) and bool(below)
-    over_keys = not row[0] and any(other[0] for other in below[:2])
+    # Under times, whole numbers may name units, but fractions are readings that lack their key.
+    timed = announced and all(hours_in(cell) is not None for cell in last[1:])
+    keyless = timed and any(is_numeric(cell) and not cell.isdecimal() for cell in row)
+    over_keys = not (row[0] or keyless) and any(other[0] for other in below[:2])
     if over_keys and (last or not at or is_axis(row[1:])):
         return True  # Only a header has a blank over a key column.
     headed = keyed or announced or (len(last) == len(row) < 5 and all(last))

@@ -13,15 +13,14 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, collected_warnings, gravity_of, warn
 from spdshift.core.text import listed
 from spdshift.readers.artifacts import grid_gaps
-from spdshift.readers.doubtful import check_peaks, gaps_in_words
-from spdshift.readers.tables.axes import OPTICAL_NM, in_nanometers
+from spdshift.readers.doubtful import check_peaks, gaps_in_words, refuse_huge
 from spdshift.readers.tables.facts import Facts, Reading
+from spdshift.readers.tables.wavelengths import RANGE_NM, in_nanometers
 
 SEEN_NM = (400.0, 720.0)  # Light outside this range hardly moves a chromaticity.
 MAX_LOST_SHARE = 0.002
 _WIDEST_GAP_NM = 25.0
 _FINE_ENOUGH_NM = 2.0  # Means over bins this narrow move u'v' by less than 0.00003.
-_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -49,13 +48,12 @@ def spectrum_of(reading: Reading) -> Spectrum:
     """A table's reading in order of wavelength, without its empty cells."""
     known = ~np.isnan(reading.values)
     wavelength, values = in_nanometers(reading.wavelength[known]), reading.values[known]
-    if values.size and not (OPTICAL_NM[0] <= wavelength.min() and _ends_in_range(wavelength)):
+    if values.size and not (RANGE_NM[0] <= wavelength.min() and _ends_in_range(wavelength)):
         raise InputError(
             f"{reading.place}: wavelengths from {wavelength.min():g} to {wavelength.max():g} are "
             "not those of light in nm. Check that column, and its decimal marks."
         )
-    if (np.abs(values) > _LARGEST).any():
-        raise InputError(f"{reading.place}: some values exceed {_LARGEST:g}. Correct them.")
+    refuse_huge(values, reading.place)
     order = np.argsort(wavelength, kind="stable")
     wavelength, values = wavelength[order], values[order]
     if (twice := wavelength[1:][np.diff(wavelength) == 0]).size:
@@ -71,7 +69,7 @@ def spectrum_of(reading: Reading) -> Spectrum:
 
 def _ends_in_range(wavelength: Floats) -> bool:
     """A spectrum may run on into the far infrared, but not jump there by a lost decimal mark."""
-    if wavelength.max() <= OPTICAL_NM[1]:
+    if wavelength.max() <= RANGE_NM[1]:
         return True
     ordered = np.sort(wavelength)
     return bool(ordered[0] < SEEN_NM[1] and (ordered[1:] < 1.2 * ordered[:-1]).all())

@@ -1,7 +1,8 @@
-"""Find the stretches of a column or row that are wavelengths."""
+"""Wavelengths: their headings, labels and units, and the stretches of cells that hold them."""
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +11,8 @@ import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats, Ints
-from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.words import ANGSTROM, heads_wavelengths
+from spdshift.readers.cells.sheet import Sheet
+from spdshift.readers.tables.words import is_role_word, role_of
 
 MIN_POINTS = 8
 MAX_STEP_NM = 25.0
@@ -22,6 +23,19 @@ _MAX_DISORDER = 0.03  # share of steps that may stand still or go back, as where
 _CELLS_AT_ONCE = 128
 _HEADING_CELLS = 4
 
+_A_SETTING = re.compile(r"(?i)range|step|interval|start|end\b|accura|resol|calib|bereich|范围|间隔")
+# Instruments cut the word short, garble it, or give only its unit.
+_HEADING = re.compile(
+    r"(?i)[\W_]*(?:wave?[\s_]?l|wav[ae](?![\s_]?n(?:um|r|o))(?![a-z])|w[vl]l?(?![a-z])|lambda(?![a-z])"
+    r"|λ(?![a-z])|(?:nm|[µμu]m|nanomet\w+|micro(?:ns?|met\w+)|å|angstroms?)\W*$|x\W+nm\b"
+    r"|wellenl|longueur|comprimento|golflengte|våglängd|波[长長])"
+)
+_ANGSTROM = re.compile(r"(?i)å\W*$|[aå]ngstr|[(\[]a[)\]]")
+_SHORT_LABEL = re.compile(
+    r"(?:(?:wavelength|wl|nm|[wxλ])[ _]?)?(\d[\d.,]*(?:e[-+]?\d+)?) ?[(\[_]?(?:[nµμu]m)?[)\]]?",
+    re.IGNORECASE,
+)
+# These count only by the row or column: a single "Peak 450 nm" is a result.
 _NUMBER = r"(\d{1,9}(?:[.,]\d*)?)"
 _LABEL = re.compile(
     rf"\D{{0,40}}{_NUMBER}[\s_]*[(\[]?(?:nm|[µμu]m)(?![a-z])(?:\D*|\s*[(\[].*)"  # "Data 380[nm]"
@@ -61,6 +75,18 @@ class Axis:
 
 
 NO_AXIS = Axis([], np.array([], dtype=np.intp))
+
+
+@functools.lru_cache(maxsize=1024)
+def heads_wavelengths(cell: str) -> bool:
+    worded = not cell[:1].isdigit() and is_role_word(cell) and role_of(cell) == "wavelength"
+    return bool(worded or _HEADING.match(cell)) and not _A_SETTING.search(cell)
+
+
+def wavelength_digits(cell: str) -> str:
+    """The number in "380", "380 nm" or "wl_380"; "" for any other text."""
+    match = _SHORT_LABEL.fullmatch(cell)
+    return match[1] if match else ""
 
 
 def loose_numbers(sheet: Sheet, cells: Sequence[str]) -> Floats:
@@ -115,7 +141,7 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
     """`values` in nm, if they can be the wavelengths of a spectrum in nm, µm, m or stated Å."""
     ordered = np.sort(values)
     low, high = float(ordered[0]), float(ordered[-1])
-    scales = (0.1,) if any(map(ANGSTROM.search, heading[:2])) else (1.0, 1e3, 1e9)
+    scales = (0.1,) if any(map(_ANGSTROM.search, heading[:2])) else (1.0, 1e3, 1e9)
     # Tables of sunlight run on into the far infrared.
     runs_on = RANGE_NM[1] < high and any(map(heads_wavelengths, heading)) and low < VISIBLE_NM[1]
     longest = _FAR_INFRARED_NM if runs_on else RANGE_NM[1]
@@ -132,6 +158,40 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
     # Small numbers are far more often values, so they need a heading or the look of a grid.
     even = steps[-1] <= 3 * steps[0] and low * scale < 500 and high * scale > 600
     return np.round(values * scale, 8) if even or any(map(heads_wavelengths, heading)) else None
+
+
+def in_nanometers(wavelength: Floats) -> Floats:
+    """Wavelengths of light in nm, µm, m or Å, brought to nm. Their size tells which they are."""
+    middle = float(np.median(wavelength)) if wavelength.size else 0.0
+    for factor in (1e3, 1e9, 0.1):
+        if 300 <= middle * factor <= 1000:
+            return np.asarray(np.round(wavelength.clip(-1e9, 1e9) * factor, 6))
+    return wavelength
+
+
+def like_wavelengths(numbers: Floats) -> bool:
+    """Whether a table's labels span visible light, unlike its hours or serial numbers."""
+    nm = in_nanometers(numbers)
+    grid = np.unique(nm)
+    in_order = np.array_equal(nm, grid) or np.array_equal(nm[::-1], grid)
+    # A few numbers like 0.45 are more likely chromaticities than micrometers.
+    if not in_order or grid.size < (5 if nm is numbers else 20):
+        return False
+    if grid[0] < RANGE_NM[0] or grid[-1] > RANGE_NM[1]:
+        return False
+    visible = grid[0] < VISIBLE_NM[1] and grid[-1] > VISIBLE_NM[0]
+    return bool(visible and grid[-1] - grid[0] >= 100 and np.median(np.diff(grid)) <= 50)
+
+
+def beyond_the_grid(numbers: Floats) -> Floats:
+    """Those of a spectrum's wavelengths that stand far from the rest, like a footer's 2024."""
+    ordered = np.unique(numbers[np.abs(numbers) < 1e9])
+    nm = in_nanometers(ordered)
+    unseen = (nm != nm.clip(*VISIBLE_NM)) & (nm == nm.clip(*RANGE_NM))
+    pieces = _pieces(nm, np.zeros(len(nm), int)) if unseen.any() and len(nm) > MIN_POINTS else []
+    for piece in pieces:
+        unseen[piece] = False
+    return np.asarray(ordered[unseen & bool(pieces)])
 
 
 def wavelength_in(key: str) -> float | None:
