@@ -33,6 +33,8 @@ def test_encodings_and_line_ends(save, encoding, ending):
         ("Größe – été", "cp1252"),
         ("85°C", "mac_roman"),
         ("85°C", "cp850"),
+        ("85°C Δu'v'", "cp1253"),
+        ("Äußere Größe", "cp1252"),
         ("85℃", "gbk"),
         ("老化试验 温度", "gbk"),
         ("灯具甲", "gbk"),

@@ -33,10 +33,21 @@ _CONTROL_BYTES = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 
 # A few non-ASCII bytes fit many code pages, and statistics cannot tell which. The words that this
 # field's files hold can. Ties go to the earlier page.
-_CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp950", "cp949", "cp1251", "mac_roman", "cp850")
+_CODE_PAGES = (
+    "cp1252",
+    "gb18030",
+    "cp932",
+    "cp950",
+    "cp949",
+    "cp1251",
+    "mac_roman",
+    "cp850",
+    "cp1253",
+)
 _FIELD_WORDS = re.compile(
     "°C|℃|[µμ](?:W|[Mm]ol)|m²|länge|波长|波長|光谱|光譜|分光|时间|時間|小时|小時|温度|溫度|电流|電流"
     "|光通|光束|样品|樣品|试验|試験|测试|測試|測定|编号|編號|파장|시간|온도|[Дд]лина|[Вв]ремя|[Тт]емпер"
+    r"|[Δ∆] ?\(?(?:[uv]['’´]|uv|xy)"
 )
 _COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa9\xb0-\xd7][\xa1-\xfe])*+")  # GB 2312
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x86-\x90\x9d\xa1-\xa6\xa8\xaa\xac\xaf\xb8]")
