@@ -415,6 +415,14 @@ def test_a_ruled_row_stays_whole_over_a_cell_that_is_merged_downward(printed):
     assert printed([table]).rows[:3] == [top, ["", *middle[1:]], HEADER[:3]]
 
 
+def test_a_setting_beside_a_cell_that_is_merged_downward_is_a_heading(printed):
+    top = [["", "Maintenance", "", "", ""], ["", "Photometric current: 20 mA", "", "", ""]]
+    table = platypus.Table([["No.", *top[0][1:]], top[1], ["", *HEADER[1:]], *BODY])
+    spans = [((0, 0), (0, 2)), ((1, 0), (4, 0)), ((1, 1), (4, 1))]
+    table.setStyle([("GRID", (0, 0), (-1, -1), 0.5, "black"), *(("SPAN", *x) for x in spans)])
+    assert printed([table]).rows == [*(["", *row[1:2] * 4] for row in top), *ROWS]
+
+
 def test_captions_under_their_tables(printed):
     blocks = [TABLE, "Table 1: 55 °C", TABLE, "Table 2: 85 °C"]
     assert printed(blocks).rows == [["Table 1: 55 °C"], *ROWS, ["Table 2: 85 °C"], *ROWS]

@@ -19,7 +19,10 @@ def header_lines(above: list[Line], body: Body) -> list[Line]:
         gap = below.y - line.y if line.page == below.page else 0
         if gap > max((1.7 if found else 2.5) * body.pitch, 2.6 * line.size):
             break
-        if not _may_head(line, body, found=found, gap=gap):
+        # Beside a cell that is merged down into the header, even a setting is a heading.
+        first = line.phrases[0]
+        within = found and gap and _is_walled(first) and below.y < first.floor < body.rows[0].y
+        if not (within or _may_head(line, body, found=found, gap=gap)):
             break
         taken.append(line)
         found = found or len(line.phrases) > 1
