@@ -238,6 +238,8 @@ def column_facts(
         stated = _row_facts(block, cells, role, measure, "hours" in known, spectra=spectra)
         for column, cell in zip(columns, cells, strict=True):
             own, upper = stated[cell], facts[column]
+            if words.PHOTOMETRY.search(cell):  # Its stresses are not the test's.
+                own = own._replace(temperature=None, current=None, humidity=None)
             if upper.unit and own.unit and not upper.quantity and upper.unit != own.unit:
                 upper = upper._replace(group=upper.unit, tags=(("heading", upper.unit),))
             facts[column] = own._replace(header=cell).within(upper)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -16,7 +17,14 @@ from spdshift.readers.tables.facts import DATE, Facts, Reading, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
 from spdshift.readers.tables.layout import keys_of
 from spdshift.readers.tables.rows import Table, numbers_in, table_of
-from spdshift.readers.tables.titles import cover_facts, facts_of_blocks, set_in, subject_in, text_of
+from spdshift.readers.tables.titles import (
+    cover_facts,
+    facts_of_blocks,
+    set_in,
+    subject_in,
+    text_of,
+    unknown_title,
+)
 from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric, role_of
 
 MAX_VALUES = 2_000_000  # single readings in one file
@@ -91,8 +99,24 @@ class Source:
         tables = self._tables(wanted, what)
         if sum(len(table.columns) * len(table.block.lines) for table in tables) > MAX_VALUES:
             raise InputError(f"{self.file} is over the limit of {MAX_VALUES:,} readings. Split it.")
+        self._check_titles([table for table in tables if table.columns])
         sets = _listed_stresses(tables)
         return [value for table in tables for value in _values(table, wanted, sets)]
+
+    def _check_titles(self, tables: list[Table]) -> None:
+        """Warn of a table that is only assumed to hold the same quantity as the one before it."""
+        for before, table in itertools.pairwise(tables):
+            block = table.block
+            named = any(facts.quantity for facts in (*table.columns.values(), *table.groups))
+            if named or block.sheet is not before.block.sheet:
+                continue
+            if title := unknown_title(block, table.context, before.context, self.account):
+                warn(
+                    f"{block.place(0)}: the table under {title[:60]!r} was taken for more units of "
+                    "the one before it. If it holds something else, leave it out with "
+                    f'--column "{title[:60]}=ignore".',
+                    Gravity.UNDERMINES,
+                )
 
     def _tables(self, wanted: Collection[str], what: str) -> list[Table]:
         """Each block with its roles settled, and entered in the account."""

@@ -32,7 +32,8 @@ def data_runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
             data = not _starts_anew(rows, at)
         else:
             last = [] if lines else next((row for row in reversed(head) if row), [])
-            data = not _is_header(rows, at, last, keyed=len(row) <= keyed_width)
+            keyed = len(row) <= keyed_width or 0 < len(last) == keyed_width
+            data = not _is_header(rows, at, last, keyed=keyed)
         if data:
             lines.append(at)
             continue

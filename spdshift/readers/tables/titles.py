@@ -39,8 +39,8 @@ _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
     r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d(?! test)"
-    r"|photometr|junction|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)"
-    r"|read.?out\W|measur\w*t (?:curr|temp|cond)|during (?:lum|flux|chrom|colou?r|meas))"
+    rf"|{words.PHOTOMETRY.pattern}|junction|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)"
+    r"|read.?out\W|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
 # "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
@@ -55,6 +55,7 @@ _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
 _OTHER_SUBJECT = _words(r"(?<!high.)\b(?:cct|cri|colou?r t|wavelength|efficacy|power f)|色[温溫]")
+_NO_QUANTITY = _words(r"\d|\b[a-z]$|\bcont(?:inued|\W?d|\b)|fortsetzung|suite|[续續続]")
 _PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
 _POWER = _words(r"(?:^|input |electrical |relative )power(?:$| *[,(])|power \(m?w\)|功率")
 
@@ -102,6 +103,24 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
             latest = own_values[-1] if own_values else latest
             stated[at] = stated[at].stating(name, latest)
     return stated
+
+
+def unknown_title(block: Block, context: Facts, before: Facts, account: Account) -> str:
+    """The words over a table, if they alone set it apart from the one before and may be a quantity.
+
+    A name such as "Board B" or "Lot 7" is none.
+    """
+    shared = ("hours", "stresses", "control", "tags", "quantity", "statistic")
+    alike = all(getattr(context, name) == getattr(before, name) for name in shared)
+    if (
+        not alike
+        or context.group == before.group
+        or _NO_QUANTITY.search(context.group.split("/")[-1])
+    ):
+        return ""
+    lines = list(filter(None, statements(block.titles)))
+    known = any(subject_in(line) or account.stated_role(line) for line in lines)
+    return "" if known else "".join(lines[-1:])
 
 
 def _is_unused(line: str) -> bool:

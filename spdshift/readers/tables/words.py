@@ -142,6 +142,7 @@ _CONTROL = re.compile(
     r"(?:[ _-]?(?:units?|samples?|leds?|lamps?|group))?",
     re.IGNORECASE,
 )
+PHOTOMETRY = re.compile(r"photometr|measur\w*t (?:curr|temp|cond)", re.IGNORECASE)
 _FAILED_MARK = re.compile(_FAILED, re.IGNORECASE)
 
 
