@@ -35,7 +35,7 @@ def doubts_of(result: xr.Dataset, lead: Place, tested: list[Place]) -> list[str]
     """Whatever may change the statement, the gravest first."""
     doubts = warnings_of(result, Gravity.WITHHOLDS)
     doubts += [_EARLIER] * (lead.has_color and is_earlier(result))
-    doubts += [_EXTRAPOLATED] * bool(result.get("in_situ_extrapolated", False))
+    doubts += [_EXTRAPOLATED] * bool(result.variables.get("in_situ_extrapolated", False))
     light = lead.lumen_life(main_percent(lead))
     if light.breach:
         doubts.append(f"The projection is outside the standard: {light.breach}.")

@@ -45,7 +45,7 @@ class Readings:
 def readings_of(result: xr.Dataset) -> list[Readings]:
     found: dict[tuple[str, str], Readings] = {}
     for name, (quantity, factor, decimals) in _QUANTITIES.items():
-        if (values := result.get(name, result.get(f"lumen_{name}"))) is None:
+        if (values := result.variables.get(name, result.variables.get(f"lumen_{name}"))) is None:
             continue
         for label in result["condition"].values.tolist():
             own = result["unit_condition"].values == label

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from spdshift.core.errors import InputError
 from spdshift.report.plots.flux import IN_SITU, plot_lumen
+from spdshift.report.plots.style import PanelFigure
 from spdshift.report.plots.subjects import NothingToPlotError
 
 Plot = Callable[..., Axes]
@@ -65,7 +66,7 @@ def panel_figure(
     panels: Sequence[Panel], *, height: float = 1.0, columns: int | None = None, shared: bool = True
 ) -> Figure | None:
     """The panels that have something to show, if any has. `height` scales each panel's."""
-    figure = Figure()
+    figure = PanelFigure()
     for panel in panels:
         ax = figure.add_axes((0, 0, 1, 1), label=str(len(figure.axes)))
         try:
@@ -97,13 +98,11 @@ def _share_scales(axes: list[Axes], columns: int) -> None:
 
 
 def _one_legend(figure: Figure) -> int:
-    """Gather the panels' legends above them. Returns how many lines that takes."""
+    """One legend above all the panels. Returns how many lines that takes."""
     entries: dict[str, Artist] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-        if (legend := ax.get_legend()) is not None:
-            legend.remove()
     if not entries:
         return 0
     # A character is about half a font size wide, and a handle with its gaps 3.7.

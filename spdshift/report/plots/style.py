@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from spdshift.core.arrays import Floats
@@ -37,6 +38,10 @@ _LONGEST_TITLE = 48
 _THOUSANDS_FROM_HOURS = 5000
 
 
+class PanelFigure(Figure):
+    """It has one legend for all its plots, which therefore make none of their own."""
+
+
 def axes_for(ax: Axes | None) -> Axes:
     """`ax`, or the axes of a new pyplot figure, so that `plt.show()` and notebooks show it."""
     if ax is not None:
@@ -56,7 +61,7 @@ def finish(ax: Axes, title: str, x_label: str, y_label: str) -> Axes:
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.grid(visible=True, color=FAINT, linewidth=0.5)
     ax.spines[["top", "right"]].set_visible(False)
-    if ax.get_legend_handles_labels()[1]:
+    if not isinstance(ax.figure, PanelFigure) and ax.get_legend_handles_labels()[1]:
         ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
     return ax
 
