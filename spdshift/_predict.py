@@ -14,7 +14,7 @@ from spdshift.core.errors import InputError, collected_warnings
 from spdshift.core.results import carried_attrs, naming_the_file, result_of
 from spdshift.forecast import priors
 from spdshift.forecast.backtest import lives_by_cutoff
-from spdshift.forecast.checks import check_forecasts, warn_of_fit
+from spdshift.forecast.checks import check_forecasts, warn_of_fits
 from spdshift.forecast.condition import forecast_color
 from spdshift.forecast.first_to_end import lumen_variables
 from spdshift.forecast.flux import FluxForecast, forecast_study_flux
@@ -208,6 +208,5 @@ def _flux_forecasts(
             forecasts = forecast_study_flux(replace(study, histories=both), hours, settings)
     except InputError:
         return {}
-    for index, each in forecasts.items():
-        warn_of_fit(study.conditions[index].label, each.history, each.fit, "flux")
+    warn_of_fits(study, {index: each.fit for index, each in forecasts.items()}, "flux")
     return forecasts

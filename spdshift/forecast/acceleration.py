@@ -22,6 +22,7 @@ from spdshift.forecast.time_laws import spread_evenly, time_laws
 
 # Each follower narrows the leader's laws down, so many followers need more to choose from.
 _LEADING_DRAWS, _MANY_LEADING_DRAWS, _FEW_CONDITIONS = 128, 512, 4
+CENTRAL_DRAWS = slice(1, None, 2)  # these make the forecast; a band needs them all
 _PACES = 20
 _SENSITIVITIES = 256
 
@@ -52,7 +53,9 @@ def prior_sensitivities() -> Floats:
     pairs = (priors.ACTIVATION_ENERGY, priors.CURRENT_EXPONENT, priors.HUMIDITY_EXPONENT)
     middle, spread = np.array(pairs).T
     away = spread * np.clip(np.log(even / (1 - even)) * 3**0.5 / np.pi, -2.5, 2.5)
-    return np.column_stack([middle[0] * np.exp(away[:, 0]), middle[1:] + away[:, 1:]])
+    energy, weak = middle[0] * np.exp(away[:, 0]), even[:, 0] < priors.ATHERMAL
+    energy[weak] = np.linspace(0.0, energy[~weak].min(), weak.sum(), endpoint=False)
+    return np.column_stack([energy, middle[1:] + away[:, 1:]])
 
 
 @dataclass(frozen=True)
@@ -193,12 +196,17 @@ def _share(
     leading, point = chosen
     leader = drawn[sharing.leader]
     leader.laws[draws] = sharing.laws[leading]
+    halfway = time_laws(priors.FAMILIES).progress(sharing.laws[leading], np.array([0.5]))[:, 0]
+    doubted = np.arange(priors.DRAWS) % round(1 / priors.UNSHOWN_SLOWING) == 0
+    doubted[CENTRAL_DRAWS] = False
+    trusted = (halfway < priors.SLOWING) | ~doubted[draws]
     for index, follower in sharing.followers.items():
         following, own = follower.following[leading, point], drawn[index]
         follows = rng.random(draws.size) * (following + 1 - priors.FOLLOWS) < following
+        own.shared[draws[follows]] = leader.shared[draws[follows]] = True
+        follows &= trusted
         mine, lead = draws[follows], leading[follows]
         paces = follower.odds[lead].T * follower.nearness[:, point[follows]]
         own.laws[mine], own.pace[mine] = sharing.laws[lead], follower.paces[picked(paces, rng)]
         own.amplitudes.mean[:, mine] = sharing.amplitudes.mean[:, lead]
         own.amplitudes.spread[:, mine] = sharing.amplitudes.spread[:, lead]
-        own.shared[mine] = leader.shared[mine] = True

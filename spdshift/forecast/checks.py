@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from spdshift.core.arrays import Floats
 from spdshift.core.conditions import condition_label
 from spdshift.core.errors import Gravity, warn
 from spdshift.core.text import listed
@@ -41,6 +42,7 @@ def check_forecasts(
 ) -> dict[int, Checks]:
     """Run the checks, and warn of those that fail."""
     replay, checks = Replay(study), {}
+    warn_of_fits(study, {index: each.fit for index, each in forecasts.items()}, "color")
     tested = backtests(replay, forecasts, settings)
     successive = successive_predictions(replay, forecasts, settings)
     for index, forecast in forecasts.items():
@@ -49,8 +51,7 @@ def check_forecasts(
             schedule_of(forecast.history),
             tested[index],
         )
-        _warn_of_jumps(forecast.history.readings)
-        warn_of_fit(label, forecast.history, forecast.fit, "color")
+        _warn_of_jumps(forecast.history.readings, forecast.fit.paths.breakaways.onsets)
         if breaches := "; ".join(schedule.breaches):
             _warn(label, f"the test breaks the method's rules: {breaches}.", Gravity.NOTE)
         if found.covered < 0.5:
@@ -64,10 +65,37 @@ def check_forecasts(
     return checks
 
 
-def warn_of_fit(label: str, history: History, fit: Fit, quantity: str) -> None:
+def warn_of_fits(study: Study, fits: dict[int, Fit], quantity: str) -> None:
     """Say what the model has found besides aging. `quantity` is "color" or "flux"."""
+    for hours in sorted({hours for fit in fits.values() for hours in fit.correction.steps}):
+        warn(
+            f"The {quantity} of all units steps alike at {hours:g} h. That is taken for a "
+            "recalibration and not for aging; check it against the lab's records.",
+            Gravity.UNDERMINES,
+        )
+    if study.controls and fits:
+        _warn_of_controls(study, fits, quantity)
+    for index, fit in fits.items():
+        _warn_of_units(study.conditions[index].label, study.histories[index], fit, quantity)
+
+
+def _warn_of_controls(study: Study, fits: dict[int, Fit], quantity: str) -> None:
+    """A correction that shortens the shift holds only if the controls have not aged themselves."""
+    index, fit = list(fits.items())[-1]
+    drift, history = fit.correction.values[-1], study.histories[index]
+    left = np.nanmean(history.shifts[:, -1], axis=0) - drift
+    if (size := float(np.linalg.norm(drift))) > study.given.scale.least_change and drift @ left > 0:
+        amount = f"{100 * size:.1f} %" if quantity == "flux" else f"{size:.4f}"
+        warn(
+            f"The controls' {quantity} moved by {amount}, the same way as the aged units', and "
+            "that is taken out. If the controls have aged themselves, the life is too long.",
+            Gravity.UNDERMINES,
+        )
+
+
+def _warn_of_units(label: str, history: History, fit: Fit, quantity: str) -> None:
     names, breakaways = np.array(history.readings.units), fit.paths.breakaways
-    broken = np.isin(np.arange(names.size), list(breakaways.onsets))
+    broken = np.isfinite(breakaways.onsets)
     if broken.any():
         _warn(
             label,
@@ -80,11 +108,11 @@ def warn_of_fit(label: str, history: History, fit: Fit, quantity: str) -> None:
             f"the {quantity} of {_named(names[odd])} does not follow the others' course. It has no "
             "say in the time law, and its own forecast is less sure.",
         )
-    for hours in fit.correction.steps:
-        warn(
-            f"The {quantity} of all units steps alike at {hours:g} h. That is taken for a "
-            "recalibration and not for aging; check it against the lab's records.",
-            Gravity.UNDERMINES,
+    if fit.paths.speeds_up and not fit.turned:
+        _warn(
+            label,
+            f"the change in {quantity} is speeding up, and no harsher test shows where that leads. "
+            "Should it grow exponentially, even the bound may be too hopeful.",
         )
     if fit.turned:
         _warn(
@@ -107,7 +135,7 @@ def _named(units: NDArray[np.str_]) -> str:
     return f"unit{'s' * (units.size > 1)} {listed(units.tolist(), _NAMED_UNITS)}"
 
 
-def _warn_of_jumps(readings: Readings) -> None:
+def _warn_of_jumps(readings: Readings, breakaway_hours: Floats) -> None:
     """A color that jumps between quiet intervals shows a mishap more often than aging."""
     spikes, steps = np.zeros((2, *readings.read.shape), bool)
     for unit, (color, read) in enumerate(zip(readings.values, readings.read, strict=True)):
@@ -118,6 +146,7 @@ def _warn_of_jumps(readings: Readings) -> None:
         spikes[unit, inner] = np.minimum(moves[1:], moves[:-1]) > usual
         quiet = np.maximum(moves[:-2], moves[2:])
         steps[unit, inner[1:]] = moves[1:-1] > np.maximum(_LEAST_JUMP, 4 * quiet)
+    steps[np.isfinite(breakaway_hours)] = False
     if spikes.any():
         warn(
             f"The color jumps and comes back: {readings.places(spikes)}. Such a reading still "

@@ -13,7 +13,7 @@ from spdshift.core.errors import InputError, collected_warnings
 from spdshift.core.results import naming_the_file, result_of
 from spdshift.core.study import aged_units, checked_table
 from spdshift.forecast import priors
-from spdshift.forecast.checks import warn_of_fit
+from spdshift.forecast.checks import warn_of_fits
 from spdshift.forecast.flux import forecast_study_flux
 from spdshift.forecast.model import Assumptions
 from spdshift.forecast.population_variables import (
@@ -110,8 +110,8 @@ def forecast_flux(
         life_hours = coords["life_hours"].values
         write_model(arrays, study, tested)
         write_flux(arrays, tested, forecasts, life_hours)
-        for index, each in forecasts.items():
-            warn_of_fit(study.conditions[index].label, each.history, each.fit, "flux")
+        warn_of_fits(study, {index: each.fit for index, each in forecasts.items()}, "flux")
+        for each in forecasts.values():
             kept, cells = np.exp(each.history.shifts[..., 0]), each.history.cells
             arrays.put("measured_maintenance", kept, "1", **cells)
         arrays.put("dark_hours", readings.dark_hours, "h", unit=None)

@@ -51,12 +51,7 @@ def fit_instrument(
     elapsed, same_day = age - age[0], np.eye(age.size)
     walk, line = np.minimum.outer(elapsed, elapsed), np.outer(elapsed, elapsed)
     lasting = drift[:, None, None] ** 2 * (line + priors.DRIFT_WALK * (walk - line))
-    if len(witnesses) == 1:
-        own = witnesses[0]
-        doubt = lasting[:, own.days][..., own.days]
-        still = np.zeros((drift.size, age.size))
-        return Instrument([np.zeros_like(own.values)], [doubt], still, 0 * drift, [])
-
+    lone = witnesses[0].values[:quantities] if len(witnesses) == 1 else None
     size = np.maximum(np.max([np.ptp(w.values, axis=1) for w in witnesses], 0), least_change)
     shared_errors = np.geomspace(least_error / 2, size / 2, _SHARED_LEVELS, axis=1)
     own_errors = np.geomspace(least_error / 2, size / 8, _OWN_LEVELS, axis=1)
@@ -74,7 +69,7 @@ def fit_instrument(
         left = weighted[:, None] - precision[:, None] @ mean
         unexplained = precision[:, None] - precision[:, None] @ doubt @ precision[:, None]
         parts = (x[:quantities] for x in (evidence, left, unexplained, size))
-        step = _likeliest_step(*parts, least=float(least_change[0]))
+        step = _likeliest_step(*parts, least=float(least_change[0]), lone=lone)
         if step is None or step in steps or len(steps) == _MOST_STEPS:
             break
         steps.append(step)
@@ -83,13 +78,17 @@ def fit_instrument(
 
     series = np.arange(size.size)
     shared, level = np.divmod(evidence.reshape(size.size, -1).argmax(1), _OWN_LEVELS)
+    course = (lasting @ left[series, shared, level])[..., 0]
+    if lone is not None:
+        # Its day errors are all its own, and nothing bears out a stated drift.
+        course *= bool(steps)
+        return Instrument([course], [lasting], course, 0 * drift, sorted(steps))
     chosen, errors, doubts = prior[series, shared, 0], [], []
     for witness, (own_precision, own_weighted, _) in zip(witnesses, seen, strict=True):
         others = (precision - own_precision)[series, level]
         doubt = np.linalg.solve(same_day + chosen @ others, chosen)
         errors.append((doubt @ (weighted - own_weighted)[series, level])[:, witness.days, 0])
         doubts.append(doubt[:, witness.days][..., witness.days])
-    course = (lasting @ left[series, shared, level])[..., 0]
     return Instrument(errors, doubts, course, shared_errors[series, shared], sorted(steps))
 
 
@@ -112,11 +111,18 @@ def _information(witness: Witness, errors: Floats, days: int) -> tuple[Floats, F
 
 
 def _likeliest_step(
-    evidence: Floats, left: Floats, precision: Floats, size: Floats, *, least: float
+    evidence: Floats,
+    left: Floats,
+    precision: Floats,
+    size: Floats,
+    *,
+    least: float,
+    lone: Floats | None,
 ) -> int | None:
     """The day from which a lasting step explains what is `left` far better than day errors do.
 
     A step in the first interval cannot be told from burn-in, nor one in the last from a bad day.
+    In the values of a `lone` condition, a step that adds to the change is left as aging.
     """
     after = np.triu(np.ones((left.shape[-2],) * 2))[2:-1]
     if not after.size:
@@ -129,5 +135,8 @@ def _likeliest_step(
     without = np.logaddexp.reduce(evidence.reshape(size.size, -1), axis=1)
     gain = (np.logaddexp.reduce(stepped, axis=1) - without[:, None]).sum(0)
     day = int(gain.argmax())
-    height = np.linalg.norm(heights[np.arange(size.size), stepped[..., day].argmax(1), day])
-    return day + 2 if gain[day] > np.log(priors.STEP_ODDS) and height > least else None
+    height = heights[np.arange(size.size), stepped[..., day].argmax(1), day]
+    odds = priors.STEP_ODDS if lone is None else priors.LONE_STEP_ODDS
+    if lone is not None and height @ (lone[:, -1] - lone[:, 0] - height / 2) > 0:
+        return None
+    return day + 2 if gain[day] > np.log(odds) and np.linalg.norm(height) > least else None

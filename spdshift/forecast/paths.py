@@ -10,7 +10,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats, Ints, Singles
 from spdshift.forecast import courses, priors
-from spdshift.forecast.acceleration import LawDraws
+from spdshift.forecast.acceleration import CENTRAL_DRAWS, LawDraws
 from spdshift.forecast.breakaway import Breakaways
 from spdshift.forecast.evidence import Coefficients, Posterior, Series
 from spdshift.forecast.pooling import Pooled
@@ -20,7 +20,6 @@ from spdshift.forecast.unit_effects import UnitEffects, bends, fit_unit_effects
 
 _SEED = 1931
 _UNITS_AT_ONCE = 8
-_CENTRAL_DRAWS = slice(1, None, 2)  # a median needs fewer draws than the edge of a band
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Paths:
 
     def central(self, hours: Floats) -> Floats:
         """(2, hours, axis): the middle one of the `expected` paths, hour by hour."""
-        both = self.expected(np.append(self.series.age, hours / self.duration), _CENTRAL_DRAWS)
+        both = self.expected(np.append(self.series.age, hours / self.duration), CENTRAL_DRAWS)
         days = self.series.age.size
         # Every path is laid through the readings, which are what the draws agree on.
         both = both[..., days:] - both[..., :days].mean(-1, keepdims=True)
@@ -116,10 +115,25 @@ class Paths:
             centers += np.tensordot(terms[:, :2], group, 1)
             own = terms[:, 2:].reshape(len(terms), len(self.axes), -1)
             centers += (own @ bends(times / self.duration)).swapaxes(1, 2)
-        onsets, velocities = self.breakaways.expected()
-        centers += np.maximum(times - onsets[:, None], 0)[..., None] * velocities[:, None]
+        centers += self.breakaways.expected(times)
         at_start = centers[np.arange(baselines.size), hours.size + start, None]
         return np.asarray((centers[:, : hours.size] - at_start) @ self.axes)
+
+    @property
+    def _late_rate(self) -> Floats:
+        """(axis,): per test length, over the last third of the test."""
+        path, age = self._fitted[0], self.series.age
+        back = min(2 * age.size // 3, age.size - 2)
+        return np.asarray((path[-1] - path[back]) / (age[-1] - age[back]))
+
+    @property
+    def speeds_up(self) -> bool:
+        """Whether it ends faster than it went, and no harsher test shows where that leads."""
+        late, followed = self._late_rate, np.median(self.laws.pace) < 1
+        worse = not self.scale.falls or (late @ self.axes)[0] < 0
+        return bool(
+            worse and not followed and np.linalg.norm(late) > priors.SPEEDING_UP * self.size
+        )
 
     def _exhausted(self, age: Floats) -> Floats:
         """(draw, age): the law's own age, which in a few draws comes to rest after the test."""
@@ -133,12 +147,25 @@ class Paths:
         """(draw, axis, age): a speeding up after the test, in a few draws."""
         ranges = (priors.WEAR_OUT_AGES, priors.WEAR_OUT_RATES)
         chosen, (starts, rates) = _few_draws(priors.WEAR_OUT_CHANCE, *ranges)
-        path = self._fitted[0]
-        way = -self.axes[:, 0] if self.scale.falls else path[-1] - path[len(path) // 2]
-        way = way * self.size / max(float(np.linalg.norm(way)), 1e-300)
+        late = self._late_rate
+        way = -self.axes[:, 0] if self.scale.falls else late
+        rate = max(float(np.linalg.norm(late)), priors.LEAST_LATE_RATE * self.size)
+        rate *= np.clip(rate / self.size, 1.0, priors.FEEDBACK[1]) ** priors.FEEDBACK[0]
+        way = way * rate / max(float(np.linalg.norm(way)), 1e-300)
         since = age - (starts / np.minimum(self.laws.pace[chosen], 1.0))[:, None]
         extra = np.zeros((priors.DRAWS, way.size, age.size))
         extra[chosen] = (rates[:, None] * np.maximum(since, 0.0))[:, None] * way[:, None]
+        return extra
+
+    def _first_reading_fault(self, age: Floats) -> Floats:
+        """(draw, axis, age): in a few draws, undoes a first jump that holds the color back."""
+        chance, sudden = priors.FIRST_READING_FAULT
+        whole, burn_in = self._fitted - self._fitted[:, :1]
+        extra, jump = np.zeros((priors.DRAWS, len(self.axes), age.size)), burn_in[1]
+        onward = whole[-1] - burn_in[-1]
+        if not self.scale.falls and jump @ onward < 0 and jump @ jump > sudden * jump @ burn_in[-1]:
+            chosen = dealt(np.ones(priors.DRAWS), round(chance * priors.DRAWS)) - 1
+            extra[chosen] = -np.outer(jump, np.interp(age, self.series.age[:2], [0.0, 1.0]))
         return extra
 
     def draws(self, hours: Floats, baselines: Floats) -> Iterator[tuple[slice, Singles]]:
@@ -150,7 +177,7 @@ class Paths:
         times, rng = np.concatenate([hours, starts]), np.random.default_rng(_SEED)
         age = times / self.duration
         group = self._group(self.posterior.drawn, slice(None), age, self._exhausted(age))
-        group[0] += self._wear_out(age)
+        group[0] += self._wear_out(age) + self._first_reading_fault(age)
         whole, burn_in = group.transpose(0, 2, 3, 1).astype(np.float32, order="C")
         bent = bends(age).T.astype(np.float32)
         for first in range(0, baselines.size, _UNITS_AT_ONCE):
@@ -163,7 +190,7 @@ class Paths:
                     path = bent @ terms[2:].reshape(len(whole), -1, priors.DRAWS)
                     path += whole * (1 + terms[0]) + burn_in * terms[1]
                 if (broken := self.breakaways.draw(unit, rng)) is not None:
-                    path = path + np.maximum(times[:, None] - broken[0], 0) * broken[1][:, None]
+                    path = path + broken.at(times).T
                 draws[:, unit - first] = (
                     path[:, : hours.size] - path[:, hours.size + start[unit], None]
                 )

@@ -61,8 +61,10 @@ FAMILIES = (
     Family("power", "accelerating", 7, 70, ((1.05, 2.4),)),
     # A first-order reaction that uses up what it feeds on.
     Family("relaxation", "settling", 10, 120, ((0.05, 5.0),)),
+    # Damage in proportion to that done so far: the published method's law, when it speeds up.
+    Family("runaway", "accelerating", 4, 80, ((0.5, 3.0),)),
     # A power law that is overtaken by wear-out. It shows only faintly during the test.
-    Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.5, 8.0), (2.0, 3.0))),
+    Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.3, 8.0), (2.0, 3.3))),
     # A stabilizer or a barrier that holds for a time, after which the rate is another.
     Family("onset", "incubation", 10, 500, ((0.15, 1.1), (0.02, 0.3), (0.003, 0.6))),
     # Nucleation and growth, which give an S-curve. A slower drift may outlast it.
@@ -91,14 +93,20 @@ LATER_WANDER = 0.06
 LATER_WANDER_GROWTH = 1.7  # over that in the test, where the choice of a law hides much of it
 WEAR_OUT_CHANCE = 0.12
 WEAR_OUT_AGES = (1.0, 3.0)  # its start, in the harshest test that shares the law
-WEAR_OUT_RATES = (0.15, 1.5)  # sizes per test length
+WEAR_OUT_RATES = (0.15, 1.5)  # of the latest rate
+LEAST_LATE_RATE = 0.45  # in sizes per test length: a course at rest can wear out too
+# Damage that is already speeding up may feed on itself, and early on an exponential passes for a
+# mild power. So the rates grow by this power of the latest rate over the mean, up to this ratio.
+FEEDBACK = (4.0, 1.3)
+SPEEDING_UP = 1.2  # from this ratio on, a warning says that even so the bound may be too long
 # Less often the main mechanism runs out of what it feeds on, within this many test lengths.
 EXHAUSTION_CHANCE = 0.07
 EXHAUSTION_AGES = (0.7, 4.0)
 ACROSS = 0.3  # the least size across the color's way, over that along it: paths do curve
 
 # --- Acceleration. Each pair is a median and a standard deviation.
-ACTIVATION_ENERGY = (0.45, 0.55)  # eV, and of its logarithm: 90 % lie in 0.18 to 1.1 eV
+ACTIVATION_ENERGY = (0.45, 0.55)  # eV, and of its logarithm: most reactions in a package
+ATHERMAL = 0.1  # the chance of an energy spread evenly down to 0, as for damage by light
 CURRENT_EXPONENT = (1.0, 0.7)  # damage by light or carriers goes about as the current
 HUMIDITY_EXPONENT = (1.5, 1.0)  # from none for a sealed package to about 3 for corrosion
 DRIEST = 5.0  # % RH: a power of humidity means nothing near 0
@@ -109,9 +117,22 @@ AMPLITUDE_SCATTER = (0.1, 0.04)  # along and across: the luck of ten units, and 
 LEADS = (0.6, 0.2, 0.2)
 FOLLOWS = 0.85  # the chance that any other condition keeps to a shared law
 
+# Heat can also cure or exhaust what a milder test goes on with. So where the shared law slows, this
+# share of a follower's draws keep its own law: no bound rests on a slowing that it has not shown.
+UNSHOWN_SLOWING = 0.25
+SLOWING = 0.55  # a law slows if it has gone this far by the middle of the leader's test
+# Below the tested stresses a mechanism with less energy may take the lead. With this chance only a
+# share of the acceleration holds there, from this much up.
+BENT_ARRHENIUS = (0.25, 0.1)
+SEPARABLE = 0.2  # stresses that vary apart by less than this share vary together
+
 # --- The instrument
 DRIFT_WALK = 0.2  # the share of the drift's variance that is a random walk; the rest is steady
 STEP_ODDS = 5.0  # for a recalibration: aging is seldom equal under unequal stress, so few err
+LONE_STEP_ODDS = 100.0  # where no other condition or control can bear it out
+# A jump that is over by the second reading may be a fault of the first and no burn-in. This is the
+# chance, and the share of the burn-in that must be over by then.
+FIRST_READING_FAULT = (0.12, 0.85)
 SMOOTH_WANDER = 0.7  # in sizes: the slope's walk that tells a condition's aging from day errors
 
 # --- Units
@@ -124,7 +145,8 @@ UNIT_WANDER = ((0.01, 0.8), (3.0, 0.08), (10.0, 0.06), (35.0, 0.04), (150.0, 0.0
 # --- Break-away
 LEAST_GROUP = 4  # units: among fewer, there is no telling which is the odd one
 BREAKAWAY_MISFIT = 14.0  # times the middle unit's squared misfit: far beyond noise and usual spread
-KINKED = 0.7  # of that misfit, which one change of slope must explain: a step or spike leaves more
+KINKED = 0.7  # of that misfit, which one kink or jump must explain: a spike leaves more
+JUMP_GAIN = 10.0  # in chi-square, by which a jump must beat a kink, since it is the milder verdict
 ONSET_SHAPES = (2.0, 3.0, 4.0, 6.0)  # Weibull: cracking and delamination are wear-out
 ONSET_AGES = (0.3, 10.0)  # a mode that has shown itself is not far off
 PRONE = ((1.0, 0.9), (0.3, 0.1))  # the share of units that can break, and its chance

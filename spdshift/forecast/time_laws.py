@@ -35,6 +35,7 @@ _FORMULAS: dict[str, Callable[..., Floats]] = {
     "steady": np.asarray,
     "power": np.power,
     "relaxation": lambda age, scale: -np.expm1(-age / scale),
+    "runaway": lambda age, scale: np.expm1(np.minimum(age / scale, 50.0)),
     "wear_out": lambda age, first, match, last: (age / match) ** first + (age / match) ** last,
     "onset": _onset,
     "logistic": _logistic,

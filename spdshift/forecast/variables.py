@@ -66,9 +66,7 @@ class ConditionVariables:
             put(f"measured_delta_{name}", shifts[..., axis], "1", **cells)
             put(f"drift_delta_{name}", _both_axes(drift)[:, axis], "1", hours=history.times)
         put("measured_delta_uv", history.distance, "1", **cells)
-        onsets = np.full(history.units.size, np.inf)
-        for unit, drawn in self.forecast.fit.paths.breakaways.onsets.items():
-            onsets[unit] = np.median(drawn)
+        onsets = self.forecast.fit.paths.breakaways.onsets
         put("breakaway_hours", onsets, "h", unit=history.units)
         put("dark_hours", history.readings.dark_hours, "h", unit=history.units)
         put("baseline_hours", history.baseline_hours, "h", unit=history.units)

@@ -32,8 +32,8 @@ def test_repeated_times(study):
         (lambda spd: 0 * spd, "dark"),
         (lambda spd: np.random.default_rng(0).normal(0, 0.01, spd.size), "dark"),
         (lambda spd: -spd, "dark"),
-        (lambda spd: np.nan * spd, "NaN"),
-        (lambda spd: np.where(np.arange(spd.size) == 70, np.nan, spd), "NaN"),
+        (lambda spd: np.nan * spd, "(NaN|missing)"),
+        (lambda spd: np.where(np.arange(spd.size) == 70, np.nan, spd), "(NaN|missing)"),
         (lambda spd: np.where(np.arange(spd.size) == 70, np.inf, spd), "infinite"),
     ],
 )

@@ -88,9 +88,19 @@ def test_a_step_in_all_conditions_is_a_recalibration():
     study["v"] = study.v - 0.002 * (study.hours >= 4000)
     with pytest.warns(spdshift.SpdshiftWarning, match="steps alike at 4000 h") as caught:
         result = predicted(study)
+    assert sum("steps alike" in str(each.message) for each in caught) == 1
     assert not any("jumps and stays" in str(each.message) for each in caught)
     np.testing.assert_allclose(result.median_life, [30_000, 15_000], rtol=0.15)
     assert result.drift_delta_v[-1] == pytest.approx(-0.002, abs=2e-4)
+
+
+@pytest.mark.parametrize("hours", [1000, 3000])
+def test_a_step_that_hides_a_lone_conditions_shift_does_not_lengthen_the_bound(hours):
+    table, _ = color_table(steady(15_000), spread=0.03)
+    back = steady(0.007 / 0.0025)(1.0 * (table.hours >= hours))
+    result = predicted(table.assign(u=table.u - back[0], v=table.v - back[1]))
+    assert 9000 < result.median_life_low < 15_000
+    assert any("steps alike" in text for text in result.warnings) == (hours == 3000)
 
 
 def cracking(seed, scale=9000):
@@ -114,10 +124,27 @@ def test_the_rest_may_follow_units_that_break_away():
     assert np.median(ratios, axis=0) == pytest.approx([0.8, 1], abs=0.2)
 
 
+def test_a_jump_that_stays_is_a_break_too():
+    table, _ = color_table(lambda t: (0, t / 2e7), units=15, noise=8e-5)
+    onsets = np.array([2500, 4200, 4700, 5500] + [np.inf] * 11)
+    table["v"] += 0.012 * (onsets[:, None] < TEST_HOURS)
+    result = predicted(table)
+    np.testing.assert_allclose(result.breakaway_hours, onsets, atol=500)
+    np.testing.assert_allclose(result.delta_uv[:3], 0.013, atol=0.001)
+    assert 5000 < result.median_life_low < 7200 < result.median_life < 12_000
+    assert not any("recalibrat" in text for text in result.warnings)
+
+
+def test_controls_that_move_with_the_aged_units_are_called_out():
+    aging_controls = color_table(steady(35_000), units=3, seed=1)[0]
+    with pytest.warns(spdshift.SpdshiftWarning, match="controls' color moved by 0.001"):
+        predicted(with_controls(color_table(steady(15_000))[0], aging_controls))
+
+
 def test_a_failure_mode_of_a_hot_test_may_lie_ahead_of_a_cooler_one():
     study = at_conditions(t85=cracking(1, scale=1e9)[0], t105=cracking(0, scale=7500)[0])
     apart, shared = (predicted(study, conditions_apart=x) for x in (True, False))
-    assert shared.median_life_low[0] < 32_000 < apart.median_life_low[0]
+    assert shared.median_life_low[0] < 0.85 * apart.median_life_low[0]
 
 
 @pytest.mark.parametrize(("angle", "power"), [(0.0, 1.0), (0.2, 1.0), (0.5, 1.0), (0.2, 1.5)])

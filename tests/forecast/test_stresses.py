@@ -57,6 +57,21 @@ def test_a_mechanism_of_the_hottest_test_alone_is_not_inherited():
     assert result.median_life.sel(condition="85 °C") == pytest.approx(15_000, rel=0.1)
 
 
+def test_no_bound_rests_on_a_slowing_that_only_the_hot_test_shows():
+    lows = []
+    for seed in range(4):
+        cool = color_table(steady(18_000), seed=seed, noise=1e-4, day=1e-4)[0]
+        hot = color_table(lambda t: steady(1)(-0.8 * np.expm1(-t / 4000)), seed=9)[0]
+        lows.append(predicted(at_conditions(t85=cool, t105=hot)).median_life_low[0].item())
+    assert max(lows) < 18_000
+
+
+def test_in_use_beside_a_milder_test_that_ends_sooner():
+    study = at_conditions(t55=color_table(steady(10_000))[0], t85=color_table(steady(9e4))[0])
+    with pytest.warns(spdshift.SpdshiftWarning, match="outlasts the milder"):
+        assert predicted(study, in_situ=56).in_situ_life == pytest.approx(10_000, rel=0.15)
+
+
 def test_groups_share_no_law():
     study = heated(steady(15_000), 55, 85).assign_coords(group=("unit", ["A"] * 10 + ["B"] * 10))
     assert (predicted(study).shared_support == 0).all()
@@ -83,10 +98,43 @@ def test_life_in_use_between_and_below_the_tests(use, extrapolated):
     result = predicted(heated(steady(12_000), 85, 105, 120), in_situ=use, failed_percent=[5, 50])
     truth = 12_000 / pace(use)
     assert result.in_situ_extrapolated == extrapolated
-    assert 0.7 * truth < result.in_situ_life_low < truth < result.in_situ_life_high
+    assert 0.55 * truth < result.in_situ_life_low < truth < result.in_situ_life_high
     assert result.in_situ_life == pytest.approx(truth, rel=0.1)
     assert result.in_situ_b_life_low[0] < truth * np.exp(-1.645 * 0.1)
     assert result.in_situ_b_life[1] == result.in_situ_life
+
+
+def test_stresses_that_rose_together_earn_no_credit_apart():
+    lives = {"t55": 20_000, "t85": 10_000, "t105": 6667}  # only the current matters
+    study = at_conditions(**{k: color_table(steady(x), seed=x)[0] for k, x in lives.items()})
+    study = study.assign_coords(current=("unit", np.repeat([350.0, 700.0, 1050.0], 10)))
+    with pytest.warns(spdshift.SpdshiftWarning, match="no credit"):
+        result = predicted(study, in_situ=55, in_situ_current=1050)
+    assert result.in_situ_life_low < 6667
+    assert np.isnan(result.activation_energy)
+    in_line = predicted(study, in_situ=70, in_situ_current=500)
+    assert in_line.in_situ_life == pytest.approx(14_000, rel=0.1)
+
+
+def test_aging_that_heat_does_not_speed_up_earns_no_longer_bound():
+    tables = {f"t{t}": color_table(steady(15_000), seed=t)[0] for t in (85, 105)}
+    result = predicted(at_conditions(**tables), in_situ=45)
+    assert result.activation_energy_low < 0.03
+    assert result.in_situ_life_low < 15_000
+
+
+def test_the_bound_below_the_tests_allows_for_a_mechanism_of_less_energy():
+    def life(celsius):
+        return 12_000 / (0.6 * pace(celsius, 0.1) + 0.4 * pace(celsius, 1.1))
+
+    tables = {f"t{t}": color_table(steady(life(t)), seed=t)[0] for t in (85, 105)}
+    assert predicted(at_conditions(**tables), in_situ=55).in_situ_life_low < life(55)
+
+
+def test_every_group_must_cover_the_use():
+    study = heated(steady(15_000), 55, 85).assign_coords(group=("unit", ["A"] * 10 + ["B"] * 10))
+    with pytest.raises(spdshift.InputError, match=r"Group A: .*harsher"):
+        predicted(study, in_situ=85)
 
 
 def test_one_temperature_earns_no_credit_for_a_cooler_use():

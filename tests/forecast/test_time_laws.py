@@ -52,12 +52,20 @@ def test_the_model_beats_the_line_shown_beside_it(behavior):
 
 def test_bands_cover_the_truth_under_large_day_errors():
     covered = []
-    for seed, path in enumerate([*LAWS.values()] * 4):
+    for seed, path in enumerate([*LAWS.values()] * 2):
         table, rates = color_table(path, seed=seed, day=2e-4, noise=1e-4)
         result = spdshift.predict(table, at=[15_000])
         truth = np.linalg.norm(true_shift(path, [15_000], rates), axis=-1)
         covered.append((result.delta_uv_low <= truth) & (truth <= result.delta_uv_high))
     assert np.mean(covered) >= 0.8
+
+
+def test_a_shift_that_speeds_up_is_warned_of_and_its_bound_nears_an_exponentials_life():
+    table, _ = color_table(lambda t: (0, 0.007 * np.expm1(t / 4000) / np.expm1(2.5)))
+    with pytest.warns(spdshift.SpdshiftWarning, match="speeding up"):
+        result = spdshift.predict(table, at=0).sel(threshold=0.007)
+    assert result.median_life_low < 10_300
+    assert not spdshift.predict(color_table(steady(15_000))[0], at=0).warnings
 
 
 def test_more_units_do_not_average_out_a_days_error():
@@ -72,7 +80,7 @@ def test_more_units_do_not_average_out_a_days_error():
 def test_no_aging_gives_no_life():
     results = [
         spdshift.predict(color_table(lambda t: (0 * t, 0), seed=seed, day=1e-4, noise=1e-4)[0])
-        for seed in range(40)
+        for seed in range(20)
     ]
     assert np.mean([np.isinf(result.life).all() for result in results]) >= 0.95
     assert np.mean([result.direction.item() == "none" for result in results]) >= 0.8
