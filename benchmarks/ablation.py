@@ -64,6 +64,7 @@ def parts() -> dict[str, tuple[AbstractContextManager, str]]:
         ),
         "exhaustion": (with_priors(EXHAUSTION_CHANCE=0.0), "sm"),
         "units' own wander": (with_priors(UNIT_WANDER=((0.01, 1.0),)), "s"),
+        "the spectra's bend": (with_priors(MOST_BEND=0.0), "s"),
         "spectral evidence": (with_priors(MOST_SIGNATURES=0), "s"),
     }
     for formula in dict.fromkeys(family.formula for family in priors.FAMILIES):

@@ -12,6 +12,7 @@ from spdshift.color.observer import tristimulus_weights
 from spdshift.core.arrays import Floats, Ints
 from spdshift.core.conditions import Condition
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.forecast.bend import MeanSpectra, mean_spectra
 from spdshift.forecast.peak_trends import PeakHistory, peak_history
 from spdshift.forecast.priors import SAME_DAY
 from spdshift.forecast.readings import Readings, cells_of
@@ -32,6 +33,7 @@ class History:
     readings: Readings
     baselines: Ints  # (unit,): position in `times` of the reading that shift is measured from
     bands: Floats | None = None  # (unit, hours, band): the spectral evidence
+    mean_spectra: MeanSpectra | None = None
     peaks: PeakHistory | None = None
 
     @property
@@ -87,10 +89,13 @@ class History:
             return None
         times = np.flatnonzero(read[units].any(0))
         bands = None if self.bands is None else cells_of(self.bands, units, times)
+        means = self.mean_spectra and self.mean_spectra.at(times)
         peaks = self.peaks and self.peaks.subset(units, times)
         baselines = np.searchsorted(times, self.baselines[units])
         readings = self.readings.subset(units, times)
-        return History(self.units[units], self.times[times], readings, baselines, bands, peaks)
+        return History(
+            self.units[units], self.times[times], readings, baselines, bands, means, peaks
+        )
 
 
 def length(shifts: Floats) -> Floats:
@@ -127,7 +132,9 @@ def history_of(
     if study.spectra is None:
         return usable
     wavelength = study.spectra["wavelength"].values.astype(float)
-    return replace(usable, bands=band_levels(usable.spectra_in(study.spectra), wavelength))
+    spectra = usable.spectra_in(study.spectra)
+    bands, means = band_levels(spectra, wavelength), mean_spectra(spectra, wavelength)
+    return replace(usable, bands=bands, mean_spectra=means)
 
 
 def _listed(hours: Floats) -> str:

@@ -10,6 +10,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.conditions import Condition
 from spdshift.forecast import priors
 from spdshift.forecast.acceleration import LawDraws, comparable, draw_laws, stresses_of
+from spdshift.forecast.bend import MeanSpectra
 from spdshift.forecast.breakaway import Breakaways, find_breakaways, none_of
 from spdshift.forecast.evidence import Evidence, Series
 from spdshift.forecast.instrument import Instrument, Witness, fit_instrument
@@ -29,6 +30,7 @@ class Sample:
     hours: Floats
     values: Floats  # (unit, hours, quantity); NaN where a unit was not read
     bands: Floats | None = None  # (unit, hours, band): the same readings' spectral evidence
+    mean_spectra: MeanSpectra | None = None
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ def fit_study(
         progress = time_laws(priors.FAMILIES).progress(law.laws, law.pace[:, None] * age)
         posterior = evidence[index].posterior(progress, law.amplitudes, len(axes), rng)
         errors = (pooled[index].noise, posterior.day_error, instrument.day_error)
+        means = samples[index].mean_spectra
         paths = Paths(
             duration=float(durations[index]),
             axes=axes,
@@ -114,6 +117,7 @@ def fit_study(
             first_error=instrument.errors[index][: len(axes), 0]
             - lasting[:, pooled[index].days[0]],
             hidden_pace=group.hidden_pace,
+            bend=None if means is None else means.curvature(given.scale.least_change) @ axes.T,
         )
         fits.append(Fit(paths, correction, group.turned))
     return fits

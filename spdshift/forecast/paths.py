@@ -11,6 +11,7 @@ import numpy as np
 from spdshift.core.arrays import Floats, Ints, Singles
 from spdshift.forecast import courses, priors
 from spdshift.forecast.acceleration import CENTRAL_DRAWS, LawDraws
+from spdshift.forecast.bend import bent
 from spdshift.forecast.breakaway import Breakaways
 from spdshift.forecast.evidence import Coefficients, Posterior, Series
 from spdshift.forecast.pooling import Pooled
@@ -37,6 +38,7 @@ class Paths:
     reading_error: Floats  # (axis,): standard deviation of a reading, with its day's error
     first_error: Floats  # (axis,): what the instrument is known to have added on the first day
     hidden_pace: float  # for Δu'v' alone: per test length, across the seen course
+    bend: Floats | None  # for spectra: the `curvature` of their mean, on the axes
 
     @property
     def size(self) -> float:
@@ -50,14 +52,18 @@ class Paths:
         """(2, draw, axis, age): the group's whole path, and the part of it that is burn-in."""
         curves, early = courses.curves(age), slice(courses.BURN_INS)
         amplitudes, weights = found.amplitudes[draws, : len(self.axes)], found.weights[draws]
+        law_age = np.column_stack([law_age, self.laws.pace[draws]])
         progress = time_laws(priors.FAMILIES).progress(self.laws.laws[draws], law_age)
         most = max(self.scale.most_change, 10 * self.size)
         reach = most / np.maximum(np.linalg.norm(amplitudes, axis=1, keepdims=True), 1e-100)
         law = amplitudes[..., None] * np.minimum(progress, reach)[:, None]
+        law, at_end = law[..., :-1], law[..., -1]
         flat = weights.reshape(-1, len(curves))
         besides, burn_in = (
             x.reshape(law.shape) for x in (flat @ curves, flat[:, early] @ curves[early])
         )
+        if self.bend is not None:
+            law = law + bent(law, at_end, *self.bend)
         return np.stack([law + besides, burn_in])
 
     def central(self, hours: Floats) -> Floats:
@@ -179,7 +185,7 @@ class Paths:
         group = self._group(self.posterior.drawn, slice(None), age, self._exhausted(age))
         group[0] += self._wear_out(age) + self._first_reading_fault(age)
         whole, burn_in = group.transpose(0, 2, 3, 1).astype(np.float32, order="C")
-        bent = bends(age).T.astype(np.float32)
+        kinks = bends(age).T.astype(np.float32)
         for first in range(0, baselines.size, _UNITS_AT_ONCE):
             units = slice(first, min(first + _UNITS_AT_ONCE, baselines.size))
             draws = np.empty((len(whole), units.stop - first, hours.size, priors.DRAWS), np.float32)
@@ -187,7 +193,7 @@ class Paths:
                 path = whole
                 if self._units is not None:
                     terms = self._units.draw(unit, rng).astype(np.float32)
-                    path = bent @ terms[2:].reshape(len(whole), -1, priors.DRAWS)
+                    path = kinks @ terms[2:].reshape(len(whole), -1, priors.DRAWS)
                     path += whole * (1 + terms[0]) + burn_in * terms[1]
                 if (broken := self.breakaways.draw(unit, rng)) is not None:
                     path = path + broken.at(times).T

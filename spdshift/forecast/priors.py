@@ -165,6 +165,7 @@ BANDS = 48  # about 8 nm each: narrower than any peak's change, and wide enough 
 DARK_BAND = 0.02  # of the strongest band: keeps the logarithm of dark bands quiet
 MOST_SIGNATURES = 2  # one for the law and one for the burn-in
 CURVATURE = 8.0  # a change of size r bends by this times r²: a signature is but a part of it
+MOST_BEND = 0.2  # of the shift: beyond that, a second-order term no longer tells the bend
 CLEAR_SIGNATURE = 3.0  # times the strength of noise
 
 # --- The population

@@ -33,7 +33,10 @@ class Study:
         if not self.histories:
             return {}
         conditions = [self.conditions[index] for index in self.histories]
-        samples = [Sample(h.hours, h.readings.values, h.bands) for h in self.histories.values()]
+        samples = [
+            Sample(h.hours, h.readings.values, h.bands, h.mean_spectra)
+            for h in self.histories.values()
+        ]
         fits = fit_study(conditions, samples, self.controls, self.given)
         return dict(zip(self.histories, fits, strict=True))
 

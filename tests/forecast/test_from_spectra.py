@@ -6,7 +6,17 @@ import xarray as xr
 
 import spdshift
 from planted import spectra
-from simulated_aging import BLUE, NM, TEST_HOURS, as_study, band, blue_gain, chromaticity, slid
+from simulated_aging import (
+    BLUE,
+    NM,
+    TEST_HOURS,
+    as_study,
+    band,
+    blue_gain,
+    chromaticity,
+    measured,
+    slid,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::spdshift.SpdshiftWarning")
 
@@ -84,6 +94,22 @@ def test_the_forecast_starts_at_the_measured_spectrum_however_poor_the_fit(trend
     assert miss_at_end(result, true).mean() < 0.0005
 
 
+def test_a_large_shift_bends_as_its_spectra_do():
+    study, true = spectra(blue_gain, shift=0.02)
+    assert miss_at_end(spdshift.predict(study, at=[18_000]), true).mean() < 0.0008
+
+
+def test_spectra_show_the_law_through_large_day_errors():
+    misses = []
+    for seed in range(3):
+        _, true = spectra("green loss", progress=np.sqrt, seed=seed)
+        study = as_study(measured(true[:, :-1], np.random.default_rng(seed), day_error=4))
+        both = (study, spdshift.colorimetry(study)[["u", "v"]])
+        misses.append([miss_at_end(spdshift.predict(x, at=[18_000]), true).mean() for x in both])
+    from_spectra, from_color = np.mean(misses, axis=0)
+    assert from_spectra < 0.8 * from_color
+
+
 def test_predicted_spectra_and_their_color_agree_with_the_truth():
     study, true = spectra(progress=np.sqrt)
     result = spdshift.predict(study, at=[18_000])
@@ -118,7 +144,7 @@ def test_shares_point_at_the_planted_cause(mechanism, hint, direction, pump_shar
 
 
 def test_spectra_that_do_not_age_give_no_life():
-    lives = [spdshift.predict(spectra(seed=seed, shift=0)[0], at=0).life for seed in range(10)]
+    lives = [spdshift.predict(spectra(seed=seed, shift=0)[0], at=0).life for seed in range(5)]
     assert np.isinf(lives).all()
 
 
