@@ -102,7 +102,7 @@ def test_a_large_shift_bends_as_its_spectra_do():
 def test_spectra_show_the_law_through_large_day_errors():
     misses = []
     for seed in range(3):
-        _, true = spectra("green loss", progress=np.sqrt, seed=seed)
+        _, true = spectra("green loss", progress=lambda t: -np.expm1(-t / 6000), seed=seed)
         study = as_study(measured(true[:, :-1], np.random.default_rng(seed), day_error=4))
         both = (study, spdshift.colorimetry(study)[["u", "v"]])
         misses.append([miss_at_end(spdshift.predict(x, at=[18_000]), true).mean() for x in both])

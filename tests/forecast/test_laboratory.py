@@ -142,9 +142,11 @@ def test_controls_that_move_with_the_aged_units_are_called_out():
 
 
 def test_a_failure_mode_of_a_hot_test_may_lie_ahead_of_a_cooler_one():
-    study = at_conditions(t85=cracking(1, scale=1e9)[0], t105=cracking(0, scale=7500)[0])
+    study = at_conditions(
+        t85=color_table(lambda t: (0, t / 2e7), units=20)[0], t105=cracking(0, scale=7500)[0]
+    )
     apart, shared = (predicted(study, conditions_apart=x) for x in (True, False))
-    assert shared.median_life_low[0] < 0.85 * apart.median_life_low[0]
+    assert shared.b10_life_low[0] < 25_000 < apart.b10_life_low[0]
 
 
 @pytest.mark.parametrize(("angle", "power"), [(0.0, 1.0), (0.2, 1.0), (0.5, 1.0), (0.2, 1.5)])
