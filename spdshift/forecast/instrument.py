@@ -82,7 +82,10 @@ def fit_instrument(
     if lone is not None:
         # Its day errors are all its own, and nothing bears out a stated drift.
         course *= bool(steps)
-        return Instrument([course], [lasting], course, 0 * drift, sorted(steps))
+        days = witnesses[0].days
+        return Instrument(
+            [course[:, days]], [lasting[:, days][..., days]], course, 0 * drift, sorted(steps)
+        )
     chosen, errors, doubts = prior[series, shared, 0], [], []
     for witness, (own_precision, own_weighted, _) in zip(witnesses, seen, strict=True):
         others = (precision - own_precision)[series, level]

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.errors import InputError
+from spdshift.core.plausible import MOST_HOURS, require_plausible
 from spdshift.core.results import require_between, require_percent
 from spdshift.lumen.standards import standard_named
 
 TRENDS = ("auto", "exponential")
-_MOST_HOURS = 1e7  # over a thousand years
 _MOST_DRIFT = 0.02
 _HOURS = ("at", "until", "horizon", "baseline", "inside_at", "backtest_until", "planned_hours")
 
@@ -52,9 +52,9 @@ class Settings:
             raise InputError("A threshold is a Δu'v' above 0 and below 0.5, such as 0.007.")
         for name in _HOURS:
             hours = np.array(getattr(self, name) or 0.0)
-            if not ((hours >= 0) & ((hours <= _MOST_HOURS) | (name == "until"))).all():
+            if not ((hours >= 0) & ((hours <= MOST_HOURS) | (name == "until"))).all():
                 raise InputError(
-                    f"`{name}` is in hours, from 0 up to {_MOST_HOURS:,.0f}, "
+                    f"`{name}` is in hours, from 0 up to {MOST_HOURS:,.0f}, "
                     f"not {getattr(self, name)}."
                 )
         if self.drift is not None and not 0 <= self.drift <= _MOST_DRIFT:
@@ -68,7 +68,10 @@ class Settings:
             require_percent(percent)
         standard_named(self.standard)
         require_between("in-situ temperature (°C)", self.in_situ, -ZERO_CELSIUS_K, 1000)
-        require_between("in-situ current (mA)", self.in_situ_current, 0)
+        require_plausible("in-situ current", self.in_situ_current, "current")
+        require_plausible("threshold", self.thresholds, "shift")
+        require_plausible("failed share", self.failed_percent, "share")
+        require_plausible("planned length of the test", self.planned_hours, "duration")
         if self.in_situ_humidity is not None and not 0 <= self.in_situ_humidity <= 100:
             raise InputError(f"The in-situ humidity is 0 to 100 % RH, not {self.in_situ_humidity}.")
         for name in ("current", "humidity"):

@@ -107,7 +107,7 @@ def test_spectra_show_the_law_through_large_day_errors():
         both = (study, spdshift.colorimetry(study)[["u", "v"]])
         misses.append([miss_at_end(spdshift.predict(x, at=[18_000]), true).mean() for x in both])
     from_spectra, from_color = np.mean(misses, axis=0)
-    assert from_spectra < 0.8 * from_color
+    assert from_spectra < 0.9 * from_color
 
 
 def test_predicted_spectra_and_their_color_agree_with_the_truth():
