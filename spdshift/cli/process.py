@@ -5,6 +5,7 @@ from __future__ import annotations
 import _thread
 import gc
 import io
+import logging
 import signal
 import sys
 import threading
@@ -39,6 +40,8 @@ def _prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED_OUT)
+    # Matplotlib would tell of a list of fonts that a full disk keeps it from storing.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     # Imports make a million objects and no garbage, which the default would scan again and again.
     gc.set_threshold(_ALLOCATIONS_OF_IMPORTS)
     gc.callbacks.append(lambda *_: gc.set_threshold(_ALLOCATIONS_PER_COLLECTION))

@@ -7,6 +7,7 @@ import io
 import math
 import re
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -76,6 +77,10 @@ def pictures(plot: Plot, result: xr.Dataset, caption: str, *, height: float = 1.
 def picture(name: str, panels: Sequence[Panel], caption: str, **layout: Any) -> list[Picture]:
     """One picture, or none where no panel has anything to show."""
     svg = io.StringIO()
+    # The reader's browser draws the text, so a character that no font here has is no loss.
+    warnings.filterwarnings(
+        "ignore", "Glyph .* missing|Matplotlib currently does not", module=__name__
+    )
     with report_look():
         if (figure := panel_figure(panels, **layout)) is None:
             return []

@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findSystemFonts, fontManager
 
+from spdshift.report.blocks import picture
 from spdshift.report.plots import fonts, style
 
 
@@ -24,3 +25,8 @@ def test_cjk_names_get_an_installed_font(monkeypatch, listed):
 
 def test_other_names_keep_the_callers_font():
     assert title_of("85 °C, Δu'v'").get_fontfamily() == title_of("").get_fontfamily()
+
+
+def test_a_report_leaves_characters_without_a_font_to_the_browser(recwarn):
+    assert picture("any", [lambda ax: style.finish(ax, "lot \U00013000", "x", "y")], "")
+    assert not recwarn.list
