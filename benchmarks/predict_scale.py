@@ -62,9 +62,8 @@ def compare(title, works, rounds):
     for name, cost in costs.items():
         wall, cpu, memory = cost / base
         verdict = "met" if max(wall, memory) <= TARGET else "MISSED"
-        print(
-            f"  10 x {name:11} time {wall:4.1f} x, CPU {cpu:4.1f} x, memory {memory:4.1f} x: {verdict}"
-        )
+        ratios = f"time {wall:4.1f} x, CPU {cpu:4.1f} x, memory {memory:4.1f} x"
+        print(f"  10 x {name:11} {ratios}: {verdict}")
 
 
 def main(options, folder):
