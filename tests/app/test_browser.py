@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import shutil
 import threading
 import zipfile
@@ -20,16 +19,10 @@ PATIENCE_MS = 120_000  # The first forecast of all compiles the kernels.
 
 
 @pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        if os.environ.get("CI") == "true":
-            pytest.fail("CI must open the page, and there is no Chromium on PATH")
-        pytest.skip("there is no Chromium on PATH")
+def browser(chromium_path):
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=chromium_path)
 
 
 @pytest.fixture(scope="module")

@@ -35,19 +35,13 @@ onload = () => {
 
 
 @pytest.fixture
-def chromium(tmp_path):
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        if os.environ.get("CI") == "true":
-            pytest.fail("CI must open the report, and there is no Chromium on PATH")
-        pytest.skip("there is no Chromium on PATH")
+def chromium(tmp_path, chromium_path):
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync"
     )
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    command = [program, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
+    command = [chromium_path, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
     command += ["--no-sandbox"] * as_root
 
     def run(*arguments):
