@@ -1,5 +1,6 @@
 """JCAMP-DX: planted spectra come back from each of its forms, and its checks catch damage."""
 
+import re
 from itertools import groupby
 
 import numpy as np
@@ -169,3 +170,9 @@ REFUSED = {
 def test_refused(save, cause):
     with pytest.raises(InputError, match=rf"export\.txt.*{cause}"):
         read(save(REFUSED[cause]))
+
+
+def test_a_logarithm_of_the_absorptivity_is_no_light(save):
+    text = re.sub(r"(##YUNITS=).*", r"\1Logarithm epsilon", block(pairs(each=4)))
+    with pytest.raises(InputError, match="this is absorbance"):
+        read(save(text))

@@ -144,6 +144,16 @@ def key_words(key: str) -> str:
     return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", key[:200]).strip("@# ").lower()
 
 
+def with_axis_unwrapped(node: dict[str, Any]) -> dict[str, Any]:
+    """`node`, where an axis like {"wavelength": {"unit": "nm", "data": [...]}} is a plain list."""
+    for key, axis in node.items():
+        if isinstance(axis, dict) and len(axis) < MIN_POINTS and _names_an_axis(key):
+            lists = [value for value in axis.values() if isinstance(value, list)]
+            if len(lists) == 1 and as_rows(lists[0]):
+                return node | {key: lists[0], "x unit": axis.get("unit", axis.get("units", ""))}
+    return node
+
+
 def axis_key(lists: dict[str, list[list[Any]]]) -> str:
     """The key of the wavelengths. A key as short as "x" counts only if its numbers fit."""
     for key in sorted(filter(_names_an_axis, lists), key=lambda key: not heads_wavelengths(key)):

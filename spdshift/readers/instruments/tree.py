@@ -23,11 +23,13 @@ from spdshift.readers.instruments.points import (
     as_text,
     axis_key,
     key_words,
+    with_axis_unwrapped,
 )
 from spdshift.readers.instruments.printed import printed_xy
 from spdshift.readers.instruments.words import COMPANION, heads_names, heads_no_spectrum
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
 from spdshift.readers.tables.wavelengths import MIN_POINTS
+from spdshift.readers.tables.words import is_measure
 
 _REMARKS = re.compile(r"(?:\s*(?://|#|```)[^\n]*(?:\n|$)|\s*/\*.*?\*/)*+\s*", re.DOTALL)
 _JSON = re.compile(r'[\s\[]*\{\s*"|\[\s*\[|\[[^\n]*\]\s*\n\s*\[\s*\d')
@@ -134,6 +136,7 @@ def _may_hold_spectra(node: Any) -> bool:
 
 
 def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Block, _Context]]:
+    node = with_axis_unwrapped(node)
     context = _within(node, context)
     lists = {key: rows for key, value in node.items() if (rows := as_rows(value)) is not None}
     if key := axis_key(lists):
@@ -167,6 +170,7 @@ def _within(node: dict[str, Any], context: _Context) -> _Context:
         for inner, text in settings
     ]
     names = [text for key, text in own if heads_names(key) or _NAME.fullmatch(key)]
+    names = [text for text in names if not ("/" in text and is_measure(text))]  # "unit": "W/nm"
     names += [text for key, text in beside if _NAME.fullmatch(key) and not context.name]
     hours = [f"{text} h" for key, text in own if key == "hours"]
     name = " ".join([*names[:1], *hours]) or context.name

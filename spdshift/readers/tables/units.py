@@ -71,7 +71,7 @@ _UNUSABLE = {
     r"|%\s?t(?:rans)?\b|\bt(?:rans\.?)?\s?[(\[]?%",
     "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd(?:/m\^?2)?)(?:/| per )nm",
     "absorbance": r"absor[bpv]t?[aâ]n|assorbanz|absorption(?!.?corrected)|extin[ck]tion"
-    r"|吸光|吸收|흡광|поглощен|optical density|^o\.?d\.?$",
+    r"|吸光|吸收|흡광|поглощен|optical density|^o\.?d\.?$|absorptivity|log\w*\W{0,2}(?:epsilon|ε)",
     "a property of a detector or material": r"quantum efficiency|responsivity|emissivity"
     r"|refractive index|raman (?:spec|inten)|excitation (?:spec|scan)|^excitation$",
 }
