@@ -423,6 +423,17 @@ def test_a_setting_beside_a_cell_that_is_merged_downward_is_a_heading(printed):
     assert printed([table]).rows == [*(["", *row[1:2] * 4] for row in top), *ROWS]
 
 
+def test_an_unruled_heading_halfway_between_two_wide_lines(drawn):
+    def draw(canvas):
+        grid(canvas, [["", *HEADER[1:]], *BODY])
+        canvas.setFontSize(7)
+        canvas.drawCentredString(100, 507, "No.")
+        canvas.drawCentredString(150, 514, "Flux")
+        canvas.drawCentredString(250, 514, "Maintenance")
+
+    assert drawn(draw).rows == [["", "Flux", *["Maintenance"] * 3], *ROWS]
+
+
 def test_captions_under_their_tables(printed):
     blocks = [TABLE, "Table 1: 55 °C", TABLE, "Table 2: 85 °C"]
     assert printed(blocks).rows == [["Table 1: 55 °C"], *ROWS, ["Table 2: 85 °C"], *ROWS]

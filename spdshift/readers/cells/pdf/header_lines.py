@@ -32,7 +32,7 @@ def header_lines(above: list[Line], body: Body) -> list[Line]:
 
 def _may_head(line: Line, body: Body, *, found: bool, gap: float) -> bool:
     first, (stub, second) = line.phrases[0], (body.columns * 2)[:2]
-    if found and 0 < gap < 0.9 * line.size:
+    if found and 0 < gap < max(0.9 * line.size, 0.55 * body.pitch):
         return True  # set halfway between the lines of a wrapped heading
     if is_ruled(body) and _is_walled(first) and len(line.phrases) == 1:
         return first.walls[0] > stub.middle or first.walls[1] < second.middle
