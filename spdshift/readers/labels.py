@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from spdshift.core.arrays import Floats
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import InputError
+from spdshift.core.plausible import require_plausible
 from spdshift.core.study import checked_study
 from spdshift.readers.tables.roster import named_like, unit_labels
 from spdshift.readers.tables.wavelengths import RANGE_NM, in_nanometers
@@ -148,9 +149,12 @@ def _per_unit(spd: xr.DataArray, name: str, given: ArrayLike | None) -> Floats:
         if given is None and spd[name].dims not in ((), ("unit",)):
             raise ValueError(name)
         values = np.asarray(spd[name].values if given is None else given, dtype=float)
-        return np.broadcast_to(values, spd.sizes["unit"]).copy()
+        values = np.broadcast_to(values, spd.sizes["unit"]).copy()
     except (TypeError, ValueError):
         raise InputError(f"'{name}' must be one number, or one for each unit.") from None
+    if name in STRESSES:
+        require_plausible(name, values, name, may_be_unknown=True)
+    return values
 
 
 def _unique_names(names: list[str], spd: xr.DataArray) -> list[str]:

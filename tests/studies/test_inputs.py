@@ -115,3 +115,10 @@ def test_a_frame_in_photon_units_is_converted():
     study = as_study(photons.rename(columns={"value": "µmol/s/nm"}))
     np.testing.assert_allclose(study, TRUTH, rtol=1e-5)
     assert study.attrs["units"] == "W/nm"
+
+
+@pytest.mark.parametrize("name", ["temperature", "current", "humidity"])
+@pytest.mark.parametrize("value", [1e15, np.inf, -1e15])
+def test_an_absurd_stress_is_refused(name, value):
+    with pytest.raises(InputError, match=f"The {name} must be from"):
+        as_study(TRUTH, wavelength=NM, hours=HOURS, **{name: value})

@@ -55,7 +55,7 @@ class Account:
         celsius, current, humidity = self.stresses
         if celsius is not None and not -200 <= celsius <= 400:
             raise InputError(f"The temperature is in °C, and cannot be {celsius:g}.")
-        if current is not None and not 0 < current < float("inf"):
+        if current is not None and not 0.001 <= current <= 1e6:
             raise InputError(f"The current is in mA, and cannot be {current:g}.")
         if humidity is not None and not 0 <= humidity <= 100:
             raise InputError(f"The humidity is in % RH, and cannot be {humidity:g}.")
