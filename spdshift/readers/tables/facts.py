@@ -157,6 +157,12 @@ _SCALES = {
     "absolute": _words(r"lm(?![- ]?8[04])|lumens|m?w|lux|lx|cd", "mol"),
     "maintenance": _words(r"maint\w*|\w*erhalt\w*", "[维維]持|유지"),
 }
+# A tolerance or a humidity says nothing of the readings, unlike "initial = 100 %".
+_NO_SCALE = re.compile(
+    r"(?<![^\W_])(?<![.,])\d\d?(?:[.,]\d+)? ?(?:%|percent)|rel(?:ative|\.)? ?(?:hum|luftf|feucht)"
+    r"|% ?r\.?h",
+    re.IGNORECASE,
+)
 _KINDS = {
     "photon": _words(r"ppf|photon\w*", "mol"),
     "radiant": _words(r"radiant|radiometric|optical[ _]power|mw|(?:φ|phi)_?e"),
@@ -189,7 +195,8 @@ def facts_in(label: str, *, measured: bool = False) -> Facts:
         else Facts._make(["", "", *(f(label) for f in finders), *Facts()[6:]])
     )
     if measured:
-        scale = next((name for name, words in _SCALES.items() if words.search(rest)), "")
+        told = _NO_SCALE.sub(" ", rest)
+        scale = next((name for name, words in _SCALES.items() if words.search(told)), "")
         kind = next((name for name, words in _KINDS.items() if words.search(rest)), "")
         quantity, rest = _quantity_in(rest)
         facts = facts._replace(quantity=quantity, scale=scale, kind=kind)
@@ -220,7 +227,7 @@ def tidy_name(label: str) -> str:
 @functools.lru_cache(maxsize=1024)
 def _quantity_in(label: str) -> tuple[str, str]:
     """The quantity that `label` names, "several" if it lists more, and the rest of the label."""
-    rest = _PRIMES.sub("'", re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", label)).replace("''", "'")
+    rest = _PRIMES.sub("'", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label)).replace("''", "'")
     found = []
     for name, words in _QUANTITIES.items():
         rest, count = words.subn(_CUT, rest)

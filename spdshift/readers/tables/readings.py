@@ -20,6 +20,7 @@ from spdshift.readers.tables.rows import Table, numbers_in, table_of
 from spdshift.readers.tables.titles import (
     cover_facts,
     facts_of_blocks,
+    is_projection,
     set_in,
     subject_in,
     text_of,
@@ -75,7 +76,11 @@ class Source:
             around = (
                 as_stated(around, role) if (role := account.stated_role(sheet.name)) else around
             )
-            self.blocks += zip(blocks, facts_of_blocks(blocks, around, account), strict=True)
+            for block, facts in zip(blocks, facts_of_blocks(blocks, around, account), strict=True):
+                if is_projection(block):
+                    account.leave(f"{block.place(0)}: a projection is not used.", Gravity.NOTE)
+                else:
+                    self.blocks.append((block, facts))
 
     @property
     def footer(self) -> str:

@@ -29,10 +29,17 @@ class Point(NamedTuple):
 
 
 def one_channel(readings: list[Point]) -> list[Point]:
-    """Where one unit's readings are there twice, as lumens and as percent, keep the fuller set."""
+    """Where one unit's readings are there twice, as lumens and as percent, keep the fuller set.
+
+    Two sets of levels, such as its flux and a reference lamp's, both stay, to be refused.
+    """
     channels: dict[str, list[Point]] = {}
     for reading in readings:
         channels.setdefault(reading.scale, []).append(reading)
+    if len(channels.get("absolute", ())) > 1 and any(
+        point.hours == 0 and point.value not in (1, 100) for point in channels.get("", ())
+    ):
+        channels["absolute"] += channels.pop("")
     kept: list[Point] = []
     for scale in sorted(channels, key=lambda s: (s == "loss", -len(channels[s]), s != "absolute")):
         taken = {reading.hours for reading in kept}

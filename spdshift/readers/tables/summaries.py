@@ -89,6 +89,8 @@ def _with_quantities(values: list[Value], subject: str, account: Account) -> lis
 
 def _disagreement(mean: Value, tests: list[list[Value]]) -> float | None:
     """The mean that the readings give, if no fair choice of them gives the printed one."""
+    if kind := mean.facts.kind:  # Lumen maintenance says nothing of photon flux.
+        tests = [[value for value in test if value.facts.kind in ("", kind)] for test in tests]
     every = [value for test in tests for value in test if not value.facts.control]
     own = [value for value in every if value.block is mean.block]
     alike = [v for v in every if v.facts.tags == mean.facts.tags]

@@ -39,8 +39,8 @@ _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
     r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d(?! test)"
-    rf"|{words.PHOTOMETRY.pattern}|junction|t_?j\b|toleran|colou?r temp|see |readings? (?:were|are)"
-    r"|read.?out\W|during (?:lum|flux|chrom|colou?r|meas))"
+    rf"|{words.PHOTOMETRY.pattern}|junction|t_?j\b|toleran|(?:rose|fell)\b|dropped|excursion"
+    r"|colou?r temp|see |readings? (?:were|are)|read.?out\W|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
 # "55 °C, 85 °C", "55 and 85 °C" and "55, 85, 105 °C" tell of several tests.
@@ -54,9 +54,12 @@ _LISTS = {
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
-_OTHER_SUBJECT = _words(r"(?<!high.)\b(?:cct|cri|colou?r t|wavelength|efficacy|power f)|色[温溫]")
+_OTHER_SUBJECT = _words(
+    r"(?<!high.)\b(?:cct|cri|colou?r (?:t|rend)|wavelength|efficacy|power f)|色[温溫]"
+)
 _NO_QUANTITY = _words(r"\d|\b[a-z]$|\bcont(?:inued|\W?d|\b)|fortsetzung|suite|[续續続]")
 _PROJECTION = _words(r"^(?!.*(?:life|l[5-9]\d|report|input)).*(?:projection|extrapolation)")
+_PROJECTED = _words(r"(?:projected|extrapolated|predicted) (?!.*(?:life|l[5-9]\d|\d ?(?:h|%)))")
 _POWER = _words(r"(?:^|input |electrical |relative )power(?:$| *[,(])|power \(m?w\)|功率")
 
 
@@ -81,6 +84,8 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
     for line in filter(_is_unused, itertools.chain(*lines, footer)):
         if line != title_of([sheet]):
             account.leave_among(f"{sheet.source}, lines", line)
+    sizes = [len(block.lines) * len(block.columns) for block in blocks]
+    first = next(at for at, size in enumerate(sizes) if 2 * size >= max(sizes))  # past the summary
     for name, given in zip(STRESSES, account.stresses, strict=True):
         found = [_stress_in(own, name) for own in lines]
         # The air's temperature counts only for want of any other.
@@ -93,7 +98,7 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
                     f"as the {name}. Say which with --{name}, or in a column."
                 )
             values[0] = []
-        if not values[0] and getattr(around, name) is None:
+        if not any(values[: first + 1]) and getattr(around, name) is None:
             values = _from_below([*lines[1:], footer], name, sheet) or values
         latest = getattr(around, name)
         for at, own_values in enumerate(values):
@@ -103,6 +108,13 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
             latest = own_values[-1] if own_values else latest
             stated[at] = stated[at].stating(name, latest)
     return stated
+
+
+def is_projection(block: Block) -> bool:
+    """Whether the title says that a table's values were computed, and not measured."""
+    title = "".join(list(filter(None, statements(block.titles[-2:])))[-1:])
+    found = _PROJECTED.match(title)
+    return bool(found and subject_in(title[found.end() :]))
 
 
 def unknown_title(block: Block, context: Facts, before: Facts, account: Account) -> str:
