@@ -25,7 +25,7 @@ SHAPES = {
     "start and end": {"range": {"start_nm": 380, "end_nm": 780}, "spd": Y, "cri": [80] * 15},
     "micrometers": {"lambda": (NM / 1000).tolist(), "E": Y},
     "with a dark": {"wavelengths": X, "dark": {"values": Z}, "pixel": list(range(81)), "spd": Y},
-    "with an observer": {"nm": X, "spd": Y, "cie_xbar": Z},
+    "with an observer": {"nm": X, "spd": Y, "cie_xbar": Z, "SPD*V": Z},
     "wrapped lists": {"wavelength": {"unit": "nm", "data": X}, "E": {"unit": "W/nm", "data": Y}},
     "milliwatts": {"meta": {"unit": "mW/nm"}, "wl": X, "values": (COOL * 1000).tolist()},
     "unit in the key": {"wl": X, "flux_mW_per_nm": (COOL * 1000).tolist()},

@@ -72,8 +72,14 @@ def test_a_table_of_something_else_is_left_out(read, title):
     assert read(under(title)).unit.values.tolist() == ["A1", "A2", "A3", "A4"]
 
 
-def test_a_limit_under_the_units_is_no_unit(read):
-    assert len(read(f"{HEADER}{units('A')}L70 limit,70,70,70\n")) == 4
+@pytest.mark.parametrize("name", ["L70 limit", "LSL"])
+def test_a_limit_under_the_units_is_no_unit(read, name):
+    assert len(read(f"{HEADER}{units('A')}{name},70,70,70\n")) == 4
+
+
+def test_a_column_that_asks_whether_a_unit_failed(read):
+    flux = read("Unit,Hours,Flux,Failed\nA,0,114,no\nA,1000,113,no\nB,0,112,no\nB,1000,,yes\n")
+    assert flux.values.tolist() == [[114, 113], [112, 0]]
 
 
 def test_headers_in_camel_case(read):

@@ -38,7 +38,7 @@ COMPANION = _words(
     r"|obscurité|oscuro|oscuridad|buio|темнов\w+|暗(?:光谱|电流|噪声)?|背景|ダーク|다크"
     r"|std\.?[\s_]?dev\w*|sd|std|standard deviation|uncertainty|error|snr"
     r"|gain|range|flags?|status|quality|saturat(?:ed|ion)|overflow|valid"
-    r"|(?:cie[\s_]?)?[xyz][\s_-]?bar"
+    r"|(?:cie[\s_]?)?[xyz][\s_-]?bar|\S{1,20} ?[*×] ?(?:v|[xyz][\s_-]?bar)"
     r"|v[\s_]?\(?(?:λ|lambda)\)?|reference illuminant|calibration|responsivity"
     r"|[\w\s-]{0,30}(?:factor|faktor|coefficient|系数)"
     r"|(?:self[\s_-]?)?absorption[\s_]correction|self[\s_-]?absorption)" + _UNIT_IN_BRACKETS

@@ -54,7 +54,7 @@ def key_facts(
     if role in _EXAMPLES:
         return _amounts(sheet, labels, role, measure, place)
     if role == "control":
-        marks = {x: bool(_YES.fullmatch(x)) or is_control_word(x) for x in labels}
+        marks = {x: is_yes(x) or is_control_word(x) for x in labels}
         for label in (x for x in labels if not (marks[x] or _NO.fullmatch(x) or is_missing(x))):
             raise InputError(f"{place(label)}: is {label[:40]!r} a control? Write yes or no.")
         return {label: Facts(control=mark) for label, mark in marks.items()}
@@ -76,6 +76,14 @@ def key_facts(
         other = Facts(quantity="other")
         return {x: f._replace(unit="", header=x).over(other) for x, f in found.items()}
     return found
+
+
+def is_answer(cell: str) -> bool:
+    return is_yes(cell) or _NO.fullmatch(cell) is not None
+
+
+def is_yes(cell: str) -> bool:
+    return _YES.fullmatch(cell) is not None
 
 
 def _unit_facts(label: str) -> Facts:

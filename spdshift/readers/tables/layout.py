@@ -12,7 +12,7 @@ from spdshift.readers.tables.account import KEY_ROLES, Account
 from spdshift.readers.tables.axes import axis_kind, with_hours_spelled_out
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.keys import bare, filled_down, key_facts
+from spdshift.readers.tables.keys import bare, filled_down, is_answer, key_facts
 from spdshift.readers.tables.runs import AXES
 from spdshift.readers.tables.wavelengths import wavelength_digits
 from spdshift.readers.tables.words import Heading, heading, is_missing, is_numeric, serial_names
@@ -118,6 +118,8 @@ def _confirmed(block: Block, column: int, role: str) -> str | None:
             return "quantity"
     if role == "temperature" and cells and all(re.fullmatch(r"\d{4,5}\D*", cell) for cell in cells):
         return None  # "Tc (K)" is also a color temperature.
+    if role == "failures" and cells and all(is_answer(x) and x[0].isalpha() for x in cells):
+        return None  # a status, and no count
     measured = len(cells) > 2 and any(is_numeric(cell) and not cell.isdecimal() for cell in cells)
     return None if measured and role in ("control", "sample_size", "failures") else role
 

@@ -19,7 +19,7 @@ from spdshift.readers.tables.alignment import SHIFTED
 from spdshift.readers.tables.axes import axis_kind
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
-from spdshift.readers.tables.keys import as_stated, filled_down, key_facts, tagged
+from spdshift.readers.tables.keys import as_stated, filled_down, is_yes, key_facts, tagged
 from spdshift.readers.tables.layout import Key, column_facts, keys_of, stated_role
 from spdshift.readers.tables.titles import subject_in
 from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
@@ -126,7 +126,8 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
         table.groups = _row_groups(table)
         table.foreign |= not free  # It only lists the stresses of units or groups.
     for column in spare if not table.spectra and any(key.role == "hours" for key in keys) else ():
-        marks = set(filter(is_failed, set(block.columns[column])))
+        says_so = is_yes if words.role_of(block.name(column)) == "failures" else is_failed
+        marks = set(filter(says_so, set(block.columns[column])))
         table.failed |= {row for row, cell in enumerate(block.columns[column]) if cell in marks}
     return table
 

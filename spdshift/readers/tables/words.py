@@ -128,7 +128,7 @@ _SUMMARY = re.compile(
     r"|st(?:d|andard)?\.? ?dev(?:iation)?|total|sum|limit|spec|n(?= ?=|$)|standardabw\w*|[ée]cart"
     r"|médiane|desv\w*|variance|cv|pass|result|threshold|target|goal|requirement|worst|failures"
     r"|energy star|tm-?21|fit(?:ted)?|(?:low|upp)er|.*[-+±] ?\d? ?(?:σ|sigma|sd)"
-    r"|alpha|α|l[5-9]\d(?= ?[(:]| [^\W\d]{4})|sample size|number of|page"
+    r"|[lu][sc]l|alpha|α|l[5-9]\d(?= ?[(:]| [^\W\d]{4})|sample size|number of|page"
     r"|最[大小][值値]?|中[位央]?[数值値]|[标標][准準]偏?差|최[대소]값?|중[앙간]값|표준 ?편차)"
     r"(?![^\W\d_]|[ _-]?\d+$)",
     re.IGNORECASE,
