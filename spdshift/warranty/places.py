@@ -94,6 +94,7 @@ class Place:
         horizon = self._own("horizon")
         return math.nan if horizon is None else float(horizon)
 
+    @memoized
     def color_life(self, failed_percent: float) -> Life:
         """The hours by which this percentage of units has passed the largest threshold."""
         released = {10.0: "b10_life", 50.0: "life" if self.in_situ else "median_life"}
@@ -175,6 +176,7 @@ def _lacking(percent: float) -> InputError:
     )
 
 
+@memoized
 def tm21_part(result: xr.Dataset) -> xr.Dataset | None:
     return result if result.attrs["kind"] == "lumen" else lumen_part(result)
 
@@ -203,6 +205,7 @@ def tested_places(result: xr.Dataset) -> list[Place]:
     return places
 
 
+@memoized
 def use_place(result: xr.Dataset) -> Place | None:
     """None unless the conditions of use were given."""
     if result.attrs["settings"].get("in_situ") is None:

@@ -20,6 +20,7 @@ class NothingToPlotError(InputError):
     """The result is of the right kind, but does not hold what this plot shows."""
 
 
+@memoized
 def of_kind(result: xr.Dataset, kind: str) -> xr.Dataset:
     """`result`, or the lumen result inside it, if that is of `kind`."""
     found = result.attrs.get("kind") if isinstance(result, xr.Dataset) else None
