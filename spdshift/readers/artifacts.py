@@ -31,6 +31,8 @@ _MERCURY_NM = (404.7, 407.8, 435.8, 546.1, 577, 579.1)
 _KSF_NM = (609, 613.5, 631, 635, 647.5)
 _LASERS_NM = (405, 445, 450, 455, 532, 632.8)
 _OTHER_LASERS_NM = (440, 460, 465, 473, 488, 515, 520, 525, 638, 642, 650, 660)
+_PUMP_NM = (435, 470)  # A blue laser diode lies anywhere here, where its phosphor gives little.
+_PUMP_RATIO = 20.0  # to its neighbors
 _OTHER_LAMPS_NM = (535, 543, 589, 611, 671)  # thallium, terbium, sodium, europium, lithium
 # One point can hold a whole line. On a fine grid it seldom does, so only the usual ones pass there.
 _LINES_NM = np.array([*_MERCURY_NM, *_KSF_NM, *_LASERS_NM])
@@ -151,7 +153,7 @@ def lone_spikes(
             is_fault = deep and _has_continuum(own)
         else:
             unit = bend[row - row % times :][:times, at - 1]
-            unexplained = _is_passing(unit, row % times) or not _is_line(wavelength, at)
+            unexplained = _is_passing(unit, row % times) or not _is_line(wavelength, own, at)
             is_fault = unexplained and _has_continuum(own)
         if is_fault and abs(bend[row, at - 1]) > 2 * _rounding_step(
             own, own[at - 1 : at + 2].max()
@@ -166,7 +168,10 @@ def _is_passing(bends: Floats, time: int) -> bool:
     return bool(others.size and np.median(others) < 0.1 * bends[time])
 
 
-def _is_line(wavelength: Floats, at: int) -> bool:
+def _is_line(wavelength: Floats, values: Floats, at: int) -> bool:
+    towers = values[at] > _PUMP_RATIO * max(values[at - 1], values[at + 1])
+    if towers and _PUMP_NM[0] <= wavelength[at] <= _PUMP_NM[1]:
+        return True
     step = (wavelength[at + 1] - wavelength[at - 1]) / 2
     lines = _LINES_NM if step <= _FINE_STEP_NM else _COARSE_LINES_NM
     return bool(np.abs(lines - wavelength[at]).min() <= max(0.6 * step, 0.5))

@@ -195,3 +195,11 @@ def test_what_a_study_in_memory_says_it_holds():
     assert gravity_of(message) is Gravity.WITHHOLDS
     with pytest.raises(InputError, match="reflectance"):
         study_doubts(study_of(aging()).assign_attrs(units="%R"))
+
+
+@pytest.mark.parametrize("pump", [442, 462])
+def test_a_pump_laser_at_any_blue_wavelength_is_no_hot_pixel(pump):
+    nm = grid(2)
+    assert doubts(nm, peak(nm, 560, 110) + 20 * (nm == pump)) == []
+    [warning] = doubts(nm, peak(nm, 560, 110) + 20 * (nm == 500))
+    assert "500 nm" in warning
