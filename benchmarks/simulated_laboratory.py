@@ -137,6 +137,13 @@ def populations(units: int, spread: float, count: int, seed: int) -> Iterator[Tr
         yield trial("", rng, course_of(rng, lambda t, p=power: t**p, life, spread), [], units)
 
 
+def exponentials(count: int, seed: int) -> Iterator[Trial]:
+    """The worst law known to us: during the test it passes for a mild power, or for a line."""
+    rng = np.random.default_rng(seed)
+    for life in rng.uniform(9e3, 20e3, count):
+        yield trial("", rng, course_of(rng, lambda t, x=life: np.expm1(2.5 * t / x), life), [], 10)
+
+
 def scores(tried: Trial) -> dict[str, float]:
     found = first_condition(tried.study, tried.settings)
     low = np.minimum(found.population.life(SHARES).low[0], HORIZON)
@@ -171,6 +178,7 @@ def main() -> None:
             tables.append(pd.DataFrame(map(scores, each)))
             show(name, tables[-1])
         show("all of these", pd.concat(tables))
+    show("exponential growth", pd.DataFrame(map(scores, exponentials(*given))))
 
 
 if __name__ == "__main__":

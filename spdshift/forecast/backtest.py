@@ -22,19 +22,23 @@ Earlier = dict[int, tuple[History, Fit]]
 
 
 class Replay:
-    """The study as it was fitted at earlier readings. Each fit is made once."""
+    """The study as it was fitted at earlier readings.
+
+    Only the first fit, the backtest's, may be asked for again. The others would fill the memory.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.rounds = {index: reading_rounds(each) for index, each in study.histories.items()}
-        self._fits: dict[tuple[tuple[int, float], ...], Earlier] = {}
+        self._first: tuple[dict[int, float], Earlier] | None = None
 
     def until(self, hours: dict[int, float]) -> Earlier:
-        key = tuple(hours.items())
-        if key not in self._fits:
-            early = self.study.until(hours)
-            self._fits[key] = {i: (early.histories[i], fit) for i, fit in early.fit().items()}
-        return self._fits[key]
+        if self._first and self._first[0] == hours:
+            return self._first[1]
+        early = self.study.until(hours)
+        fits = {index: (early.histories[index], fit) for index, fit in early.fit().items()}
+        self._first = self._first or (hours, fits)
+        return fits
 
 
 @dataclass(frozen=True)

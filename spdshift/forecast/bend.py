@@ -34,7 +34,9 @@ class MeanSpectra:
             return np.array([way, np.zeros(2)])
         change = reach * along @ self.changes / (along @ along)
         back, here, on = self._color(np.outer([-1, 0, 1], change))
-        return np.array([way, (back - 2 * here + on) / (2 * reach**2)])
+        curvature = (back - 2 * here + on) / (2 * reach**2)
+        doubt = (np.linalg.norm(curvature) / priors.CREDIBLE_CURVATURE) ** 4
+        return np.array([way, curvature / (1 + doubt)])
 
     def _color(self, changes: Floats) -> Floats:
         return uv_from_xyz(np.exp(changes) @ self.tristimulus)

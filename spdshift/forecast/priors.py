@@ -55,16 +55,16 @@ class Family:
 FAMILIES = (
     Family("still", "none", 20, 1),
     # A reaction with plenty left to consume, and TM-21's law for the logarithm of flux.
-    Family("steady", "steady", 24, 1),
+    Family("steady", "steady", 30, 1),
     # Diffusion gives a power of 1/2, and damage that feeds on itself one above 1.
-    Family("power", "slowing", 10, 80, ((0.2, 0.95),)),
-    Family("power", "accelerating", 7, 70, ((1.05, 2.4),)),
+    Family("power", "slowing", 16, 80, ((0.2, 0.95),)),
+    Family("power", "accelerating", 14, 70, ((1.05, 2.4),)),
     # A first-order reaction that uses up what it feeds on.
-    Family("relaxation", "settling", 10, 120, ((0.05, 5.0),)),
+    Family("relaxation", "settling", 14, 120, ((0.05, 5.0),)),
     # Damage in proportion to that done so far: the published method's law, when it speeds up.
-    Family("runaway", "accelerating", 4, 80, ((0.5, 3.0),)),
+    Family("runaway", "accelerating", 3, 80, ((0.5, 3.0),)),
     # A power law that is overtaken by wear-out. It shows only faintly during the test.
-    Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.3, 8.0), (2.0, 3.3))),
+    Family("wear_out", "", 12, 500, ((0.4, 1.1), (1.8, 8.0), (2.0, 3.0))),
     # A stabilizer or a barrier that holds for a time, after which the rate is another.
     Family("onset", "incubation", 10, 500, ((0.15, 1.1), (0.02, 0.3), (0.003, 0.6))),
     # Nucleation and growth, which give an S-curve. A slower drift may outlast it.
@@ -163,9 +163,12 @@ HIDDEN_PACE = 1.6
 # --- Spectral evidence
 BANDS = 48  # about 8 nm each: narrower than any peak's change, and wide enough to average noise
 DARK_BAND = 0.02  # of the strongest band: keeps the logarithm of dark bands quiet
-MOST_SIGNATURES = 2  # one for the law and one for the burn-in
+MOST_SIGNATURES = 1  # a second is mostly the curvature of the first, and passes for a mechanism
 CURVATURE = 8.0  # a change of size r bends by this times r²: a signature is but a part of it
 MOST_BEND = 0.2  # of the shift: beyond that, a second-order term no longer tells the bend
+# Per unit of u'v'. Loss of conversion gives about 10. Far more comes from peaks that move, and
+# those are not straight in the logarithm.
+CREDIBLE_CURVATURE = 18.0
 CLEAR_SIGNATURE = 3.0  # times the strength of noise
 
 # --- The population
