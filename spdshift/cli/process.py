@@ -9,6 +9,9 @@ import logging
 import signal
 import sys
 import threading
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
 
 from spdshift.cli.encoding import SPELLED_OUT
 
@@ -45,9 +48,21 @@ def _prepare() -> None:
     # Imports make a million objects and no garbage, which the default would scan again and again.
     gc.set_threshold(_ALLOCATIONS_OF_IMPORTS)
     gc.callbacks.append(lambda *_: gc.set_threshold(_ALLOCATIONS_PER_COLLECTION))
-    # Where Dask is installed, xarray would spend a fifth of the run on importing its arrays.
-    if not any(word.startswith("--scheduler") for word in sys.argv):
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    if "xarray" not in sys.modules and not any(x.startswith("--scheduler") for x in sys.argv):
+        sys.meta_path[:] = [_WithoutDask if x is PathFinder else x for x in sys.meta_path]
+
+
+class _WithoutDask(PathFinder):
+    """Makes Dask look not installed, or xarray would spend a fifth of the run on importing it.
+
+    None in `sys.modules` will not do: xarray 2026.12 takes any entry there for the package.
+    """
+
+    @classmethod
+    def find_spec(
+        cls, fullname: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return None if fullname == "dask" else super().find_spec(fullname, path, target)
 
 
 def _watch_for_interrupt() -> threading.Event:

@@ -4,6 +4,7 @@ import functools
 import os
 import re
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -48,9 +49,8 @@ def test_lumen_loads_neither_numba_nor_colour(start):
 
 
 def test_no_cluster_code_without_a_scheduler(start, color_csv):
-    # xarray itself imports dask where it is installed. CI runs the demo where it is not.
     packages = loaded(start("predict", color_csv("a.csv"), color_csv("b.csv"), python=["-v"]))
-    assert "distributed" not in packages
+    assert not packages & {"dask", "distributed"}
 
 
 def test_compiling_is_announced_once(run, monkeypatch):
@@ -101,3 +101,12 @@ def test_ctrl_c(start, color_csv):
     process.send_signal(signal.SIGINT)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
+
+
+def test_dask_is_left_out_without_an_entry_that_xarray_would_take_for_it():
+    code = (
+        "import atexit, sys; from spdshift.cli import main;"
+        "atexit.register(lambda: print('dask' in sys.modules)); main()"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code, "lumen", LUMENS])
+    assert printed.split()[-1] == b"False"
