@@ -134,8 +134,8 @@ def _first_to_end(
     if settings.in_situ is not None:
         *lives, horizon = (variables[f"in_situ_{name}"].values[largest] for name in _IN_USE)
         first, certain = _compared(variables, "in_situ_", lives, horizon, np.array(np.inf))
-        found["in_situ_first_to_end"] = xr.Variable((), first)
-        found["in_situ_first_to_end_certain"] = xr.Variable((), certain)
+        found["in_situ_first_to_end"] = xr.Variable("in_situ", np.ravel(first))
+        found["in_situ_first_to_end_certain"] = xr.Variable("in_situ", np.ravel(certain))
     return found
 
 

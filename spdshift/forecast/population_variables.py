@@ -58,7 +58,7 @@ def write_use(arrays: ResultArrays, found: InSitu, quantity: str) -> None:
     for name, unit in STRESSES.items():
         arrays.put(f"in_situ_{name}", getattr(found.use, name), unit)
     arrays.put("in_situ_extrapolated", found.extrapolated)
-    arrays.put("in_situ_cannot_tell", cannot_tell(found.population))
+    arrays.put("in_situ_cannot_tell", cannot_tell(found.population), in_situ=0)
 
 
 def flux_tested(study: Study, forecasts: dict[int, FluxForecast]) -> dict[int, Tested]:

@@ -25,7 +25,8 @@ class ResultArrays:
     def __init__(self, coords: dict[str, xr.Variable], **sizes: int) -> None:
         """`sizes` are those of the dimensions that `coords` lacks."""
         self._coords = coords
-        self._sizes = sizes | {name: x.size for name, x in coords.items()}
+        # A text with no dimension would make `result.mean("unit")` raise.
+        self._sizes = {"in_situ": 1} | sizes | {name: x.size for name, x in coords.items()}
         self._variables: dict[str, tuple[list[str], Any, str]] = {}
 
     def put(self, name: str, value: ArrayLike, units: str = "", **where: Any) -> None:

@@ -149,6 +149,7 @@ def test_which_ends_first_in_use(l70, first):
     study["flux"] = 0.7 ** (study.hours * pace(study.temperature) / l70)
     result = predicted(study, in_situ=80)
     assert (result.in_situ_first_to_end, result.in_situ_first_to_end_certain) == (first, True)
+    assert "life" in result.drop_vars([x for x in result if x.startswith("lumen_")]).mean("unit")
     half = result.in_situ_flux_failed_share.isel(flux_percent=0) >= 0.5
     assert half.idxmax("life_hours") == pytest.approx(l70 / pace(80), rel=0.05)
 
