@@ -40,6 +40,10 @@ def main() -> None:
 
 
 def _prepare() -> None:
+    # Unbuffered, as under PYTHONUNBUFFERED, a write that a full disk cuts short raises no error.
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
+        buffered = io.BufferedWriter(io.FileIO(raw.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED_OUT)

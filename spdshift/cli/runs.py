@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -25,6 +25,7 @@ from spdshift.cli.console import (
 from spdshift.cli.ending import end, result_or_exit
 from spdshift.cli.screen import Wishes, screen_lines
 from spdshift.core.memo import unchanging_results
+from spdshift.core.text import listed
 from spdshift.jobs.cluster import Cluster
 from spdshift.jobs.failures import failure_records
 from spdshift.jobs.output import require_writable
@@ -32,7 +33,7 @@ from spdshift.jobs.reading import FILE_COLUMNS, Hints, Subject, understanding
 from spdshift.jobs.study import Job
 from spdshift.report.csv import csv_text
 from spdshift.report.document import document_of
-from spdshift.report.folder import batch_turn
+from spdshift.report.folder import batch_turn, marked_unfinished, reports_in
 from spdshift.warranty.rulings import PASS
 
 
@@ -76,13 +77,15 @@ def run_batch(jobs: list[Job], out: Path | None, cluster: Cluster | None, showin
         paths = [job.path for job in jobs]
         for folder in (out, *(job.out for job in jobs)):
             require_writable(folder, paths)
-    with batch_turn(out) if out else nullcontext():
-        _run_batch(jobs, out, cluster, showing)
+    with ExitStack() as folder_held:
+        if out is not None:
+            folder_held.enter_context(batch_turn(out))
+            folder_held.enter_context(marked_unfinished(out))
+        code = _run_batch(jobs, out, cluster, showing)
+    raise typer.Exit(code)
 
 
-def _run_batch(
-    jobs: list[Job], out: Path | None, cluster: Cluster | None, showing: Showing
-) -> None:
+def _run_batch(jobs: list[Job], out: Path | None, cluster: Cluster | None, showing: Showing) -> int:
     entries = batch.gather(cluster.run(jobs) if cluster else batch.run_here(jobs), len(jobs))
     tell_warnings(_warnings(entries))
     code = _tell_failures(entries)
@@ -91,6 +94,9 @@ def _run_batch(
         if out is not None:
             batch.save_summary(document, out)
             tell(f"Wrote {out / 'results_summary.csv'}, and a folder for each study beside it.")
+            written = {entry["folder"] for entry in entries if entry["status"] != "failed"}
+            if earlier := sorted(reports_in(out) - written):
+                tell(f"warning: {out} still holds reports of an earlier run: {listed(earlier)}.")
         if showing.as_json:
             print_json(document)
         elif showing.as_csv:
@@ -102,7 +108,7 @@ def _run_batch(
             row["requirements"] != PASS for row in document["summary"]
         ):
             code = EXIT_NOT_PASSED
-    raise typer.Exit(code)
+    return code
 
 
 def run_dry(

@@ -27,6 +27,11 @@ _USERS_OWN = (".csv", ".xlsx")  # A user may well have a file of that name.
 _WORK_FOLDER = re.compile(r"\.spdshift-[0-9a-f]{8}")
 _TURN = ".spdshift.lock"  # held for the moments in which a run changes the folder
 _BATCH = ".spdshift-batch.lock"
+_UNFINISHED = "UNFINISHED.txt"
+_UNFINISHED_TEXT = (
+    "A batch is writing here, or was stopped. Some of the studies' folders may be newer than the "
+    "summary and the other folders. This file goes when a batch has run to its end.\n"
+)
 _ALIVE = "lock"  # in a work folder, held for as long as its run lives
 
 
@@ -67,6 +72,22 @@ def batch_turn(folder: Path) -> Iterator[None]:
         except OSError as error:
             raise _unwritable(folder, error) from error
         yield
+
+
+@contextmanager
+def marked_unfinished(folder: Path) -> Iterator[None]:
+    """Leave a note in a batch's folder, unless the block ends without an error."""
+    try:
+        (folder / _UNFINISHED).write_text(_UNFINISHED_TEXT, "utf-8")
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+    yield
+    (folder / _UNFINISHED).unlink(missing_ok=True)
+
+
+def reports_in(folder: Path) -> set[str]:
+    """The names of the folders in `folder` that hold a report."""
+    return {path.parent.name for path in folder.glob(f"[!.]*/{CHECKSUMS}")}
 
 
 def _remove_if_empty(folder: Path) -> None:

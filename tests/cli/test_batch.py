@@ -90,3 +90,17 @@ def test_a_long_summary_is_cut_to_the_screen(color_csv, run):
     assert f"{31 - shown} more rows. --all" in lines[-1]
     assert "absent29" in run("predict", *paths, "--all", code=1).stdout
     assert len(run("predict", *paths, "--csv", code=1).stdout.splitlines()) == 32
+
+
+def test_a_batch_names_what_an_earlier_or_a_stopped_one_left(color_csv, run, monkeypatch):
+    def stopped(*_):
+        raise KeyboardInterrupt
+
+    old, new = color_csv("old.csv", units=3), color_csv("new.csv", units=3)
+    assert "earlier run" not in run("predict", old, "--batch", "--out", "out").stderr
+    with monkeypatch.context() as patch:
+        patch.setattr("spdshift.cli.batch.save_summary", stopped)
+        run("predict", new, "--batch", "--out", "out", code=130)
+    assert Path("out/UNFINISHED.txt").exists()
+    assert "earlier run: old." in run("predict", new, "--batch", "--out", "out").stderr
+    assert not Path("out/UNFINISHED.txt").exists()

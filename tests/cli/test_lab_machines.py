@@ -71,3 +71,16 @@ def test_a_windows_client(color_csv):
     assert from_plain(cluster._on_worker(to_plain(job), False, __version__)).status == "ok"
     refused = from_plain(cluster._on_worker(to_plain(job), True, __version__))
     assert refused.error.startswith(r"C:\lots\a.csv is no path on the worker's system")
+
+
+def test_unbuffered_output_that_is_cut_short_is_an_error(start, color_csv, tmp_path):
+    resource = pytest.importorskip("resource")
+    with (tmp_path / "cut.json").open("w") as file:
+        process = start(
+            *("predict", color_csv("a.csv"), "--json"),
+            env={"PYTHONUNBUFFERED": "1"},
+            stdout=file,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        )
+        assert "cannot be written" in process.communicate()[1]
+    assert process.returncode == 2
