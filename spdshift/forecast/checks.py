@@ -11,6 +11,7 @@ from spdshift.core.arrays import Floats
 from spdshift.core.conditions import condition_label
 from spdshift.core.errors import Gravity, warn
 from spdshift.core.text import listed
+from spdshift.forecast import priors
 from spdshift.forecast.backtest import (
     Backtest,
     Replay,
@@ -26,7 +27,6 @@ from spdshift.forecast.readings import Readings
 from spdshift.forecast.settings import Settings
 from spdshift.forecast.study import Study
 
-_LEAST_JUMP = 0.0015
 _NAMED_UNITS = 6
 
 
@@ -142,10 +142,10 @@ def _warn_of_jumps(readings: Readings, breakaway_hours: Floats) -> None:
         seen, inner = color[read], np.flatnonzero(read)[1:-1]
         moves = np.linalg.norm(seen[1:] - seen[:-1], axis=-1)
         across = np.linalg.norm(seen[2:] - seen[:-2], axis=-1)
-        usual = np.maximum(_LEAST_JUMP, 3 * across + 2 * moves.min())
+        usual = np.maximum(priors.LEAST_JUMP, 3 * across + 2 * moves.min())
         spikes[unit, inner] = np.minimum(moves[1:], moves[:-1]) > usual
         quiet = np.maximum(moves[:-2], moves[2:])
-        steps[unit, inner[1:]] = moves[1:-1] > np.maximum(_LEAST_JUMP, 4 * quiet)
+        steps[unit, inner[1:]] = moves[1:-1] > np.maximum(priors.LEAST_JUMP, 4 * quiet)
     steps[np.isfinite(breakaway_hours)] = False
     if spikes.any():
         warn(

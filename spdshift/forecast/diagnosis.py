@@ -13,8 +13,6 @@ from spdshift.forecast.time_laws import time_laws
 BEHAVIORS = (
     "none", "steady", "slowing", "settling", "accelerating", "incubation", "burn-in", "reversal",
 )  # fmt: skip
-_MINOR = 0.1  # a mechanism under this share of the other one does not name the behavior
-_TURN_COSINE = 0.5
 
 
 def behavior_support(model: Paths) -> Floats:
@@ -28,12 +26,14 @@ def behavior_support(model: Paths) -> Floats:
     )
     behaviors = time_laws(priors.FAMILIES).behaviors(model.laws.laws, model.laws.pace)
     labels = np.array(behaviors, dtype=object)
-    burns_in = early > _MINOR * main
+    burns_in = early > priors.MINOR_MECHANISM * main
     labels[burns_in] = "burn-in"
-    labels[main < _MINOR * early] = "settling"
+    labels[main < priors.MINOR_MECHANISM * early] = "settling"
     # A turn that still lies ahead has so far only shown as settling.
     labels[burns_in & ((setting_out * going_on).sum(1) < 0)] = "settling"
-    labels[burns_in & (main > _MINOR * early) & ((setting_out * ending).sum(1) < 0)] = "reversal"
+    labels[
+        burns_in & (main > priors.MINOR_MECHANISM * early) & ((setting_out * ending).sum(1) < 0)
+    ] = "reversal"
     labels[main + early < _least_shift(model)] = "none"
     return np.array([np.mean(labels == behavior) for behavior in BEHAVIORS])
 
@@ -55,7 +55,7 @@ def direction_of(path: Floats, model: Paths) -> str:
     lengths = np.linalg.norm([outward, onward], axis=-1)
     corner = lengths.sum(0).argmax()
     first, second = outward[corner], onward[corner]
-    sharp = first @ second < _TURN_COSINE * lengths[:, corner].prod()
+    sharp = first @ second < priors.TURN_COSINE * lengths[:, corner].prod()
     if sharp and lengths[:, corner].min() > _least_shift(model) and _hue(first) != _hue(second):
         return f"{_hue(first)}, then {_hue(second)}"
     return _hue(outward[-1]) if lengths[0, -1] > _least_shift(model) else "none"

@@ -15,7 +15,6 @@ from spdshift.forecast import courses, priors
 
 _SHARED_LEVELS = 7
 _OWN_LEVELS = 4
-_MOST_STEPS = 2
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def fit_instrument(
         unexplained = precision[:, None] - precision[:, None] @ doubt @ precision[:, None]
         parts = (x[:quantities] for x in (evidence, left, unexplained, size))
         step = _likeliest_step(*parts, least=float(least_change[0]), lone=lone)
-        if step is None or step in steps or len(steps) == _MOST_STEPS:
+        if step is None or step in steps or len(steps) == priors.MOST_STEPS:
             break
         steps.append(step)
         after = np.arange(age.size) >= step

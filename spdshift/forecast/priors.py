@@ -178,3 +178,11 @@ LEAST_REACH = 0.05  # of a limit: units nearer their start than this count as al
 # Over six test lengths, this many units in n + 1 may fail in a way that none of the n showed.
 # It is the Jeffreys estimate of a share after no event.
 UNSEEN_UNITS = 0.5
+
+
+# Limits on what is named or warned of.
+LEAST_JUMP = 0.0015  # in u'v': a smaller jump of one unit is within a lab's noise
+MINOR_MECHANISM = 0.1  # a mechanism under this share of the other one does not name the behavior
+TURN_COSINE = 0.5  # a path that turns by 60° or more is named by both its directions
+MOST_STEPS = 2  # recalibrations in one test; more could imitate any aging
+NEARLY_STEADY = 0.15  # how far the rate of a law called steady may stray from its mean

@@ -11,8 +11,6 @@ import numpy as np
 from spdshift.core.arrays import Floats, Ints
 from spdshift.forecast import priors
 
-_NEARLY_STEADY = 0.15  # how far the rate may stray from its mean
-
 
 def _broken_power(age: Floats, first: Floats, last: Floats, knee: Floats, sharp: Floats) -> Floats:
     """A power law whose exponent glides from `first` - 1 to `last` - 1 around the age `knee`."""
@@ -84,7 +82,7 @@ class TimeLaws:
             ["incubation", "accelerating", "settling"],
             "slowing",
         )
-        steady = np.abs(rates[:, :6] - 1).max(1) < _NEARLY_STEADY
+        steady = np.abs(rates[:, :6] - 1).max(1) < priors.NEARLY_STEADY
         return list(np.where(steady, "steady", np.where(named != "", named, by_shape)))
 
 
