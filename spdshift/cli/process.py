@@ -6,6 +6,7 @@ import _thread
 import gc
 import io
 import logging
+import os
 import signal
 import sys
 import threading
@@ -47,6 +48,8 @@ def _prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED_OUT)
+    # The matrices are small, and idle threads of the linear algebra would spin beside the work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Matplotlib would tell of a list of fonts that a full disk keeps it from storing.
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     # Imports make a million objects and no garbage, which the default would scan again and again.
