@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -25,6 +25,10 @@ _ROUNDING_LOSS = 6.0  # steps; a parabola that is rounded flat seems to lose up 
 
 _LEAST_SPIKE = 0.05  # of the peak
 _SPILL = 0.01  # A line raises its neighbors; the bend that this leaves, as a share of its own.
+_AROUND = np.array([*range(-10, -2), *range(3, 11)])  # the points that show how rough a curve is
+_BEYOND_ROUGHNESS = 8.5  # of the usual bend; about eleven standard deviations of noise
+_DROPOUT = 0.3  # of the points on either side
+_OXYGEN_NM = (759, 768)  # Only this band of sunlight is as deep and as abrupt as a dropout.
 _MOST_SPIKES = 5
 _FINE_STEP_NM = 1.5
 _MERCURY_NM = (404.7, 407.8, 435.8, 546.1, 577, 579.1)
@@ -123,58 +127,87 @@ def _rounding_step(values: Floats, top: float) -> float:
 
 def lone_spikes(
     wavelength: Floats, values: Floats, peaks: Floats, times: int
-) -> Iterator[tuple[int, int]]:
-    """Row and place of each point that leaves a smooth curve alone, and is no line of the lamp.
+) -> Iterator[tuple[int, slice]]:
+    """Row and place of each spike or dropout that leaves a smooth curve, and is not the lamp's.
 
     Each `times` rows in a row are the readings of one unit.
     """
     if values.shape[1] < 20:
         return
-    bend = values[:, 1:-1] - 0.5 * (values[:, :-2] + values[:, 2:])
-    # A spike bends the curve by its height, and by half of that the other way on either side.
-    turns = bend[:, 1:] * bend[:, :-1] < -0.3 * (_LEAST_SPIKE * peaks) ** 2
-    if not np.count_nonzero(turns):
-        return
-    height = np.abs(bend[:, 2:-2])
-    beyond = np.maximum(np.abs(bend[:, :-4]), np.abs(bend[:, 4:]))
-    seen = (wavelength[3:-3] >= VISIBLE_NM[0]) & (wavelength[3:-3] <= VISIBLE_NM[1])
-    alone = turns[:, 1:-2] & turns[:, 2:-1] & (4 * beyond < height) & seen
-    rows, places = alone.nonzero()
-    if not rows.size:
-        return
-    around = places[:, None] + 2 + np.array([*range(-10, -2), *range(3, 11)])
-    rough = np.median(np.abs(bend[rows[:, None], around.clip(0, bend.shape[1] - 1)]), axis=1)
-    heights, spills = height[rows, places], beyond[rows, places]
-    sharp = (heights > 15 * rough) & (spills < _SPILL * heights + 5 * rough)
-    for row, at in zip(rows[sharp].tolist(), (places[sharp] + 3).tolist(), strict=True):
-        own = values[row]
-        if bend[row, at - 1] < 0:
-            deep = own[at] < 0.3 * min(own[at - 1], own[at + 1])  # as no line of the sun is
-            is_fault = deep and _has_continuum(own)
+    bend = values[:, 1:] - values[:, :-1]
+    bend = bend[:, 1:] - bend[:, :-1]  # the change of slope, from point 1 on
+    found = {
+        (row, min(foot, far) + 1, max(foot, far))
+        for row, foot, way, rough in _leaps(bend, peaks)
+        if (far := _landing(values[row], bend[row], foot, way, rough))
+    }
+    for row, start, stop in sorted(found):
+        own, nm = values[row], wavelength[start:stop]
+        bends = np.abs(bend[row - row % times :][:times, start - 2 : stop]).max(axis=1)
+        if bend[row, start - 2] < 0:
+            is_fault = not _OXYGEN_NM[0] <= nm[0] <= nm[-1] <= _OXYGEN_NM[1]
         else:
-            unit = bend[row - row % times :][:times, at - 1]
-            unexplained = _is_passing(unit, row % times) or not _is_line(wavelength, own, at)
-            is_fault = unexplained and _has_continuum(own)
-        if is_fault and abs(bend[row, at - 1]) > 2 * _rounding_step(
-            own, own[at - 1 : at + 2].max()
-        ):
-            yield row, at
+            is_fault = _is_passing(bends, row % times) or not _is_line(wavelength, own, start, stop)
+        seen = nm[-1] >= VISIBLE_NM[0] and nm[0] <= VISIBLE_NM[1]
+        if is_fault and seen and _has_continuum(own):
+            rounding = _rounding_step(own, own[start - 1 : stop + 1].max())
+            if bends[row % times] > 4.5 * rounding:
+                yield row, slice(start, stop)
+
+
+def _leaps(bend: Floats, peaks: Floats) -> Iterable[tuple[int, int, int, float]]:
+    """Where a smooth curve is left at once.
+
+    Each is the row, the last point on the curve, the way (1 or -1) to the next, and the usual bend.
+    """
+    # A leap bends the curve by its height at its foot, and as much or more back at its top.
+    turns = bend[:, 1:] * bend[:, :-1] < -1.2 * _LEAST_SPIKE**2 * peaks**2
+    if not np.count_nonzero(turns):
+        return ()
+    size = np.abs(bend)
+    calm = np.minimum(size[:, 1:-2], size[:, 2:-1]) * 0.5
+    feet = np.array([size[:, :-3] < calm, size[:, 3:] < calm]) & turns[:, 1:-1]
+    if not np.count_nonzero(feet):
+        return ()
+    back, rows, places = np.unravel_index(np.flatnonzero(feet), feet.shape)
+    places, ways = places + 1 + back, 1 - 2 * back
+    around = (places + ways)[:, None] + _AROUND
+    rough = np.median(size[rows[:, None], around.clip(0, size.shape[1] - 1)], axis=1)
+    sharp = size[rows, places] > 5 * rough
+    return zip(*(each[sharp].tolist() for each in (rows, places + 1, ways, rough)), strict=True)
+
+
+def _landing(values: Floats, bend: Floats, foot: int, way: int, rough: float) -> int | None:
+    """The point at which a leap from `foot` is back on the curve, as abruptly as it left."""
+    ahead, rises = values[foot + way :: way], bend[foot - 1] > 0
+    spill = 2 * _SPILL * abs(bend[foot - 1]) + 5 * rough
+    for width in (1, 2) if rises else (int(np.argmax(ahead >= _DROPOUT * values[foot])),):
+        far = foot + way * (width + 1)
+        if not width or not 2 <= far < len(values) - 2:
+            continue
+        height = np.abs(ahead[:width] - (values[foot] + values[far]) / 2).max()
+        alone = max(abs(bend[foot - 1 - way]), abs(bend[far - 1 + way])) < spill
+        back = bend[far - 1] > spill if rises else ahead[:width].max() < _DROPOUT * values[far]
+        if alone and back and height > _BEYOND_ROUGHNESS * rough:
+            return far
+    return None
 
 
 def _is_passing(bends: Floats, time: int) -> bool:
     """Whether a spike is absent from its unit's other readings, as no line of a lamp would be."""
     others = np.delete(bends, time)
     others = others[np.isfinite(others)]
-    return bool(others.size and np.median(others) < 0.1 * bends[time])
+    return bool(others.size and np.median(others) < 0.2 * bends[time])
 
 
-def _is_line(wavelength: Floats, values: Floats, at: int) -> bool:
-    towers = values[at] > _PUMP_RATIO * max(values[at - 1], values[at + 1])
-    if towers and _PUMP_NM[0] <= wavelength[at] <= _PUMP_NM[1]:
+def _is_line(wavelength: Floats, values: Floats, start: int, stop: int) -> bool:
+    width, center = stop - start, wavelength[start:stop].mean()
+    towers = width * values[start:stop].sum() > _PUMP_RATIO * max(values[start - 1], values[stop])
+    if towers and _PUMP_NM[0] <= center <= _PUMP_NM[1]:
         return True
-    step = (wavelength[at + 1] - wavelength[at - 1]) / 2
-    lines = _LINES_NM if step <= _FINE_STEP_NM else _COARSE_LINES_NM
-    return bool(np.abs(lines - wavelength[at]).min() <= max(0.6 * step, 0.5))
+    step = (wavelength[stop] - wavelength[start - 1]) / (width + 1)
+    lines = _LINES_NM if width * step <= _FINE_STEP_NM else _COARSE_LINES_NM
+    return bool(np.abs(lines - center).min() <= max(0.6 * step, 0.5 * width))
 
 
 def _has_continuum(values: Floats) -> bool:

@@ -151,13 +151,13 @@ def check_peaks(wavelength: Floats, values: Floats, name: Namer, times: int = 1)
         peaks = chunk.max(axis=1, keepdims=True)
         for row, run in clipped_tops(chunk, peaks):
             clipped.append(f"{name(start + row)} is flat at {_span(wavelength[run])}")
-        for row, at in lone_spikes(wavelength, chunk, peaks, times):
-            spikes.append(f"{name(start + row)} at {wavelength[at]:g} nm")
+        for row, run in lone_spikes(wavelength, chunk, peaks, times):
+            spikes.append(f"{name(start + row)} at {_span(wavelength[run])}")
     _warn_of_clipping(clipped)
     if spikes:
         warn(
-            f"A lone spike looks like a hot or dead pixel: {listed(spikes, 3)}. Unless the lamp "
-            "has a line there, empty that cell to have it interpolated.",
+            f"A lone spike or dropout looks like hot or dead pixels: {listed(spikes, 3)}. Unless "
+            "the lamp has a line there, empty those cells to have them interpolated.",
             Gravity.UNDERMINES,
         )
 

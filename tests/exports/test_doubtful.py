@@ -1,5 +1,7 @@
 """Planted faults of an instrument are named with reading and wavelength; narrow lines are not."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -98,6 +100,31 @@ def test_a_hot_or_dead_pixel(step, level):
     assert gravity_of(message) is Gravity.UNDERMINES
 
 
+@pytest.mark.parametrize("step", STEPS[:4])
+@pytest.mark.parametrize(
+    "levels", [(1.2, 1.2), (3, 0.9), (0.9, 3), (0, 0), (0.01, -0.01, 0), (0,) * 6], ids=str
+)
+def test_neighboring_hot_or_dead_pixels(step, levels):
+    nm = grid(step)
+    values, start = led(nm) + noise(nm.size), np.isclose(nm, 560).argmax()
+    values[start : start + len(levels)] = levels
+    (message,) = doubts(nm, values)
+    assert f"0 at 560-{560 + step * (len(levels) - 1):g} nm" in message
+
+
+def test_steps_and_the_oxygen_band_are_no_dropouts():
+    cut, joined = led(FINE) * (FINE < 600), led(FINE) * np.where(FINE < 600, 1, 0.7)
+    assert doubts(FINE, [cut, cut[::-1], joined, joined[::-1]]) == []
+    for step in STEPS:
+        nm = grid(step)
+        assert doubts(nm, peak(nm, 520, 700) * np.where((nm > 759) & (nm < 763), 0.15, 1)) == []
+
+
+def test_a_line_that_drifts_between_two_points_is_no_fault():
+    drifting = np.array([3 * peak(FINE, 638 + hours / 10_000, 1) for hours in HOURS])
+    assert study_doubts(study_of(aging() + drifting)) == []
+
+
 LINES = {
     "laser": [(532, 1)],
     "blue laser on phosphor": [(448, 20)],
@@ -111,8 +138,8 @@ LINES = {
 @pytest.mark.parametrize("source", LINES)
 def test_narrow_lines_are_no_faults(source, step):
     nm = grid(step)
-    for fwhm in (max(step, 1), 2, 3, 5):
-        light = sum(height * peak(nm, center, fwhm) for center, height in LINES[source])
+    for fwhm, off in product((max(step, 1), 2, 3, 5), (0, 0.4)):
+        light = sum(height * peak(nm, center + off, fwhm) for center, height in LINES[source])
         light += 0 if source == "laser" else led(nm)
         assert doubts(nm, [light, light.round(4), light + noise(nm.size)]) == []
 
