@@ -145,6 +145,30 @@ def test_a_missing_value_and_a_wrong_factor_are_reported(save):
     assert_spectra(read(save(text)), WHOLE / 1e4, warning="##FIRSTY is 30")
 
 
+def ntuples(*pages, units="mW/nm", end="##END NTUPLES= UV/VIS SPECTRUM\n##END=\n"):
+    return (
+        "##TITLE= LED\n##JCAMP-DX= 5.01\n##DATA TYPE= UV/VIS SPECTRUM\n##NTUPLES= UV/VIS SPECTRUM\n"
+        "##VAR_NAME= TIME, WAVELENGTH,\n  EMISSION, DARK\n##SYMBOL= T, X, Y, D\n"
+        f"##VAR_DIM= 2, {len(NM)}, {len(NM)}, {len(NM)}\n##UNITS= HOURS, NANOMETERS, {units},\n"
+        f"##FIRST= 0, {NM[0]}, 50, 1\n##LAST= 1, {NM[-1]}, 0, 1\n##FACTOR= 1, 1, 0.1, 1\n"
+        + "".join(
+            f"##PAGE= T={at}\n" + re.sub("XYDATA|XYPOINTS", "DATA TABLE", page, count=1)
+            for at, page in enumerate(pages)
+        )
+        + end
+    )
+
+
+def test_each_page_of_ntuples_is_a_spectrum(save):
+    own_factor = "##FACTOR= 1, 1, 0.2, 1\n" + pairs(WARM / 2)
+    dark = pairs(COOL / 9).replace("XY..XY", "XD..XD")
+    spectra = read(save(ntuples(own_factor, table("DIFDUP").replace("))", ")), XYDATA"), dark)))
+    assert_spectra(spectra, WARM, WHOLE / 1e4)
+    assert spectra.spectrum.values.tolist() == ["LED T=0", "LED T=1"]
+    assert spectra.attrs["units"] == "W/nm"
+    assert_spectra(read(save(ntuples(pairs().replace("(XY..XY)", "(xy..xy), PEAKS")))), COOL)
+
+
 ROWS = table("DIF").splitlines(keepends=True)
 REFUSED = {
     "line 13 starts at .* line before ends": block(
@@ -162,6 +186,12 @@ REFUSED = {
     "1/CM. is not that of visible": block(pairs(), XUNITS="1/CM"),
     "SECONDS": block(pairs(), XUNITS="SECONDS"),
     "per 1/cm or per nm": block(pairs(x=1e7 / NM), XUNITS="1/CM", YUNITS="ARBITRARY UNITS"),
+    "before ##END": ntuples(pairs(), end=""),
+    "80 points": ntuples(pairs(COOL[1:], NM[1:])),
+    "this is reflectance": ntuples(pairs(), units="REFLECTANCE"),
+    "one of the variables": ntuples(pairs().replace("XY..XY", "XYD..XYD")),
+    "more entries": ntuples("##FACTOR= 1, 1, 0,1, 1\n" + pairs()),
+    "a peak table is not": ntuples(pairs(x=NM + (NM > 600) * 40).replace(")", "), PEAKS")),
     "peak table": block(pairs().replace("XYPOINTS", "PEAK TABLE")),
 }
 

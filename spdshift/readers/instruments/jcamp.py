@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
 from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.ntuples import LISTS, page_labels
 from spdshift.readers.instruments.other_axes import on_wavelengths
 from spdshift.readers.instruments.words import COMPANION, REFERENCE
 from spdshift.readers.limits import MAX_POINTS, MAX_TEXT_CELLS
@@ -23,7 +25,7 @@ Line = tuple[int, str]  # its number, and its text without comments
 
 _START = re.compile(r"(?:\s*\$\$[^\n]*\n)*\s*##[ \t]*(?:title|jcamp)[^\n=]{0,9}=", re.IGNORECASE)
 _TABLE = re.compile(r"^[ \t]*##[ \t]*(?:xy[ _-]?(?:data|points)|peak ?table|ntuples)", re.I | re.M)
-_TABLES = ("XYDATA", "XYPOINTS")
+_TABLES = ("XYDATA", "XYPOINTS", "DATATABLE")
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 # E and e are packed digits too, so only a sign makes an exponent of them in a packed table.
 _PACKED = re.compile(rf"{_PLAIN}(?:[eE][-+]\d\d+)?|[@%A-Za-s]\d*\.?\d*|[^\s,;]")
@@ -48,6 +50,7 @@ class _Records:
     line: int
     stated: dict[str, str] = field(default_factory=dict)
     tables: list[tuple[str, list[Line]]] = field(default_factory=list)  # by their form
+    pages: list[_Records] = field(default_factory=list)  # of its ##NTUPLES
 
     def place(self, line: int = 0) -> str:
         return f"{self.source}, line {line or self.line}"
@@ -71,10 +74,10 @@ def is_jcamp(text: str) -> bool:
 def jcamp_content(text: str, source: str) -> Content:
     """A block for each table, but for dark and reference spectra that accompany another."""
     found = _records(text, source)
-    with_tables = [each for each in found if each.tables]
+    with_tables = [each for block in found for each in (block, *_as_blocks(block)) if each.tables]
     if not with_tables:
         raise InputError(
-            f"{source} is JCAMP-DX without ##XYDATA or ##XYPOINTS; a peak table or ##NTUPLES is "
+            f"{source} is JCAMP-DX without ##XYDATA, ##XYPOINTS or ##DATA TABLE; a peak table is "
             "not read. Export the whole spectrum as XYDATA."
         )
     main = [each for each in with_tables if not _accompanies(each)] or with_tables
@@ -93,24 +96,41 @@ def jcamp_content(text: str, source: str) -> Content:
 def _records(text: str, source: str) -> list[_Records]:
     found = [_Records(source, 1)]
     table: list[Line] | None = None
+    records, label = found[0], ""
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("$$")[0].strip()
         if not line.startswith("##"):
             if table is not None and line:
                 table.append((number, line))
+            elif label in LISTS and len(records.stated[label]) < 10_000:
+                records.stated[label] += line
             continue
         name, _, value = line[2:].partition("=")
         if not (label := re.sub(r"[\s/_-]", "", name).upper()):
             continue  # "##=" starts a comment
         if label == "TITLE" and ("TITLE" in found[-1].stated or found[-1].tables):
-            found.append(_Records(source, number))
-        found[-1].stated[label] = value.strip()
+            found.append(records := _Records(source, number))
+        elif label == "PAGE" and "NTUPLES" in found[-1].stated:
+            found[-1].pages.append(records := _Records(source, number))
+        elif label in ("ENDNTUPLES", "END"):
+            records = found[-1]
+        records.stated[label] = value.strip()
         table = [] if label in _TABLES else None
         if table is not None:
-            found[-1].tables.append((value, table))
-    if table is not None and "NPOINTS" not in found[-1].stated:
+            records.tables.append((value, table))
+    if records is not found[-1] or (table is not None and "NPOINTS" not in records.stated):
         raise InputError(f"{source} is cut short before ##END. Export it again.")
     return found
+
+
+def _as_blocks(block: _Records) -> Iterator[_Records]:
+    """Each page of the ##NTUPLES of `block`, as a block of its own."""
+    for page in block.pages:
+        for form, lines in page.tables:
+            stated = page_labels(block.stated, page.stated, form, page.place())
+            if len(block.pages) > 1:
+                stated["TITLE"] = f"{stated.get('TITLE', '')} {stated['PAGE']}".strip()
+            yield _Records(page.source, page.line, stated, [(form, lines)])
 
 
 def _accompanies(records: _Records) -> bool:
@@ -133,6 +153,8 @@ def _block(records: _Records, form: str, lines: list[Line]) -> Block:
     if any(_OTHER_SEPARATOR.search(text) for _, text in lines[:50]) and _has_decimal_commas(lines):
         lines = [(number, _COMMA_IN_NUMBER.sub(".", text)) for number, text in lines]
     x, y = _evenly_spaced(records, lines) if "++" in form else _pairs(records, form, lines)
+    if "PEAKS" in form.upper() and not _is_scan(x):
+        raise InputError(f"{records.place()}: a peak table is not read. Export the whole spectrum.")
     with np.errstate(over="ignore"):
         y = y * (records.number("YFACTOR") or 1)
     if np.isinf(y).any():
@@ -143,6 +165,12 @@ def _block(records: _Records, form: str, lines: list[Line]) -> Block:
     heading = next((each for each in words if quantity_in(each) is not UNKNOWN), units)
     block = Block(records.place(), x, y[None], [stated.get("TITLE", "")], [heading])
     return on_wavelengths(block, stated.get("XUNITS") or "nm")
+
+
+def _is_scan(x: Floats) -> bool:
+    """Some writers call every table of pairs "PEAKS". True peaks are not evenly spaced."""
+    steps = np.abs(np.diff(x))
+    return len(steps) > 0 and bool(steps.max() < 2 * steps.min())
 
 
 def _has_decimal_commas(lines: list[Line]) -> bool:
