@@ -3,13 +3,14 @@
 import datetime
 import io
 import zipfile
+from struct import pack
 
 import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
 
-from exports.planted import zipped
+from exports.planted import xls, zipped
 from spdshift import InputError
 from spdshift.readers.cells.sheets import read_sheets
 
@@ -158,6 +159,78 @@ def test_marks_of_excel_97(read, filler):
     sheet, old = read(book)
     assert sheet.rows == [["100%", "99%", "98.765%"], ["#REF!", "Flux", "Flux"]]
     assert (sheet.hidden_rows, sheet.hidden_columns, old.hidden) == ({1}, {2}, True)
+
+
+def binary_book(*sheet_records):
+    """An .xlsb workbook of one sheet. Its style 1 is a percent format."""
+
+    def records(*pairs):
+        return b"".join(
+            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
+            + bytes([len(body)])
+            + body
+            for kind, body in pairs
+        )
+
+    def text(words):
+        return pack("<I", len(words)) + words.encode("utf-16-le")
+
+    styles = [(0x2F, pack("<2H12x", 0, number)) for number in (0, 164)]
+    return zipped(
+        {
+            "xl/_rels/workbook.bin.rels": '<Relationship Id="a" Target="worksheets/sheet1.bin"/>',
+            "xl/workbook.bin": records(
+                (0x9C, bytes(8) + text("a") + text("85C")), (0x90, b""), (0x84, b"")
+            ),
+            "xl/styles.bin": records(
+                (0x267, pack("<I", 1)),
+                (0x2C, pack("<H", 164) + text("0.0%")),
+                styles[1],
+                (0x269, pack("<I", 2)),
+                *styles,
+            ),
+            "xl/worksheets/sheet1.bin": records((0x81, b""), (0x94, bytes(16)), *sheet_records),
+        }
+    )
+
+
+def binary_row(row, flags=0):
+    return 0, pack("<I7xB5x", row, flags)
+
+
+def binary_number(column, value, style=0):
+    return 5, pack("<2Id", column, style, value)
+
+
+def test_marks_of_a_binary_workbook(read):
+    hidden_column, merged = (0x3C, pack("<4IH", 1, 1, 9, 0, 1)), (0xB0, pack("<4I", 0, 1, 0, 0))
+    first = [binary_row(0), binary_number(0, 85), binary_number(1, 0.985, style=1)]
+    second = [binary_row(1, flags=0x10), (3, pack("<2IB", 1, 0, 23)), (14, pack("<IB", 0, 7))]
+    (sheet,) = read(binary_book(hidden_column, (0x91, b""), *first, *second, (0x92, b""), merged))
+    assert sheet.rows == [["85", "98.5%"], ["85", "#REF!", "#DIV/0!"]]
+    assert (sheet.hidden_rows, sheet.hidden_columns, len(sheet.doubts)) == ({1}, {1}, 2)
+
+
+def test_a_far_cell_in_a_binary_workbook_is_refused(read):
+    cells = [binary_number(0, 1), binary_row(1_000_000), binary_number(30, 1)]
+    with pytest.raises(InputError, match=r"limit of .* cells"):
+        read(binary_book((0x91, b""), *cells, (0x92, b"")))
+
+
+def test_a_workbook_from_before_excel_97_raises_a_doubt(read):
+    def entry(stream):
+        return pack("<64sH", stream.encode("utf-16-le"), 2 * len(stream) + 2)
+
+    (sheet,) = read(xls(a=ROWS).replace(entry("Workbook"), entry("Book")))
+    assert "cannot be seen in a workbook from before Excel 97" in sheet.doubts[0]
+
+
+def test_damaged_texts_in_excel_97_are_refused_without_noise(read, capfd):
+    rows = [[f"{'Φ' * (at % 2)}{at} h" * 40] for at in range(100)]  # over several records
+    assert read(xls(a=rows))[0].rows == rows
+    with pytest.raises(InputError, match="cannot be opened"):
+        read(xls(a=[["1000 h", "2000 h"]]).replace(b"\x001000 h", b"\x011000 h"))
+    assert capfd.readouterr().err == ""
 
 
 def test_marks_of_opendocument(read):

@@ -9,6 +9,7 @@ from spdshift.readers.cells.sheet import Position
 
 Values = list[list[object]]
 
+ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
@@ -19,13 +20,14 @@ class Marks:
     errors: dict[Position, str] = field(default_factory=dict)
     uncomputed: set[Position] = field(default_factory=set)
     percents: set[Position] = field(default_factory=set)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)  # first and last cell
+    unknown: bool = False  # whether the format is too old for its marks to be read
 
 
 @dataclass
 class Worksheet:
     values: Values  # from cell A1 on
     hidden: bool = False
-    merged: list[tuple[Position, Position]] = field(default_factory=list)  # first and last cell
     marks: Marks = field(default_factory=Marks)
 
 

@@ -6,7 +6,7 @@ import html
 import re
 
 from spdshift.core.errors import InputError
-from spdshift.readers.cells.marks import Worksheet
+from spdshift.readers.cells.marks import Marks, Worksheet
 from spdshift.readers.cells.sheet import Position
 from spdshift.readers.limits import MAX_WORKBOOK_CELLS
 
@@ -70,7 +70,8 @@ def read_markup(text: str, source: str) -> dict[str, Worksheet]:
             inside = True
     return {
         name: Worksheet(
-            [[" ".join(html.unescape(cell).split()) for cell in row] for row in table], merged=spans
+            [[" ".join(html.unescape(cell).split()) for cell in row] for row in table],
+            marks=Marks(merged=spans),
         )
         for name, (table, spans) in sheets.items()
     }

@@ -11,11 +11,13 @@ from spdshift.core.errors import InputError
 from spdshift.readers.cells.marks import Marks, Worksheet
 from spdshift.readers.cells.ods import ods_marks, repeated_extent
 from spdshift.readers.cells.xls import xls_extent, xls_marks
+from spdshift.readers.cells.xlsb import xlsb_extent, xlsb_marks
 from spdshift.readers.cells.xlsx import extent, without_prefix, xlsx_marks
 from spdshift.readers.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_BINARY_SHEET = b"\x81\x01\x00"
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 
 
@@ -44,10 +46,10 @@ def read_workbook(data: bytes, source: str) -> dict[str, Worksheet]:
             rows, columns = zip(sheet.end or (0, 0), *marked.errors, strict=True)
             cells += (max(rows) + 1) * (max(columns) + 1)
             _check_cells(cells, source)
+            marked.merged += sheet.merged_cell_ranges or []
             sheets[about.name] = Worksheet(
                 [*map(_without_empty_end, sheet.to_python(skip_empty_area=False))],
                 about.visible != SheetVisibleEnum.Visible,
-                sheet.merged_cell_ranges or [],
                 marked,
             )
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -62,11 +64,13 @@ def read_workbook(data: bytes, source: str) -> dict[str, Worksheet]:
 
 def _marks(data: bytes, names: list[str]) -> dict[str, Marks]:
     if not data.startswith(_ZIP):
-        return dict(zip(names, xls_marks(data), strict=False))
+        return dict(
+            zip(names, xls_marks(data) or [Marks(unknown=True) for _ in names], strict=False)
+        )
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "content.xml" in archive.namelist():
             return ods_marks(archive.read("content.xml"))
-        return xlsx_marks(archive)
+        return xlsx_marks(archive) or xlsb_marks(archive)
 
 
 def _check_archive(data: bytes, source: str) -> None:
@@ -92,6 +96,9 @@ def _check_archive(data: bytes, source: str) -> None:
                 uses = map(int, _SHARED_TEXT.findall(content))
                 unpacked += sum(lengths[at] for at in uses if at < len(lengths))
                 _check_bytes(unpacked, source)
+            elif content.startswith(_BINARY_SHEET):
+                cells += xlsb_extent(content)
+                _check_cells(cells, source)
             elif b"<table:table" in content:
                 _check_cells(repeated_extent(content), source)
 

@@ -29,7 +29,7 @@ def shown_sheet(worksheet: Worksheet, source: str, name: str, *, percents: bool)
     for cells in rows:
         while cells and not cells[-1]:
             cells.pop()
-    _spread(rows, worksheet.merged)
+    _spread(rows, marks.merged)
     filled_columns = (
         {at for row in rows for at, cell in enumerate(row) if cell}
         if marks.hidden_columns
@@ -46,7 +46,7 @@ def shown_sheet(worksheet: Worksheet, source: str, name: str, *, percents: bool)
         errors=tuple(sorted(marks.errors)),
         uncomputed=tuple(sorted(marks.uncomputed)),
     )
-    return replace(sheet, doubts=tuple(_doubts(sheet)))
+    return replace(sheet, doubts=tuple(_doubts(sheet, marks.unknown)))
 
 
 def _holds(rows: list[list[str]], row: int, column: int) -> bool:
@@ -104,7 +104,12 @@ def _cells(positions: tuple[Position, ...]) -> str:
     return listed("cell", [f"{_letters(column)}{row + 1}" for row, column in positions])
 
 
-def _doubts(sheet: Sheet) -> Iterator[str]:
+def _doubts(sheet: Sheet, unknown: bool) -> Iterator[str]:
+    if unknown:
+        yield (
+            f"{sheet.source}: hidden rows and columns, error cells and percent formats cannot be "
+            "seen in a workbook from before Excel 97. Save it as .xlsx."
+        )
     if sheet.errors:
         kinds = ", ".join(sorted({sheet.rows[row][column] for row, column in sheet.errors})[:4])
         yield (

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import dropwhile, takewhile
 from struct import iter_unpack, unpack_from
 
-from spdshift.readers.cells.marks import Marks, is_percent_format
+from spdshift.readers.cells.marks import ERROR_CODES, Marks, is_percent_format
 
 _BOF, _EOF, _SHEET, _FORMAT, _XF, _ROW, _COLUMNS = 0x809, 0xA, 0x85, 0x41E, 0xE0, 0x208, 0x7D
 _FORMULA, _BOOL_OR_ERROR, _NUMBER, _RK, _MANY_RK = 0x6, 0x205, 0x203, 0x27E, 0xBD
 _DIMENSIONS, _TEXTS = 0x200, (0xFD, 0x204, 0xD6)
+_SHARED_TEXTS, _CONTINUE = 0xFC, 0x3C
 _CELLS = {_FORMULA, _BOOL_OR_ERROR, _NUMBER, _RK, _MANY_RK, *_TEXTS}
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _SMALL_STREAM = 4096  # bytes; one below this is stored in sectors of 64
 
 
 def xls_extent(data: bytes) -> int:
     """The most cells that any sheet claims. One damaged address can ask for 100 GB."""
     stream, most = _workbook_stream(data, ("workbook", "book")), 0
+    _check_shared_texts(stream)
     for start in {
         unpack_from("<I", body)[0] for kind, body in _records(stream, 0) if kind == _SHEET
     }:
@@ -34,6 +36,28 @@ def xls_extent(data: bytes) -> int:
                 most = max(most, (bottom - top) * (right - left))
         most = max(most, height * width)
     return most
+
+
+def _check_shared_texts(stream: bytes) -> None:
+    """Calamine panics where a record ends within a text's header, and Rust prints that at once."""
+    records = dropwhile(lambda record: record[0] != _SHARED_TEXTS, _records(stream, 0))
+    letters, extra = 0, 8  # what is left of a text when its record ends, and of the bytes after it
+    for _, body in takewhile(lambda record: record[0] in (_SHARED_TEXTS, _CONTINUE), records):
+        at, flags = (1, body[0]) if letters and body else (0, 0)
+        while True:
+            width = 1 + (flags & 1)
+            fitting = min(letters, (len(body) - at) // width)
+            letters, at = letters - fitting, at + fitting * width
+            skipped = 0 if letters else min(extra, len(body) - at)
+            extra, at = extra - skipped, at + skipped
+            if letters or at + 3 > len(body):
+                break
+            letters, flags = unpack_from("<HB", body, at)
+            rich, phonetic, sizes = 2 * bool(flags & 8), 4 * bool(flags & 4), at + 3
+            if (at := sizes + rich + phonetic) > len(body):
+                raise ValueError("its table of texts is damaged")
+            extra = 4 * int.from_bytes(body[sizes : sizes + rich], "little")
+            extra += int.from_bytes(body[sizes + rich : at], "little")
 
 
 def xls_marks(data: bytes) -> list[Marks]:
@@ -67,9 +91,9 @@ def _sheet_marks(stream: bytes, start: int, percents: set[int]) -> Marks:
         elif kind in (_FORMULA, _BOOL_OR_ERROR, _NUMBER, _RK):
             row, column, style = unpack_from("<3H", body)
             if kind == _BOOL_OR_ERROR and body[7]:
-                marks.errors[row, column] = _ERRORS.get(body[6], "#N/A")
+                marks.errors[row, column] = ERROR_CODES.get(body[6], "#N/A")
             elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
-                marks.errors[row, column] = _ERRORS.get(body[8], "#N/A")
+                marks.errors[row, column] = ERROR_CODES.get(body[8], "#N/A")
             elif style in percents:
                 marks.percents.add((row, column))
     return marks

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from spdshift.readers.cells.marks import Marks, is_percent_format
 from spdshift.readers.limits import MAX_WORKBOOK_CELLS
 
-_LAST_COLUMN = 16_384
+LAST_COLUMN = 16_384
 _PREFIX = re.compile(rb"<(\w+:)sheetData")
 _ATTRIBUTE = re.compile(rb"""(?:\w++:)?(\w++)\s*=\s*(?:"([^"]*)"|'([^']*)')|\w++""")
 _FILLED = rb"""[^<>]*+(?<!/)>(?!\s*</c>)"""
@@ -73,16 +73,24 @@ def _tags(xml: bytes, name: str, holding: bytes = b"") -> Iterator[dict[str, str
             yield {key.decode(): html.unescape((a or b).decode()) for key, a, b in found if key}
 
 
+def part_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    """The part of that name, in any case and with either kind of slash; empty if there is none."""
+    found = (each for each in archive.namelist() if each.lower().replace("\\", "/") == name.lower())
+    return next(map(archive.read, found), b"")
+
+
+def sheet_parts(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
+    """The names of the parts that the part `book` links to, by their ids."""
+    return {
+        link.get("Id", ""): "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/")
+        for link in _tags(part_of(archive, f"xl/_rels/{book}.rels"), "Relationship")
+    }
+
+
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     """The marks of each sheet, by its name."""
-    names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-
-    def part(name: str) -> bytes:
-        return archive.read(names[name.lower()]) if name.lower() in names else b""
-
-    book, styles = part("xl/workbook.xml"), part("xl/styles.xml")
-    links = _tags(part("xl/_rels/workbook.xml.rels"), "Relationship")
-    paths = {link.get("Id"): link.get("Target", "").removeprefix("/") for link in links}
+    book, styles = part_of(archive, "xl/workbook.xml"), part_of(archive, "xl/styles.xml")
+    parts = sheet_parts(archive, "workbook.xml")
     codes = {
         int(each["numFmtId"]): each.get("formatCode", "")
         for each in _tags(styles.partition(b"cellXfs")[0], "numFmt")
@@ -95,7 +103,7 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     }
     marks = {}
     for sheet in _tags(book, "sheet"):
-        xml = without_prefix(part("xl/" + paths.get(sheet.get("id"), "").removeprefix("xl/")))
+        xml = without_prefix(part_of(archive, parts.get(sheet.get("id", ""), "")))
         # A program that cannot calculate stores 0 for each formula, and asks Excel to calculate.
         zeros = b"fullCalcOnLoad" in book and _ZERO.search(xml) and not _NOT_ZERO.search(xml)
         marks[sheet.get("name", "")] = _sheet_marks(xml, percents, bool(zeros))
@@ -110,7 +118,7 @@ def _sheet_marks(xml: bytes, percents: set[bytes], zeros: bool) -> Marks:
     marks = Marks()
     for tag in _tags(xml[: xml.find(b"<sheetData")], "col"):
         if _is_hidden(tag, "width"):
-            last = min(int(tag["max"]), _LAST_COLUMN)
+            last = min(int(tag["max"]), LAST_COLUMN)
             marks.hidden_columns.update(range(max(int(tag["min"]) - 1, 0), last))
     faults = zeros or b'"e"' in xml or b"'e'" in xml or _NO_VALUE.search(xml)
     if not (faults or percents or b"hidden=" in xml):
