@@ -10,18 +10,13 @@ from itertools import pairwise
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import decimal_mark, is_number
 from spdshift.readers.cells.pasted_header import header_rows, hours_in, is_hours
-from spdshift.readers.cells.pdf.page import CONDITION, is_placeholder, is_value, shape
+from spdshift.readers.cells.pdf.page import CONDITION, SUMMARY, is_placeholder, is_value, shape
 from spdshift.readers.cells.sheet import Sheet, listed
 
 _LONGEST_REPORT = 50_000  # lines
 _CURE = "Give the PDF itself, or put a dash in each empty cell, or save the table as CSV."
 _WORD = re.compile(r"\S+(?: %(?!\S))?")
 _REMARK = re.compile(r"fail\w*|open|short|dead|removed|broken|失效|故障", re.IGNORECASE)
-_SUMMARY = re.compile(
-    r"(?:av(?:e|g|er\w+)?|mean|med\w*|min\w*|max\w*|st\w*|s\.?d|dev\w*|[σnN]|count|平均\w*|中\w+"
-    r"|最\w+|标准\w+)(?:\W|$)",
-    re.IGNORECASE,
-)
 
 _Span = tuple[int, int]
 
@@ -115,7 +110,7 @@ def _split_table(
         if not runs or any(line.strip() for line in lines[runs[-1][-1].at + 1 : row.at]):
             runs.append([])
         runs[-1].append(row)
-    units = [row for row in runs[0] if not _SUMMARY.match(row.name)] or runs[0]
+    units = [row for row in runs[0] if not SUMMARY.match(row.name)] or runs[0]
     width = max(len(row.values) for row in units)
     names |= {shape(row.name) for row in units if len(row.values) == width}
     header = header_rows(lines[max(part.start - 3, 0) : first.at], min(part.start, 3), width)
@@ -129,11 +124,11 @@ def _split_table(
     for run in runs:
         columns = _columns([row for row in run if len(row.values) == width], lines)
         for row in run:
-            known = shape(row.name) in names or _SUMMARY.match(row.name) or len(row.values) > 2
+            known = shape(row.name) in names or SUMMARY.match(row.name) or len(row.values) > 2
             cells = _placed(row, width, columns if known else [])
             if cells is not None:
                 rows[row.at] = [row.name, *cells]
-            elif _SUMMARY.match(row.name):
+            elif SUMMARY.match(row.name):
                 rows[row.at] = []
                 aside.append(row.at)
             elif shape(row.name) in names or (run is runs[0] and len(row.values) > 2):
@@ -144,13 +139,13 @@ def _split_table(
 def _join_wrapped_names(found: list[_Row], lines: list[str], rows: list[list[str]]) -> None:
     """A narrow cell breaks "st dev" in two, and leaves its numbers on a line without a name."""
     for row in found:
-        above = (at for at in (row.at - 1, row.at - 2) if _SUMMARY.fullmatch(lines[at].strip()))
+        above = (at for at in (row.at - 1, row.at - 2) if SUMMARY.fullmatch(lines[at].strip()))
         parts = sorted(above) if "." in row.name and is_value(row.name) else []
         if parts:
             parts += [
                 at
                 for at in range(len(lines))[row.at + 1 : row.at + 2]
-                if lines[at].strip(" .").isalpha() and _SUMMARY.match(lines[at].strip())
+                if lines[at].strip(" .").isalpha() and SUMMARY.match(lines[at].strip())
             ]
             start = lines[row.at].index(row.name)
             row.values.insert(0, row.name)
@@ -162,7 +157,7 @@ def _join_wrapped_names(found: list[_Row], lines: list[str], rows: list[list[str
 
 def _join_numbered_names(rows: list[_Row]) -> None:
     """In "LED 7 99.5 99.1", the 7 belongs to the name."""
-    named = Counter(row.name for row in rows if not _SUMMARY.match(row.name))
+    named = Counter(row.name for row in rows if not SUMMARY.match(row.name))
     for row in rows:
         if named[row.name] > 1 and not row.name[-1].isdigit() and row.values[0].isdigit():
             row.name += f" {row.values.pop(0)}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from spdshift.readers.cells.pdf.labels import fill_labels
+from spdshift.readers.cells.pdf.labels import fill_labels, place_summary_names, summary_names
 from spdshift.readers.cells.pdf.page import (
     CONDITION,
     Column,
@@ -126,15 +126,17 @@ def _grow(lines: list[Line], data: list[bool], start: int, free: int) -> Body:
             break
         body.end = at + 1
     body.end = max(body.end, start + 1)
-    _add_words(body, strays)
+    summaries = summary_names(body.rows)
+    _add_words(body, strays, set(summaries.values()))
     _merge_halves(body.columns)
-    fill_labels(body.columns, body.rows)
+    fill_labels(body.columns, body.rows, summaries)
+    place_summary_names(body.columns, summaries)
     return body
 
 
 def _is_interleaved(line: Line, row: Line) -> bool:
     """Whether `line` is half of a wrapped cell, set above or below the middle of `row`."""
-    close = abs(line.y - row.y) < 0.85 * line.size
+    close = abs(line.y - row.y) < 0.85 * max(line.size, row.size)
     return close and 2 * len(line.phrases) < len(row.phrases) and is_data(row)
 
 
@@ -211,9 +213,9 @@ def _is_row_of_words(line: Line, body: Body, names: set[str]) -> bool:
     )
 
 
-def _add_words(body: Body, strays: list[Line]) -> None:
+def _add_words(body: Body, strays: list[Line], later: set[Phrase]) -> None:
     """Put what is no number into the first column that it touches, or into a new one."""
-    placed = {
+    placed = later | {
         phrase for column in body.columns for cell in column.cells.values() for phrase in cell
     }
     words = [(row, phrase) for row, line in enumerate(body.rows) for phrase in line.phrases]

@@ -19,6 +19,8 @@ def header_lines(above: list[Line], body: Body) -> list[Line]:
         gap = below.y - line.y if line.page == below.page else 0
         if gap > max((1.7 if found else 2.5) * body.pitch, 2.6 * line.size):
             break
+        if found and _is_title(line, taken, body):
+            break
         # Beside a cell that is merged down into the header, even a setting is a heading.
         first = line.phrases[0]
         within = found and gap and _is_walled(first) and below.y < first.floor < body.rows[0].y
@@ -28,6 +30,19 @@ def header_lines(above: list[Line], body: Body) -> list[Line]:
         found = found or len(line.phrases) > 1
         below = line
     return taken[::-1] if found else []
+
+
+def _is_title(line: Line, header: list[Line], body: Body) -> bool:
+    """Whether `line` starts at the table's left edge, and stands outside its `header` so far."""
+    first, (stub, second) = line.phrases[0], (body.columns * 2)[:2]
+    if _is_walled(first) or first.left > stub.right:
+        return False
+    if is_ruled(body) and all(_is_walled(each.phrases[0]) for each in header):
+        return True
+    stated = [phrase.text for phrase in line.phrases if CONDITION.search(phrase.text)]
+    named = any(each.phrases[0].left < stub.right for each in header)
+    heads_groups = len(stated) > 1 and _are_alike(stated)
+    return bool(stated) and not heads_groups and (named or first.right > second.left)
 
 
 def _may_head(line: Line, body: Body, *, found: bool, gap: float) -> bool:

@@ -5,26 +5,55 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 
-from spdshift.readers.cells.pdf.page import Column, Line, Phrase
+from spdshift.readers.cells.pdf.page import CONDITION, SUMMARY, Column, Line, Phrase, shape
 
 _LABEL_COLUMNS = 4
 
 
-def fill_labels(columns: list[Column], rows: list[Line]) -> None:
+def fill_labels(columns: list[Column], rows: list[Line], summaries: dict[int, Phrase]) -> None:
     """Repeat each label in the rows that it stands for, and join its lines."""
     heights = [_height(line) for line in rows]
+    units = [at for at, line in enumerate(rows) if at not in summaries]
     for column in columns[:_LABEL_COLUMNS]:
         phrases = [phrase for cell in column.cells.values() for phrase in cell]
         if any(phrase.is_value and "." in phrase.text for phrase in phrases):
             return  # the readings start here, and a reading is never repeated
-        if not phrases or len(column.cells) == len(rows):
+        if not phrases or len(column.cells) >= len(units):
             continue
         phrases.sort(key=lambda phrase: phrase.y)
         blocks = _blocks(phrases)
-        bands = _between_rules(blocks, heights) or _around(blocks, heights, column is columns[0])
-        if bands:
-            pairs = zip(blocks, bands, strict=True)
-            column.cells = {row: block for block, band in pairs for row in band}
+        for covered in (range(len(rows)), units):
+            own, is_first = [heights[at] for at in covered], column is columns[0]
+            if bands := _between_rules(blocks, own) or _around(blocks, own, is_first):
+                pairs = zip(blocks, bands, strict=True)
+                column.cells = {covered[at]: block for block, band in pairs for at in band}
+                break
+
+
+def summary_names(rows: list[Line]) -> dict[int, Phrase]:
+    """The names of rows such as "Mean" that stand under rows of named units, by row."""
+    names = {
+        at: name
+        for at, line in enumerate(rows)
+        if SUMMARY.match((name := line.phrases[0]).text) and not any(map(str.isdigit, name.text))
+    }
+    edge = rows[0].phrases[0].right
+    beside = all(edge < phrase.left for at in names for phrase in rows[at].phrases[1:2])
+    return names if beside and 0 not in names else {}
+
+
+def place_summary_names(columns: list[Column], summaries: dict[int, Phrase]) -> None:
+    """Put each name under the labels and the units' names, wherever among them it is printed."""
+    depth = next((at for at, column in enumerate(columns) if not _holds_labels(column)), 0)
+    for row, name in summaries.items():
+        for column in columns[:depth]:
+            stated = CONDITION.search(column.text(row - 1))
+            column.cells.setdefault(row, column.cells[row - 1] if stated else [name])
+        columns[depth].cells.setdefault(row, [name])
+
+
+def _holds_labels(column: Column) -> bool:
+    return len({id(cell) for cell in column.cells.values()}) < len(column.cells)
 
 
 def _height(item: Line | Phrase) -> float:
@@ -37,7 +66,8 @@ def _blocks(phrases: list[Phrase]) -> list[list[Phrase]]:
     for phrase in phrases[1:]:
         last = blocks[-1][-1]
         close = phrase.y - last.y < 1.7 * phrase.size and last.floor > phrase.y
-        if close and not (phrase.is_value and last.is_value) and len(blocks[-1]) < 8:
+        alike = (phrase.is_value and last.is_value) or shape(phrase.text) == shape(last.text)
+        if close and not alike and len(blocks[-1]) < 8:
             blocks[-1].append(phrase)
         else:
             blocks.append([phrase])

@@ -33,7 +33,7 @@ _QUANTITY = re.compile(r"[-+−]?[\d.,]+ ?(?:%|[a-zA-Z]{1,5}\.?|小时|時間)?(
 _THOUSANDS = re.compile(r"\d{1,3} \d{3}(?:[.,]\d+|[a-zA-Z]*)")
 
 
-def page_lines(drawing: Drawing, page: int) -> tuple[list[Line], list[Phrase], list[str]]:
+def page_lines(drawing: Drawing, page: int) -> tuple[list[Line], list[Line], list[str]]:
     """The lines in the page's main direction, the phrases at right angles, and any watermarks."""
     by_angle: dict[int, list[Glyph]] = defaultdict(list)
     for glyph in _without_doubles(drawing.glyphs):
@@ -49,14 +49,16 @@ def page_lines(drawing: Drawing, page: int) -> tuple[list[Line], list[Phrase], l
     )
     main = digits.most_common(1)[0][0] if digits else 0
     words, marks = _without_watermarks(_words(by_angle.pop(main, []), main))
-    lines = _lines(words, [_turned_box(rule, main) for rule in drawing.rules], page)
-    turned: list[Phrase] = []
+    rules = [_turned_box(rule, main) for rule in drawing.rules]
+    lines = _lines(words, rules, page)
+    turned: list[Line] = []
     for angle, glyphs in by_angle.items():
         others = _lines(_words(glyphs, angle), [], page)
         if angle % 90:
             marks += [line.text for line in others]
         else:
-            turned += [_laid_flat(each, main - angle) for line in others for each in line.phrases]
+            turned += [_laid_flat(each, main - angle, page) for each in _unwrapped(others)]
+    _enclose(turned, rules)
     return lines, turned, marks
 
 
@@ -73,10 +75,30 @@ def _turned_box(box: Box, angle: int) -> Box:
     return min(left, right), min(top, bottom), max(left, right), max(top, bottom)
 
 
-def _laid_flat(phrase: Phrase, angle: int) -> Phrase:
+def _unwrapped(lines: list[Line]) -> list[Phrase]:
+    """The phrases, where one that is wrapped over close lines is whole, and on the last of them."""
+    whole: list[Phrase] = []
+    for phrase in (phrase for line in lines for phrase in line.phrases):
+        for upper in whole[-20:]:
+            over = upper.left < phrase.right and phrase.left < upper.right
+            if over and phrase.y - upper.y < 1.3 * phrase.size and not phrase.is_value:
+                upper.text, upper.y = f"{upper.text} {phrase.text}", phrase.y
+                upper.left, upper.right = (
+                    min(upper.left, phrase.left),
+                    max(upper.right, phrase.right),
+                )
+                break
+        else:
+            whole.append(phrase)
+    return whole
+
+
+def _laid_flat(phrase: Phrase, angle: int, page: int) -> Line:
+    """A line halfway up the phrase, which keeps the height of its lower end."""
     box = (phrase.left, phrase.y - 0.7 * phrase.size, phrase.right, phrase.y)
-    left, _, right, bottom = _turned_box(box, angle)
-    return Phrase(phrase.text, left, right, bottom, phrase.size)
+    left, top, right, bottom = _turned_box(box, angle)
+    flat = Phrase(phrase.text, left, right, bottom, phrase.size)
+    return Line([flat], (top + bottom) / 2 + 0.3 * phrase.size, phrase.size, page)
 
 
 def _without_doubles(glyphs: list[Glyph]) -> Iterable[Glyph]:
@@ -154,13 +176,20 @@ def _lines(words: list[Phrase], rules: list[Box], page: int) -> list[Line]:
         if not lines or word.y - lines[-1].y > _SAME_LINE * min(word.size, lines[-1].size):
             lines.append(Line([], word.y, word.size, page))
         lines[-1].phrases.append(word)
+    for line in lines:
+        line.phrases.sort(key=lambda word: word.left)
+        line.size = median(word.size for word in line.phrases)
+    _enclose(lines, rules)
+    return lines
+
+
+def _enclose(lines: list[Line], rules: list[Box]) -> None:
+    """Join the words of each line to phrases, and find the rules around those."""
     boxes = np.array(rules).reshape(-1, 4)
     upright = boxes[:, 3] - boxes[:, 1] > boxes[:, 2] - boxes[:, 0]
     posts, beams = boxes[upright], boxes[~upright]
     beams = beams[np.argsort(beams[:, 1])]
     for line in lines:
-        line.phrases.sort(key=lambda word: word.left)
-        line.size = median(word.size for word in line.phrases)
         height = line.y - 0.3 * line.size
         crossing = posts[(posts[:, 1] < height) & (height < posts[:, 3])]
         walls = [-math.inf, *np.sort(crossing[:, [0, 2]].mean(axis=1)).tolist(), math.inf]
@@ -172,7 +201,6 @@ def _lines(words: list[Phrase], rules: list[Box], page: int) -> list[Line]:
         for phrase in line.phrases if len(beams) else ():
             phrase.ceiling = _first_rule(beams[:split][::-1], phrase.middle, -math.inf)
             phrase.floor = _first_rule(beams[split:], phrase.middle, math.inf)
-    return lines
 
 
 def _first_rule(beams: Floats, x: float, default: float) -> float:

@@ -16,7 +16,13 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 # These words only steer the layout. What a cell means is for the table engine to say.
 CONDITION = re.compile(
-    r"\d\s*(?:[°º˚]\s*[CF]|℃|℉|deg|o?C\b|m?A(?![a-zA-Z])|%\s*R\.?H)|R\.?H\.?\W{0,3}\d|\d\s*(?:度|毫安)"
+    r"\d\s*(?:[°º˚]\s*[CF]|℃|℉|deg|%\s*R\.?H|度|毫安|mA(?![a-zA-Z]))|R\.?H\.?\W{0,3}\d"
+    r"|(?<!\d)\d{1,4}\s*(?:o?C\b|A(?![a-zA-Z\d]))"  # but not within a serial number
+)
+SUMMARY = re.compile(
+    r"(?:av(?:e|g|er\w+)?|mean|med\w*|min\w*|max\w*|st\w*|s\.?d|dev\w*|[σnN]|count|平均\w*|中\w+"
+    r"|最\w+|标准\w+)(?:\W|$)",
+    re.IGNORECASE,
 )
 _VALUE = re.compile(
     r"[-+−–<>≥≤~(]?\s?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+−]?\d+)?\s?(?:%|lm|m?W|V|K)?[*†‡)]*"

@@ -20,10 +20,10 @@ from spdshift.readers.cells.pdf.page import (
     UNREADABLE,
     Drawing,
     Line,
-    Phrase,
     is_value,
     too_large,
 )
+from spdshift.readers.cells.pdf.turned import with_turned
 from spdshift.readers.cells.sheet import Sheet, listed
 from spdshift.readers.limits import MAX_PDF_COLUMNS
 
@@ -134,33 +134,13 @@ def _lines(drawing: Drawing, page: int, found: _Findings, source: str) -> list[L
     lines, turned, marks = page_lines(drawing, page)
     if any(len(line.phrases) > MAX_PDF_COLUMNS for line in lines):
         raise too_large(source, f"{MAX_PDF_COLUMNS} columns")
-    for mark in dict.fromkeys(marks):
-        found.marks[mark].append(page)
     lines, charted = without_charts(lines)
     if charted:
         found.charts.append(page)
-    return _with_turned(lines, turned, page, charted)
-
-
-def _with_turned(lines: list[Line], turned: list[Phrase], page: int, charted: bool) -> list[Line]:
-    """Add headings that stand on end, and conditions that run along the edge of the page."""
-    level: dict[int, list[Phrase]] = defaultdict(list)
-    for phrase in sorted(turned, key=lambda phrase: phrase.y):
-        near = next((y for y in list(level)[-1:] if phrase.y - y < 1.5 * phrase.size), None)
-        level[round(phrase.y) if near is None else near].append(phrase)
-    for phrases in level.values():
-        phrases.sort(key=lambda phrase: phrase.left)
-        steps = phrases[-1].left - phrases[0].left
-        if (
-            3 <= len(phrases) <= MAX_PDF_COLUMNS
-            and steps > 2 * phrases[0].size * (len(phrases) - 1)
-            and not charted
-        ):
-            lines.append(Line(phrases, max(each.y for each in phrases), phrases[0].size, page))
-        else:
-            stated = [each for each in phrases if CONDITION.search(each.text) and not charted]
-            lines += [Line([each], -1e6, each.size, page, running=True) for each in stated]
-    return sorted(lines, key=lambda line: line.y)
+    lines, unused = with_turned(lines, turned, charted=charted)
+    for mark in dict.fromkeys(marks + unused):
+        found.marks[mark].append(page)
+    return lines
 
 
 def _may_be_table(lines: list[Line]) -> bool:
@@ -209,7 +189,7 @@ def _set_aside(
     if found.marks:
         pages = {page for each in found.marks.values() for page in each}
         quoted = ", ".join(repr(text[:40]) for text in list(found.marks)[:3])
-        yield f"{source}, {_pages(pages)}: watermarks and slanted text were set aside: {quoted}."
+        yield f"{source}, {_pages(pages)}: watermarks and turned text were set aside: {quoted}."
     if found.charts:
         yield f"{source}, {_pages(found.charts)}: the labels of charts were set aside."
     if pictures:
