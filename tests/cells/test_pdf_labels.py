@@ -4,7 +4,7 @@ import pytest
 from reportlab import platypus
 
 import spdshift
-from cells.pdf_writer import Table, write_pdf
+from cells.pdf_writer import NEW_PAGE, Table, write_pdf
 from spdshift.readers.cells.sheets import read_sheets
 
 HEADER = ["Load board", "Device", "0 h", "1000 h", "2000 h", "3000 h"]
@@ -52,6 +52,45 @@ def test_boards_beside_their_units_over_a_summary(tmp_path, label, ruled):
     assert rows_of(tmp_path, "85 °C", table) == [["85 °C"], HEADER, *UNITS, *named, []]
     flux = spdshift.read_lumens(tmp_path / "report.pdf")
     assert flux.values.tolist() == [[*map(float, row[2:])] for row in UNITS]
+
+
+def part(rows, *spans, ruled=True):
+    """A table under HEADER, where each span is a column and its first and last row."""
+    merges = [("SPAN", (column, top), (column, end)) for column, top, end in spans]
+    return platypus.Table([HEADER, *rows], 60, style=[*CENTERED, *[GRID] * ruled, *merges])
+
+
+@pytest.mark.parametrize("printed_first", [True, False])
+def test_a_merged_cell_that_runs_over_the_foot_of_a_page(tmp_path, printed_first):
+    unlabeled = [["", *row[1:]] for row in UNITS]
+    above, below = (UNITS, unlabeled) if printed_first else (unlabeled, UNITS)
+    first = part(UNITS[:6] + above[6:9], (0, 1, 6), (0, 7, 9))
+    assert rows_of(tmp_path, first, NEW_PAGE, part(below[9:], (0, 1, 3))) == [HEADER, *UNITS, []]
+
+
+@pytest.mark.parametrize("ruled", [True, False])
+def test_merged_stresses_in_columns_of_their_own(tmp_path, ruled):
+    rows = [["85.0", ("0.35", "0.70")[at // 6], *row[1:5]] for at, row in enumerate(UNITS)]
+    table = part(rows, (0, 1, 12), (1, 1, 6), (1, 7, 12), ruled=ruled)
+    assert rows_of(tmp_path, table) == [HEADER, *rows, []]
+
+
+def test_labels_whose_rows_cannot_be_told_raise_a_doubt(tmp_path):
+    table = part([["", *UNITS[0][1:]], *UNITS], (0, 2, 7), (0, 8, 13), ruled=False)
+    (doubt,) = read_sheets(write_pdf(tmp_path / "report.pdf", [table]))[0].doubts
+    assert "page 1: no rule shows which rows" in doubt
+
+
+@pytest.mark.parametrize("rules", ["grid", "none"])
+def test_conditions_in_a_band_under_the_header(tmp_path, rules):
+    header, rows = HEADER[1:], [row[1:] for row in UNITS]
+    spans = [("SPAN", (0, at), (-1, at)) for at in (1, 8)]
+    table = platypus.Table(
+        [header, ["Ts = 55 °C"], *rows[:6], ["Ts = 85 °C"], *rows[6:]],
+        style=[*CENTERED, *spans, *[GRID] * (rules == "grid")],
+    )
+    expected = [["Ts = 55 °C"], header, *rows[:6], [], ["Ts = 85 °C"], header, *rows[6:], []]
+    assert rows_of(tmp_path, table) == expected
 
 
 def test_wrapped_headings_on_end_in_ruled_cells(tmp_path):

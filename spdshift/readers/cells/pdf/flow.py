@@ -43,6 +43,7 @@ class Flow:
     pages: list[int] = field(default_factory=list)
     table_rows: dict[int, int] = field(default_factory=dict)  # of the longest table on each page
     unplaced: list[Line] = field(default_factory=list)  # rows that fit under no header or label
+    adrift: set[int] = field(default_factory=set)  # pages with labels whose rows cannot be told
     _starts: dict[int, int] = field(default_factory=dict)  # of each table, by the row after it
     _table: _Table | None = None
     _text: list[Line] = field(default_factory=list)  # since the last table
@@ -70,8 +71,8 @@ class Flow:
         for body in find_bodies(lines):
             self._text += lines[done : body.start]
             done = body.end
-            heading = header_lines(self._text, body)
-            del self._text[len(self._text) - len(heading) :]
+            heading = header_lines(self._text, body) or _over_a_band(self._text, body)
+            self._text = [line for line in self._text if line not in heading]
             if cuts := _cuts(heading, body):
                 self._add_side_by_side([*heading, *lines[body.start : body.end]], cuts)
             else:
@@ -102,6 +103,8 @@ class Flow:
         repeated = known and table and _matched(body.columns, table.columns)
         header = [] if repeated else header_rows(heading, body)
         labels = [""] * len(body.rows) if repeated else _take_labels(header, body)
+        if any(column.adrift for column in body.columns) and None not in labels:
+            self.adrift.add(page)
         columns: Sequence[Column | None] = body.columns
         news = [line for line in text if not table or _is_news(line, table)]
         if table and not header:
@@ -115,6 +118,7 @@ class Flow:
             table = self._start_table(text, header, body.columns, page)
         elif not news and (not heading or (page != table.page and rows[0][0] not in table.names)):
             if page != table.page:
+                self._run_on(rows, columns, table)
                 self._heads = [line for line in text if line.page == page and line.running]
         elif heading or any(CONDITION.search(line.text) for line in news):
             own = body.columns if heading and not repeated else table.columns
@@ -131,6 +135,21 @@ class Flow:
                 table.names.add(row[0])
                 self._add(row, page)
         self.table_rows[page] = max(self.table_rows.get(page, 0), len(rows))
+
+    def _run_on(
+        self, rows: list[list[str]], columns: Sequence[Column | None], table: _Table
+    ) -> None:
+        """Repeat each label whose cell runs over the foot of a page, on either side of the foot."""
+        above = self.rows[table.start + len(table.header) :][::-1]
+        for at, pair in enumerate(zip(table.columns, columns, strict=False)):
+            both = [column for column in pair if column and not table.label]
+            if any(each.merged for each in both) and not any(each.adrift for each in both):
+                label = max("".join(row[at : at + 1]) for row in (*above[:1], rows[0]))
+                for side in (above, rows):
+                    for row in side:
+                        if row[at : at + 1] != [""]:
+                            break
+                        row[at] = label
 
     def _start_table(
         self, text: list[Line], header: list[list[str]], columns: list[Column], page: int
@@ -182,6 +201,14 @@ def _is_news(line: Line, table: _Table) -> bool:
     return bool(title) and title not in table.titles and not shortened
 
 
+def _over_a_band(above: list[Line], body: Body) -> list[Line]:
+    """The header, where a row that states the conditions lies between it and the body."""
+    if not above or len(above[-1].phrases) > 3 or not CONDITION.search(above[-1].text):
+        return []
+    heading = header_lines(above[:-1], body)
+    return heading if any(len(line.phrases) >= len(body.columns) - 1 for line in heading) else []
+
+
 def _cuts(heading: list[Line], body: Body) -> list[float]:
     """Where further tables start, going by a repeat of the first column's heading."""
     for line in reversed(heading):
@@ -229,6 +256,7 @@ def _matched(columns: list[Column], earlier: list[Column]) -> list[Column | None
     for shift in (0, earlier[0].middle - columns[0].middle):  # facing pages have other margins
         spans = [overlapping(earlier, each.left + shift, each.right + shift) for each in columns]
         places = {span.start: each for span, each in zip(spans, columns, strict=True)}
-        if all(len(span) == 1 for span in spans) and len(places) == len(columns) and 0 in places:
+        named = 0 in places or earlier[0].merged  # a merged cell is empty where it runs on
+        if all(len(span) == 1 for span in spans) and len(places) == len(columns) and named:
             return [places.get(at) for at in range(len(earlier))]
     return []

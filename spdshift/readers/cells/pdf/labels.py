@@ -14,20 +14,25 @@ def fill_labels(columns: list[Column], rows: list[Line], summaries: dict[int, Ph
     """Repeat each label in the rows that it stands for, and join its lines."""
     heights = [_height(line) for line in rows]
     units = [at for at, line in enumerate(rows) if at not in summaries]
-    for column in columns[:_LABEL_COLUMNS]:
+    names = next((at for at, each in enumerate(columns) if len(each.cells) >= len(units)), 0)
+    for index, column in enumerate(columns[:_LABEL_COLUMNS]):
+        leads = index < names  # it stands left of the units' names
         phrases = [phrase for cell in column.cells.values() for phrase in cell]
-        if any(phrase.is_value and "." in phrase.text for phrase in phrases):
+        if not leads and any(phrase.is_value and "." in phrase.text for phrase in phrases):
             return  # the readings start here, and a reading is never repeated
         if not phrases or len(column.cells) >= len(units):
             continue
         phrases.sort(key=lambda phrase: phrase.y)
         blocks = _blocks(phrases)
         for covered in (range(len(rows)), units):
-            own, is_first = [heights[at] for at in covered], column is columns[0]
-            if bands := _between_rules(blocks, own) or _around(blocks, own, is_first):
+            own = [heights[at] for at in covered]
+            if bands := _between_rules(blocks, own) or _around(blocks, own, leads or not index):
                 pairs = zip(blocks, bands, strict=True)
                 column.cells = {covered[at]: block for block, band in pairs for at in band}
+                column.merged = True
                 break
+        else:
+            column.adrift = leads and 2 * len(blocks) <= len(units)
 
 
 def summary_names(rows: list[Line]) -> dict[int, Phrase]:
@@ -44,16 +49,12 @@ def summary_names(rows: list[Line]) -> dict[int, Phrase]:
 
 def place_summary_names(columns: list[Column], summaries: dict[int, Phrase]) -> None:
     """Put each name under the labels and the units' names, wherever among them it is printed."""
-    depth = next((at for at, column in enumerate(columns) if not _holds_labels(column)), 0)
+    depth = next((at for at, column in enumerate(columns) if not column.merged), 0)
     for row, name in summaries.items():
         for column in columns[:depth]:
             stated = CONDITION.search(column.text(row - 1))
             column.cells.setdefault(row, column.cells[row - 1] if stated else [name])
         columns[depth].cells.setdefault(row, [name])
-
-
-def _holds_labels(column: Column) -> bool:
-    return len({id(cell) for cell in column.cells.values()}) < len(column.cells)
 
 
 def _height(item: Line | Phrase) -> float:
@@ -85,15 +86,15 @@ def _between_rules(blocks: list[list[Phrase]], heights: list[float]) -> list[ran
     return bands if all(bands) and max(map(len, bands)) > 1 else []
 
 
-def _around(blocks: list[list[Phrase]], heights: list[float], is_first: bool) -> list[range]:
+def _around(blocks: list[list[Phrase]], heights: list[float], leads: bool) -> list[range]:
     """The rows of each label, if each is set halfway down its rows or at their top."""
-    if 2 * len(blocks) > len(heights) or (not is_first and blocks[0][0].is_value):
+    if 2 * len(blocks) > len(heights) or (not leads and blocks[0][0].is_value):
         return []
     slack = 0.6 * (heights[1] - heights[0])
     if abs(_height(blocks[0][0]) - heights[0]) < slack / 2:
         starts = [bisect_left(heights, _height(block[0]) - slack) for block in blocks]
         ends = [*starts[1:], len(heights)]
-        return [range(*band) for band in zip(starts, ends, strict=True)] if is_first else []
+        return [range(*band) for band in zip(starts, ends, strict=True)] if leads else []
     bands = [range(0)]
     for block in blocks:
         start = bands[-1].stop

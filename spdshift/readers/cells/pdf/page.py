@@ -98,6 +98,8 @@ class Column:
     left: float
     right: float
     cells: dict[int, list[Phrase]] = field(default_factory=dict)  # by row
+    merged: bool = False  # whether it holds labels, each repeated in the rows that it stands for
+    adrift: bool = False  # whether it holds labels whose rows cannot be told
 
     @property
     def middle(self) -> float:

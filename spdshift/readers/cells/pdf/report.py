@@ -237,6 +237,11 @@ def _doubts(source: str, flow: Flow, found: _Findings, scans: list[int]) -> Iter
             f"{source}, {_pages(unmapped)}: some text is in a font with no Unicode map and could "
             f"not be read. {_CURE}"
         )
+    if flow.adrift:
+        yield (
+            f"{source}, {_pages(flow.adrift)}: no rule shows which rows each label at the left "
+            "stands for. Compare the units and their conditions with the report."
+        )
     if flow.unplaced:
         yield (
             f"{source}, {_pages({line.page for line in flow.unplaced})}: the rows from "
