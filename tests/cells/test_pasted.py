@@ -24,6 +24,8 @@ def read(tmp_path):
     [
         ("Sample No. 0hrs 1000hrs 2000hrs", ["Sample No.", "0hrs", "1000hrs", "2000hrs"]),
         ("LED # 0 h 1,000 h 2,000 h", ["LED #", "0 h", "1,000 h", "2,000 h"]),
+        ("No. 0 h 1 000 h 1 500 h", ["No.", "0 h", "1 000 h", "1 500 h"]),
+        ("Sample\xa0No. 0\xa0h 500\xa0h 1\xa0000\xa0h", ["Sample No.", "0 h", "500 h", "1 000 h"]),
         ("Sample # 0 500 1000", ["Sample #", "0", "500", "1000"]),
         ("0 h 1000 h 2000 h", ["", "0 h", "1000 h", "2000 h"]),
         ("No.\n0 h 1000 h 2000 h", ["No.", "0 h", "1000 h", "2000 h"]),

@@ -46,7 +46,7 @@ def _is_lone_number(line: str) -> bool:
 
 def realigned(sheet: Sheet, text: str) -> Sheet:
     """`sheet` with each reading under its heading. InputError where that cannot be told."""
-    lines = text.removesuffix("\n").split("\n")
+    lines = text.replace("\xa0", " ").removesuffix("\n").split("\n")
     # Quoted cells come from a program, which also writes the empty ones.
     if len(lines) > _LONGEST_REPORT or 2 * text.count('"') > len(lines) or '" "' in text:
         return sheet

@@ -8,8 +8,10 @@ from itertools import pairwise
 from spdshift.readers.cells.pdf.page import CONDITION, whole_number
 
 _NUMBER = r"(?:\d{1,3}(?:[,.]\d{3})|\d{1,6}(?:\.\d+)?[kK]?)"
+# "1 000" and "1 500"; but in "Set 1 500 h", the 1 is no part of the hours.
+_SPACED = r"[1-9]\d?\s0\d\d|(?<=\sh\s)[1-9]\d?\s\d{3}"
 _HOURS = re.compile(
-    rf"(?<!\S)(?:{_NUMBER} ?(?:h|hrs?|hours?|std|小时|小時|時間|시간)\.?"
+    rf"(?<!\S)(?:(?:{_SPACED}|{_NUMBER}) ?(?:h|hrs?|hours?|std|小时|小時|時間|시간)\.?"
     r"(?: ?\((?:initial|初始)\w*\))?"
     r"|initial(?: ?\(0 ?h\w*\))?(?= +\d))(?!\S)",
     re.IGNORECASE,

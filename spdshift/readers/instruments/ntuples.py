@@ -24,7 +24,7 @@ def page_labels(
 ) -> dict[str, str]:
     """The labels that a plain block would give a table. A page's `own` go before the `shared`."""
     symbols = _entries(shared.get("SYMBOL", "").upper())
-    found = _FORM.match(form.upper().replace(" ", ""))
+    found = _FORM.match("".join(form.upper().split()))
     axes = [symbol for symbol in found.groups() if symbol] if found else []
     if not axes or not set(axes) <= set(symbols):
         raise InputError(
