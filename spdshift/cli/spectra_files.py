@@ -77,7 +77,7 @@ class Survey:
             self._hold(file, export)
 
     def _hold(self, file: str, export: Export) -> None:
-        self._held[export.wavelength.tobytes(), export.units, export.relative][file] = export
+        self._held[export.wavelength.tobytes(), export.quantity][file] = export
         self._values_held += export.values.size
         if self._values_held >= _VALUES_HELD:
             self._flush()
@@ -130,7 +130,7 @@ def _stacked(exports: dict[str, Export]) -> xr.DataArray:
         np.concatenate([export.values for export in exports.values()]),
         {**_labels(labels, files, names), "wavelength": first.wavelength},
         ("spectrum", "wavelength"),
-        attrs={"units": first.units, "relative": first.relative},
+        attrs={"units": first.quantity.units, "relative": first.quantity.relative},
     )
 
 

@@ -23,6 +23,7 @@ from spdshift.readers.tables.frames import SOURCE, frame_source
 from spdshift.readers.tables.spectrum import Spectrum, on_one_grid, refuse
 from spdshift.readers.tables.study import study_of
 from spdshift.readers.tables.summaries import settled_values
+from spdshift.readers.tables.units import quantity_attrs
 
 
 @runtime_checkable
@@ -250,7 +251,5 @@ def _stacked(spectra: Sequence[Spectrum], names: list[str]) -> xr.DataArray:
     values = np.full((len(spectra), aligned[0].wavelength.size), np.nan)
     values[read] = [each.values for each in aligned]
     coords = {"spectrum": names, "wavelength": aligned[0].wavelength}
-    units = {each.units for each in aligned}
-    attrs: dict[str, object] = {"units": units.pop()} if len(units) == 1 and all(units) else {}
-    attrs |= {"relative": True} if any(each.relative for each in aligned) else {}
+    attrs = quantity_attrs([each.quantity for each in aligned])
     return xr.DataArray(values, coords=coords, attrs=attrs)

@@ -15,18 +15,18 @@ from spdshift.readers.cells.pdf.report import is_pdf, pdf_sheet
 from spdshift.readers.cells.sheets import text_sheets, workbook_sheets
 from spdshift.readers.cells.workbook import is_workbook
 from spdshift.readers.doubtful import check_spectra
-from spdshift.readers.instruments.block import Content
 from spdshift.readers.instruments.cgats import cgats_content, is_cgats
+from spdshift.readers.instruments.content import Content
 from spdshift.readers.instruments.grid import common_grid
 from spdshift.readers.instruments.jcamp import is_jcamp, jcamp_content
 from spdshift.readers.instruments.listing import listing_as_table
 from spdshift.readers.instruments.plain import plain_content
 from spdshift.readers.instruments.printed import compare_with_printed, printed_total
-from spdshift.readers.instruments.select import select_series, spectrum_name
+from spdshift.readers.instruments.select import select_spectra
 from spdshift.readers.instruments.table import NoWavelengthsError, table_content
 from spdshift.readers.instruments.tree import is_json, json_content
 from spdshift.readers.instruments.xml import is_xml, xml_content
-from spdshift.readers.tables.units import UNKNOWN
+from spdshift.readers.tables.units import UNKNOWN, Kind, Quantity, quantity_attrs
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,10 +37,9 @@ class Export:
     """The spectra of one file, as plain arrays."""
 
     wavelength: Floats  # nm, strictly ascending
-    values: Floats  # (spectrum, wavelength), finite, in `units`
+    values: Floats  # (spectrum, wavelength), finite
     names: list[str]  # unique; "1", "2", ... where the file gives none
-    units: str  # "W/nm", "W/m²/nm", "W/sr/nm", "W/sr/m²/nm", "counts", or "" if unknown
-    relative: bool  # the file says that its spectra are relative or normalized
+    quantity: Quantity  # with `units` only if all spectra share them
 
 
 def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
@@ -73,11 +72,11 @@ def read_spectra(path: str | os.PathLike[str]) -> xr.DataArray:
 
     with collected_warnings() as messages:
         export = read_export(path)
-    attrs: dict[str, object] = {"sources": [os.fspath(path)], "warnings": messages}
-    if export.units:
-        attrs["units"] = export.units
-    if export.relative:
-        attrs["relative"] = True
+    attrs = {
+        "sources": [os.fspath(path)],
+        "warnings": messages,
+        **quantity_attrs([export.quantity]),
+    }
     return xr.DataArray(
         export.values,
         dims=("spectrum", "wavelength"),
@@ -97,11 +96,9 @@ def read_export(path: str | os.PathLike[str], *, screen: bool = True) -> Export:
     source = os.fspath(path)
     export = export_of(_content(read_bytes(path), source), source)
     if screen:
-        names = export.names
+        names = [f"spectrum {name!r} of {source}" for name in export.names]
         check_spectra(
-            export.wavelength,
-            export.values,
-            lambda at: spectrum_name(source, names[at], len(names)),
+            export.wavelength, export.values, (names if names[1:] else [source]).__getitem__
         )
     return export
 
@@ -132,9 +129,9 @@ def _content(data: bytes, source: str) -> Content:
 
 def export_of(content: Content, source: str) -> Export:
     """Choose, convert and check the spectra in what a format's reader found."""
-    series = select_series(content, source)
+    series = select_spectra(content, source)
     wavelength, values = common_grid(series, source)
-    names = _unique([each.name.strip() or str(at + 1) for at, each in enumerate(series)])
+    names = _unique([each.facts.unit.strip() or str(at + 1) for at, each in enumerate(series)])
     quantities = [each.quantity for each in series]
     if (
         len(series) == 1
@@ -148,8 +145,8 @@ def export_of(content: Content, source: str) -> Export:
     if len(units) > 1:
         listed = ", ".join(sorted(unit or "unstated" for unit in units))
         warn(f"{source} mixes units ({listed}), so its spectra's levels cannot be compared.")
-    relative = any(each.relative for each in quantities)
-    return Export(wavelength, values, names, units.pop() if len(units) == 1 else "", relative)
+    kind: Kind = "relative" if any(each.relative for each in quantities) else "unknown"
+    return Export(wavelength, values, names, Quantity(kind, units.pop() if len(units) == 1 else ""))
 
 
 def _unique(names: list[str]) -> list[str]:

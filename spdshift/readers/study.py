@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from spdshift.core.errors import Gravity, InputError, collected_warnings, warn
@@ -116,9 +117,13 @@ def spectral_study(
     spectra = table_spectra(sheets, conditions_around(path), source, account)
     if not spectra:
         return None
-    study = screened_study(study_of(spectra, default_unit(path), account)).assign_attrs(
-        sources=[source]
-    )
+    study = screened_study(study_of(spectra, default_unit(path), account))
+    if study.sizes["hours"] > 1 and 2 * len(once := _read_once(study)) > study.sizes["unit"]:
+        message = (
+            f"Most units have only one reading, so their names may be misread: {listed(once)}."
+        )
+        warn(message, Gravity.UNDERMINES)
+    study.attrs["sources"] = [source]
     if progress:
         progress(1, 1)
     return study.assign_attrs(title=title) if (title := title_of(sheets)) else study
@@ -230,16 +235,18 @@ def failure(path: Path, failed: dict[str, str]) -> InputError:
 
 def _check_units(study: xr.DataArray, path: Path) -> None:
     """Speak up where the names were probably misunderstood."""
-    readings = study.isel(wavelength=0).notnull().sum("hours").values
-    names = study["unit"].values.tolist()
-    if study.sizes["hours"] > 1 and readings.max() == 1:
+    once = _read_once(study)
+    if study.sizes["hours"] > 1 and len(once) == study.sizes["unit"]:
         raise InputError(
             f"{path}: no unit has more than one reading, as the names give a new unit each time "
-            f"({listed(names, 3)}). Give a pattern such as '{{unit}}_{{hours}}h_*', or a manifest."
+            f"({listed(once, 3)}). Give a pattern such as '{{unit}}_{{hours}}h_*', or a manifest."
         )
-    once = [name for name, count in zip(names, readings, strict=True) if count == 1]
     if once and study.sizes["hours"] > 2:
         warn(
             f"Units with only one reading, perhaps from a misspelled name: {listed(once)}.",
             Gravity.UNDERMINES,
         )
+
+
+def _read_once(study: xr.DataArray) -> list[str]:
+    return list(study["unit"].values[np.isfinite(study.values[..., 0]).sum(axis=1) == 1].tolist())

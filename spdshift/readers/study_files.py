@@ -123,8 +123,6 @@ def _export_spectra(export: Export, file: PlannedFile) -> list[Spectrum]:
             around = table_context(file.facts)
             facts = [around._replace(unit=facts_in(name).unit or name) for name in export.names]
     return [
-        Spectrum(
-            own, file.path, export.wavelength, values, file.path, export.units, export.relative
-        )
+        Spectrum(own, file.path, export.wavelength, values, file.path, export.quantity)
         for own, values in zip(facts, export.values, strict=True)
     ]

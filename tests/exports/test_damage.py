@@ -84,7 +84,7 @@ def outcome(read, *arguments):
     assert np.isfinite(export.values).all()
     assert (np.diff(export.wavelength) > 0).all()
     arrays = export.wavelength.tolist(), export.values.tolist()
-    return arrays, export.names, export.units, export.relative, messages
+    return arrays, export.names, export.quantity, messages
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -52,6 +52,9 @@ LAYOUTS = {
     "pairs": "nm,cool,nm,warm\n" + lines(NM, COOL, NM, WARM),
     "stacked": "nm,cool\n" + lines(NM, COOL) + "\nnm,warm\n" + lines(NM, WARM),
     "long": "unit,nm,value\n" + lines("cool", NM, COOL) + lines("warm", NM, WARM),
+    "an index without a heading": "nm cool warm\n" + lines(INDEX, NM, COOL, WARM, sep=" "),
+    "another table alongside": "Time (s),Flux,,nm,cool,warm\n"
+    + lines(INDEX, WARM[ORDER], "", NM, COOL, WARM),
     "rows": TURNED,
     "rows with nm": line("name", *labels("{} nm")) + TURNED.split("\n", 1)[1],
     "rows with spaces": TURNED.replace(",", " "),

@@ -419,7 +419,7 @@ def test_unlabeled_percent_beside_lumens(save):
     [
         (across(P[:, 1:], ("Unit", *TIMES[1:])), "start at 1000 h.*--values percent"),
         ([*across(P), *across(PERCENT[85])], "line 13, column 3.*line 2, column 3"),
-        ([*across(P), [11, 100, "9o.1", *P[0, 2:]]], "line 12, column 3: '9o.1' is not a reading"),
+        ([*across(P), [11, 100, "9o.1", *P[0, 2:]]], "line 12, column 3: '9o.1' is not a number"),
         ([*LONG, [1, "", 200]], "line 72, column 2: this row has no hours"),
         ([["55 °C"], ["85 °C"], *across(P)], "55 and 85 as the temperature"),
         (long("unit,hours,foo,bar", lambda t, u, p: [u, HOURS[p], 1, 2]), "any of 'foo', 'bar'"),

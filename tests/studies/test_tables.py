@@ -217,7 +217,7 @@ def test_a_missing_reading_is_nan_and_a_gap_is_interpolated(tmp_path):
         ([*LONG[:9], ["A1", 0, 460, "0.5x"], *LONG[10:]], "line 10, column 4: '0.5x'"),
         ([*LONG[:9], ["A1", "soon", 460, 1], *LONG[10:]], "line 10, column 2.*'soon'"),
         (LONG[:-20], "covers only 380-580 nm"),
-        ([[*LONG[0][:3], "left", "right"], *([*s, 1] for s in SAMPLES)], "'left', 'right'"),
+        ([[*LONG[0][:3], "left", "right"], *([*s, s[-1]] for s in SAMPLES)], "'left', 'right'"),
         ([["unit", *TIMES], ["A1", 100, 99, 98]], "no spectra"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

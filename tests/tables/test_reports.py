@@ -199,3 +199,41 @@ def test_calculators(tmp_path, layout):
 def test_unlabeled_rows_in_another_order_are_refused(tmp_path):
     with pytest.raises(InputError, match="cannot tell what 350"):
         read_lumens(write(tmp_path / "input.csv", [ABOVE[1], ABOVE[0], *PAIRS]))
+
+
+BOARDS = [[f"B{at // 5 + 1}", f"D{at % 5 + 1}"] for at in range(10)]
+NUMBERS = [[at + 1] for at in range(10)]
+HEADED = {
+    "boards and places without headings": ([["Lumen maintenance (%)"], ["", "", *TIMES]], BOARDS),
+    "a remark over the times": (
+        [["", *["Failures seen: none"] * 6], ["", *["Maintenance (%)"] * 6], ["No.", *TIMES]],
+        NUMBERS,
+    ),
+    "a rated CCT in a title": (
+        [["Lumen maintenance (%)"], ["Data set 4: CCT = 3000K"], ["No.", *TIMES]],
+        NUMBERS,
+    ),
+    "an orientation in every row": (
+        [["Lumen maintenance (%)"], ["No.", "Orientation", *TIMES]],
+        [[*number, "UP"] for number in NUMBERS],
+    ),
+    "lumens before a maintenance with no unit": (
+        [["Lumen maintenance"], ["No.", "Flux (lm)", *TIMES]],
+        [[*number, lumens - 8] for number, lumens in zip(NUMBERS, LUMENS, strict=True)],
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", HEADED)
+def test_what_stands_around_the_percentages(tmp_path, layout):
+    head, keys = HEADED[layout]
+    rows = [[*key, *values] for key, values in zip(keys, PERCENT[85], strict=True)]
+    flux = read_lumens(write(tmp_path / "report.csv", head + rows))
+    np.testing.assert_allclose(100 * (flux / flux.sel(hours=0))[:, 1:], PERCENT[85])
+
+
+def test_times_under_a_word_for_a_summary_get_a_warning(tmp_path):
+    rows = [[at, 100, *values] for at, values in enumerate(PERCENT[85])]
+    head = [["", "Flux (%)", *["Worst"] * 6], ["No.", "0 h", *TIMES]]
+    with pytest.warns(SpdshiftWarning, match="taken for a summary"):
+        read_lumens(write(tmp_path / "report.csv", head + rows))

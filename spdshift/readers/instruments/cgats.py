@@ -10,7 +10,7 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.content import Content, Curves
 from spdshift.readers.tables.wavelengths import MIN_POINTS, as_nanometers
 
 _START = re.compile(r"^BEGIN_DATA_FORMAT\b", re.MULTILINE | re.IGNORECASE)
@@ -54,7 +54,7 @@ def cgats_content(text: str, source: str) -> Content:
     return Content(blocks)
 
 
-def _block(fields: list[str], cells: list[str], keywords: dict[str, str], source: str) -> Block:
+def _block(fields: list[str], cells: list[str], keywords: dict[str, str], source: str) -> Curves:
     sets, rest = divmod(len(cells), len(fields))
     if rest or not sets or keywords.get("NUMBER_OF_SETS", str(sets)) != str(sets):
         raise InputError(
@@ -69,7 +69,7 @@ def _block(fields: list[str], cells: list[str], keywords: dict[str, str], source
     label = next((fields.index(field) for field in _NAME_FIELDS if field in fields), None)
     names = ["" if label is None else row[label] for row in rows]
     nm = _wavelengths(np.array(list(bands.values()), dtype=float), keywords, source)
-    return Block(source, nm, values, names, [_heading(fields, keywords)] * sets)
+    return Curves(source, nm, values, names, [_heading(fields, keywords)] * sets)
 
 
 def _value(cell: str, field: str, source: str) -> float:

@@ -7,9 +7,8 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.artifacts import grid_gaps
-from spdshift.readers.instruments.select import Series
 from spdshift.readers.limits import MAX_POINTS
-from spdshift.readers.tables.spectrum import MAX_LOST_SHARE, SEEN_NM
+from spdshift.readers.tables.spectrum import MAX_LOST_SHARE, SEEN_NM, Spectrum
 from spdshift.readers.tables.wavelengths import MAX_STEP_NM, MIN_POINTS
 
 _WIDEST_GAP_NM = 50.0
@@ -18,7 +17,7 @@ _CUT_OFF_NM = (420.0, 680.0)
 _CUT_OFF_LEVEL = 0.1  # of the peak
 
 
-def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
+def common_grid(series: list[Spectrum], source: str) -> tuple[Floats, Floats]:
     """Wavelengths and values (spectrum, wavelength). Gaps are interpolated; ends never extended."""
     if (points := max(len(each.wavelength) for each in series)) > MAX_POINTS:
         raise InputError(
@@ -45,7 +44,7 @@ def common_grid(series: list[Series], source: str) -> tuple[Floats, Floats]:
     return grid, values
 
 
-def _refuse_cut_number(series: Series) -> None:
+def _refuse_cut_number(series: Spectrum) -> None:
     """A file that ends within "1.2E-05" has a last value that outshines all the others."""
     last, others = series.values[-1], series.values[:-1]
     if not last <= _SPIKE * abs(others[-1]) and last > _SPIKE * np.fmax.reduce(np.abs(others)) > 0:
@@ -55,7 +54,7 @@ def _refuse_cut_number(series: Series) -> None:
         )
 
 
-def _ascending(series: Series) -> tuple[Floats, Floats]:
+def _ascending(series: Spectrum) -> tuple[Floats, Floats]:
     nm, values = series.wavelength, series.values
     if not np.count_nonzero(nm[1:] <= nm[:-1]):
         return nm, values
@@ -69,29 +68,26 @@ def _ascending(series: Series) -> tuple[Floats, Floats]:
     return grid, np.bincount(group, np.nan_to_num(values)) / np.where(counts, counts, np.nan)
 
 
-def _without_gaps(series: Series, nm: Floats, values: Floats) -> tuple[Floats, Floats]:
+def _without_gaps(series: Spectrum, nm: Floats, values: Floats) -> tuple[Floats, Floats]:
     known = np.flatnonzero(np.isfinite(values))
-    which = (
-        f"{series.place}: spectrum {series.name!r}"
-        if series.name
-        else f"{series.place}: a spectrum"
-    )
     if len(known) < MIN_POINTS:
         raise InputError(
-            f"{which} has only {len(known)} value(s). Complete or remove it, or look for a line "
-            "with a cell too many."
+            f"{series.place} has only {len(known)} value(s). Complete or remove it, or look for a "
+            "line with a cell too many."
         )
     starts, ends = nm[known[:-1]], nm[known[1:]]
     widths = np.where(np.diff(known) > 1, np.diff(np.clip(nm[known], *SEEN_NM)), 0)
     if widths[widest := widths.argmax()] > _WIDEST_GAP_NM:
         raise InputError(
-            f"{which} has no values between {starts[widest]:g} and {ends[widest]:g} nm, which is "
-            "too far to interpolate. Complete or remove it."
+            f"{series.place} has no values between {starts[widest]:g} and {ends[widest]:g} nm, "
+            "which is too far to interpolate. Complete or remove it."
         )
     return nm[known], values[known]
 
 
-def _shared_range(grid: Floats, series: list[Series], known: list[tuple[Floats, Floats]]) -> Floats:
+def _shared_range(
+    grid: Floats, series: list[Spectrum], known: list[tuple[Floats, Floats]]
+) -> Floats:
     """The part of `grid` that every spectrum covers, unless that would cost one of them light."""
     low, high = max(nm[0] for nm, _ in known), min(nm[-1] for nm, _ in known)
     shared: Floats = grid[(grid >= low) & (grid <= high)]
@@ -102,7 +98,7 @@ def _shared_range(grid: Floats, series: list[Series], known: list[tuple[Floats, 
             at = int(np.argmin([np.ptp(other) for other, _ in known]))
             short = known[at][0]
             raise InputError(
-                f"{series[at].place}: spectrum {series[at].name or at + 1!r} covers only "
+                f"{series[at].place} covers only "
                 f"{short[0]:g}-{short[-1]:g} nm, unlike the others. Look for a wavelength out of "
                 "order or a file cut short, or save it in a file of its own."
             )

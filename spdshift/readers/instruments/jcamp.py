@@ -14,11 +14,11 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.content import Content, Curves
 from spdshift.readers.instruments.ntuples import LISTS, page_labels
 from spdshift.readers.instruments.other_axes import on_wavelengths
-from spdshift.readers.instruments.words import COMPANION, REFERENCE
 from spdshift.readers.limits import MAX_POINTS, MAX_TEXT_CELLS
+from spdshift.readers.tables.series import COMPANION, REFERENCE
 from spdshift.readers.tables.units import UNKNOWN, quantity_in
 
 Line = tuple[int, str]  # its number, and its text without comments
@@ -81,7 +81,7 @@ def jcamp_content(text: str, source: str) -> Content:
             "not read. Export the whole spectrum as XYDATA."
         )
     main = [each for each in with_tables if not _accompanies(each)] or with_tables
-    blocks: list[Block] = []
+    blocks: list[Curves] = []
     points = 0
     for records in main:
         for form, lines in records.tables:
@@ -143,7 +143,7 @@ def _accompanies(records: _Records) -> bool:
     )
 
 
-def _block(records: _Records, form: str, lines: list[Line]) -> Block:
+def _block(records: _Records, form: str, lines: list[Line]) -> Curves:
     stated = records.stated
     if _NO_LIGHT.search(kind := stated.get("DATATYPE", "")):
         raise InputError(
@@ -163,7 +163,7 @@ def _block(records: _Records, form: str, lines: list[Line]) -> Block:
     units = stated.get("YUNITS", "")
     words = [_LETTER_UNITS.get(units.upper(), units), stated.get("YLABEL", ""), kind]
     heading = next((each for each in words if quantity_in(each) is not UNKNOWN), units)
-    block = Block(records.place(), x, y[None], [stated.get("TITLE", "")], [heading])
+    block = Curves(records.place(), x, y[None], [stated.get("TITLE", "")], [heading])
     return on_wavelengths(block, stated.get("XUNITS") or "nm")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.errors import InputError
-from spdshift.readers.instruments.block import Block
+from spdshift.readers.instruments.content import Curves
 from spdshift.readers.tables.wavelengths import MIN_POINTS, RANGE_NM, as_nanometers
 
 _WAVENUMBER = r"1/cm|cm\^?[-−]1|cm⁻¹"
@@ -31,7 +31,7 @@ def reciprocal_unit(axis: str) -> str:
     return next(found, "")
 
 
-def on_wavelengths(block: Block, axis: str) -> Block:
+def on_wavelengths(block: Curves, axis: str) -> Curves:
     """`block`, whose `wavelength` is still in the unit that the words `axis` name, over nm."""
     x, unit = block.wavelength, reciprocal_unit(axis)
     usable = len(x) >= MIN_POINTS and (np.abs(x) < 1e9).all()
@@ -49,7 +49,7 @@ def on_wavelengths(block: Block, axis: str) -> Block:
     )
 
 
-def per_nanometer(block: Block, unit: str) -> Block:
+def per_nanometer(block: Curves, unit: str) -> Curves:
     """Values per eV or per 1/cm as values per nm. Software differs, so the heading must say."""
     _, divisor, product = _RECIPROCAL[unit]
     per_unit = re.compile(rf"(?<=[\s/(*·.])\(?(?:{divisor})(?![a-z])(?:\^?-1)?", re.IGNORECASE)

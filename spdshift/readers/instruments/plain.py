@@ -8,27 +8,31 @@ from __future__ import annotations
 
 import functools
 import re
+from typing import Any
 
 import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.readers.cells.numbers import is_ambiguous
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.block import Content
-from spdshift.readers.instruments.columns import column_block
-from spdshift.readers.instruments.headings import as_text, find_headings
+from spdshift.readers.instruments.content import Content, Curves
+from spdshift.readers.instruments.names import column_labels
 from spdshift.readers.instruments.printed import printed_xy
-from spdshift.readers.instruments.words import heads_no_spectrum
+from spdshift.readers.tables.anchors import lacks_wavelength
+from spdshift.readers.tables.headers import headed
+from spdshift.readers.tables.runs import as_text, cell_at, trimmed
+from spdshift.readers.tables.series import heads_no_spectrum
 from spdshift.readers.tables.wavelengths import MIN_POINTS, as_nanometers, heading_before
 
 _FIRST_LINE = re.compile(
-    r"^ *\d{3}(?:\.\d+)?(nm)?(,) *[-+]?\d[-+\d.eE]*,? *$"
-    r"|^ *\d{3}(?:[.,]\d+)?(nm)? *([\t;]) *[-+]?\d[-+\d.,eE]*[\t; ]*$",
+    r"^ *\d{3}(?:\.\d+)?(?:nm)?(,) *[-+]?\d[-+\d.eE]*,? *$"
+    r"|^ *\d{3}(?:[.,]\d+)?(?:nm)? *([\t;]) *[-+]?\d[-+\d.,eE]*[\t; ]*$",
     re.MULTILINE,
 )
 _COULD_BE_DATA = re.compile(
     r"^\W*\d|\d[ _(\[]*(?:nm|[µμu]m)\W*[\t;,]", re.MULTILINE | re.IGNORECASE
 )
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-eE")
 _MAX_HEAD = 8000  # characters
 _MAX_TAIL_LINES = 60
 
@@ -38,38 +42,40 @@ def plain_content(text: str, source: str) -> Content | None:
     first = _FIRST_LINE.search(text, 0, _MAX_HEAD)
     if first is None:
         return None
-    delimiter, labelled = first[2] or first[4], bool(first[1] or first[3])
-    end = _end_of_numbers(text)
-    head, body, tail = text[: first.start()], text[first.start() : end], text[end:]
-    around = head + tail
-    if '"' in around or "sep=" in around[:5].lower() or _COULD_BE_DATA.search(around):
+    delimiter, end = first[1] or first[2], _end_of_numbers(text)
+    head, tail = text[: first.start()], text[end:]
+    around = _around(head, tail, delimiter)
+    columns = _columns(text[first.start() : end], delimiter) if around else None
+    if around is None or columns is None:
         return None
-    columns = _columns(body, delimiter, labelled)
-    if columns is None or len(columns[1]) < max(3 * around.count("\n"), 4 * MIN_POINTS):
+    (heading, names, headings, above, footer, xy), (wavelength, values) = around, columns
+    line = head.count("\n")
+    if len(values) < max(3 * (line + tail.count("\n")), 4 * MIN_POINTS):
         return None
-    rows = _cells(head, delimiter)
-    footer = _cells(tail + "\n", delimiter)
-    if any(len(row) > 2 for row in (*rows, *footer)):
+    if (nm := _even_grid(wavelength, heading)) is None or _could_be_wavelengths(values):
         return None
-    wavelength, values = columns
-    heading = heading_before([row[0] if row else "" for row in rows], len(rows))
-    headings = find_headings(rows, 0, 2, labelled=labelled)
-    nm = _even_grid(wavelength, tuple(heading))
-    if (
-        nm is None
-        or any(map(heads_no_spectrum, [*heading[:1], headings.text(1)]))
-        or headings.end_in_values(0, [1])
-        or _could_be_wavelengths(values)
-    ):
+    curves = Curves(Sheet(source, []).place(line), nm.copy(), values[None], names, headings, above)
+    return Content([curves], xy, footer)
+
+
+@functools.lru_cache(maxsize=4)
+def _around(head: str, tail: str, delimiter: str) -> tuple[Any, ...] | None:
+    """What the lines around the numbers say. Cached, since the files of a folder may share them."""
+    text, rows, footer = head + tail, _cells(head, delimiter), _cells(tail + "\n", delimiter)
+    unusual = '"' in text or "sep=" in text[:5].lower() or _COULD_BE_DATA.search(text)
+    if unusual or any(len(row) > 2 for row in (*rows, *footer)) or lacks_wavelength(rows, 0):
         return None
-    block = column_block(Sheet(source, []).place(len(rows)), nm.copy(), {1: values}, headings)
-    return Content([block], printed_xy(as_text([*rows, *footer])), as_text(footer))
+    heading = tuple(heading_before([cell_at(row, 0) for row in rows], len(rows)))
+    names, headings, above = column_labels(*headed(rows, [], 2, 0), 0, [1])
+    if any(map(heads_no_spectrum, [*heading[:1], *headings])):
+        return None
+    return heading, names, headings, above, as_text(footer), printed_xy(as_text([*rows, *footer]))
 
 
 @functools.lru_cache(maxsize=4)
 def _even_grid(column: str, heading: tuple[str, ...]) -> Floats | None:
     """The column in nm, if it rises evenly. Cached, since the files of a folder share it."""
-    wavelength = _finite(column.split("\n"))
+    wavelength = _finite(column.replace("nm", "").split("\n"))
     if wavelength is None or not wavelength.max() < 1e9 or wavelength.min() < 0:
         return None
     steps = np.diff(wavelength)
@@ -87,29 +93,19 @@ def _end_of_numbers(text: str) -> int:
     return end
 
 
-def _columns(body: str, delimiter: str, labelled: bool) -> tuple[str, Floats] | None:
+def _columns(body: str, delimiter: str) -> tuple[str, Floats] | None:
     """The first column as text and the second as numbers, if the reading of each is certain."""
-    if labelled:
-        if body.count(f"nm{delimiter}") != body.count("\n") + 1:
+    if delimiter != ",":
+        if ("," in body and "." in body) or not _shows_decimal_mark(body, delimiter):
             return None
-        body = body.replace(f"nm{delimiter}", delimiter)
-    comma = delimiter != "," and "," in body
-    if comma and "." in body:
+        body = body.replace(",", ".")
+    skeleton = body.translate(_WITHOUT_NUMBERS) + "\n"
+    line = skeleton[: skeleton.find("\n") + 1]
+    cells, width = body.replace("\n", delimiter).split(delimiter), line.count(delimiter) + 1
+    if skeleton != line * (len(cells) // width) or (width > 2 and "".join(cells[2::width]).strip()):
         return None
-    if delimiter != "," and not _shows_decimal_mark(body, delimiter):
-        return None
-    if "_" in body or not body.isascii():
-        return None
-    body = body.replace(",", ".") if comma else body
-    if body.endswith(delimiter):
-        body = body[:-1].replace(delimiter + "\n", "\n")
-    marked = body.replace("\n", delimiter + "\n")
-    cells = marked.split(delimiter)
-    first = "".join(cells[::2])
-    # Each line has two cells if every line feed is in the first column.
-    if not len(cells) / 2 - 1 == first.count("\n") == len(marked) - len(body):
-        return None
-    return None if (values := _finite(cells[1::2])) is None else (first, values)
+    values = _finite(cells[1::width]) if width in (2, 3) else None
+    return None if values is None else ("\n".join(cells[::width]), values)
 
 
 def _finite(cells: list[str]) -> Floats | None:
@@ -129,11 +125,7 @@ def _shows_decimal_mark(body: str, delimiter: str) -> bool:
 
 
 def _cells(text: str, delimiter: str) -> list[list[str]]:
-    rows = [[cell.strip() for cell in line.split(delimiter)] for line in text.split("\n")[:-1]]
-    for row in rows:
-        while row and not row[-1]:
-            row.pop()
-    return rows
+    return [trimmed([*map(str.strip, line.split(delimiter))]) for line in text.split("\n")[:-1]]
 
 
 def _could_be_wavelengths(values: Floats) -> bool:

@@ -11,13 +11,13 @@ import numpy as np
 
 from spdshift.readers.cells.numbers import parse_number
 from spdshift.readers.instruments.other_axes import reciprocal_unit
-from spdshift.readers.instruments.words import is_gap
 from spdshift.readers.tables.wavelengths import (
     MIN_POINTS,
     as_nanometers,
     heads_wavelengths,
     wavelength_in,
 )
+from spdshift.readers.tables.words import is_missing
 
 _SHORT_AXIS = re.compile(r"[wx]|x (?:values|data|axis)|index|domain")
 
@@ -126,7 +126,7 @@ def are_numbers(cells: list[Any]) -> bool:
 def as_number(cell: Any) -> float | None:
     """NaN for a missing value, and None for what is no number."""
     if isinstance(cell, str):
-        missing = is_gap(cell.strip())
+        missing = is_missing(cell.strip())
         return math.nan if missing else parse_number(cell.replace(",", "."), ".")
     if cell is None or isinstance(cell, float):
         return cell if cell is not None and math.isfinite(cell) else math.nan

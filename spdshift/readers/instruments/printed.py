@@ -10,7 +10,7 @@ import numpy as np
 from spdshift.color.observer import LUMENS_PER_WATT, tristimulus_weights, uv_from_xy, uv_from_xyz
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, warn
-from spdshift.readers.instruments.block import Content
+from spdshift.readers.instruments.content import Content
 from spdshift.readers.tables.units import Quantity, quantity_in
 
 TOLERANCE = 0.001  # Δu'v'; instruments' own rounding and resampling stay under half of this

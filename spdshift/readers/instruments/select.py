@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
 from spdshift.core.text import listed
-from spdshift.readers.doubtful import check_photons, check_quantity, refuse_huge, without_markers
-from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.doubtful import check_quantity
+from spdshift.readers.instruments.content import Content, Curves
 from spdshift.readers.instruments.vendors import (
     check_stated_length,
-    footer_quantity,
-    named_quantity,
-    stated_quantity,
 )
-from spdshift.readers.instruments.words import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL
-from spdshift.readers.tables.units import COUNTS, RELATIVE, UNKNOWN, Quantity, quantity_in
+from spdshift.readers.tables.energy import in_energy
+from spdshift.readers.tables.facts import Facts
+from spdshift.readers.tables.series import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL
+from spdshift.readers.tables.spectrum import Spectrum
+from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity
 
 _OCEAN_CHANNELS = {"d", "r", "s", "p"}  # dark, reference, sample, processed
 _MAX_SETTINGS = 16  # of a gain or a status
@@ -27,60 +25,37 @@ _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative share
 _MAX_CHANNELS = 3  # sample, dark and reference
 
 
-@dataclass(frozen=True)
-class Series:
-    """One spectrum, in energy units where its quantity allows."""
-
-    place: str
-    name: str
-    wavelength: Floats
-    values: Floats
-    quantity: Quantity
-
-
-def select_series(content: Content, source: str) -> list[Series]:
+def select_spectra(content: Content, source: str) -> list[Spectrum]:
     """The spectra among the blocks' series. Warns of raw counts; refuses what is no emission."""
-    series: list[Series] = []
-    stated = footer = footer_quantity(content.footer)
-    for block in content.blocks:
+    series = []
+    for number, block in enumerate(content.blocks):
         check_stated_length(block)
-        own = stated_quantity(block.preamble, block.wavelength, block.values[-1])
-        stated = stated if own is UNKNOWN or (footer.kind == "unusable" and not own.units) else own
-        series += _block_series(block, stated, source)
-    if all(each.quantity is UNKNOWN for each in series):
-        named = named_quantity(source)
-        series = series if named is UNKNOWN else [replace(each, quantity=named) for each in series]
-    series = _without_empty(series, source)
+        columns = _without_settings(block, _main_columns(block.headings))
+        for at, heading in zip(
+            columns, _spelled_out([block.headings[at] for at in columns]), strict=True
+        ):
+            name = block.names[at]
+            facts = Facts(name, str(number), header=heading, title=block.preamble)
+            place = (
+                f"{block.place}, spectrum {name!r}" if name and len(columns) > 1 else block.place
+            )
+            series.append(Spectrum(facts, place, block.wavelength, block.values[at]))
+    series = _without_empty(in_energy(series, source, content.footer), source)
     if len(series) > 1:
         series = _without_restatements(_without_counts(_without_unusable(series), source))
     check_quantity(series[0].quantity, series[0].place, source)
     return series
 
 
-def _block_series(block: Block, stated: Quantity, source: str) -> list[Series]:
-    columns = _without_settings(block, _main_columns(block.headings))
-    names = [spectrum_name(source, block.names[at], len(columns)) for at in columns]
-    given = block.values if len(columns) == len(block.values) else block.values[columns]
-    values = without_markers(block.wavelength, given, names.__getitem__)
-    refuse_huge(values, block.place)
-    quantities = _quantities([block.headings[at] for at in columns], stated)
-    if all(quantity.kind == "photons" for quantity in quantities):
-        check_photons(block.wavelength, values, names.__getitem__)
-    return [
-        Series(
-            block.place,
-            block.names[at],
-            block.wavelength,
-            quantity.to_energy(own, block.wavelength),
-            quantity,
-        )
-        for at, own, quantity in zip(columns, values, quantities, strict=True)
-    ]
-
-
-def spectrum_name(place: str, name: str, count: int) -> str:
-    """Words for one of `count` spectra."""
-    return f"spectrum {name!r} of {place}" if name and count > 1 else place
+def _spelled_out(headings: list[str]) -> list[str]:
+    """The headings, with those in plain words whose meaning only their company shows."""
+    short = [heading.lower().rstrip(".") for heading in headings]
+    if len(short) == 1:
+        return ["absorbance"] if short[0] in ("abs", "a (au)", "a [au]") else headings
+    calibrated = any(map(CALIBRATED.match, headings))
+    meant = {word: "counts" for word in short if calibrated and SIGNAL.fullmatch(word)}
+    meant["pl"] = "relative"  # Everfine's, beside PE
+    return list(map(meant.get, short, headings))
 
 
 def _main_columns(headings: list[str]) -> list[int]:
@@ -99,7 +74,7 @@ def _main_columns(headings: list[str]) -> list[int]:
     return corrected or columns or list(range(len(headings)))
 
 
-def _without_settings(block: Block, columns: list[int]) -> list[int]:
+def _without_settings(block: Curves, columns: list[int]) -> list[int]:
     """Drop each column without a heading that holds a few whole numbers, as a gain does."""
 
     def is_setting(at: int) -> bool:
@@ -114,31 +89,7 @@ def _without_settings(block: Block, columns: list[int]) -> list[int]:
     return [at for at in columns if at not in settings]
 
 
-def _quantities(headings: list[str], stated: Quantity) -> list[Quantity]:
-    """Each series' quantity by its own heading, else its neighbors', else the file's header."""
-    own = [quantity_in(heading) for heading in headings]
-    short = [heading.lower().rstrip(".") for heading in headings]
-    if short == ["abs"]:
-        return [quantity_in("absorbance")]
-    if stated.kind == "unusable":
-        return [q if q.units.startswith("W") else stated for q in own]
-    units = {quantity for quantity in own if quantity.units.startswith("W")}
-    shared = units.pop() if len(units) == 1 else stated
-    calibrated = any(map(CALIBRATED.match, headings))
-    resolved = []
-    for quantity, heading in zip(own, short, strict=True):
-        if heading == "pl" and len(own) > 1:  # Everfine's relative column, beside PE
-            quantity = RELATIVE
-        elif calibrated and SIGNAL.fullmatch(heading):
-            quantity = COUNTS
-        vague = not quantity.units and (
-            quantity.kind == shared.kind or (quantity.kind, shared.kind) == ("energy", "photons")
-        )
-        resolved.append(shared if quantity is UNKNOWN or vague else quantity)
-    return resolved
-
-
-def _without_empty(series: list[Series], source: str) -> list[Series]:
+def _without_empty(series: list[Spectrum], source: str) -> list[Spectrum]:
     empty = [math.isnan(each.values[0]) and np.isnan(each.values).all() for each in series]
     if all(empty):
         raise InputError(f"{source} has wavelengths but no values. Export it again.")
@@ -148,7 +99,7 @@ def _without_empty(series: list[Series], source: str) -> list[Series]:
     return [each for each, is_empty in zip(series, empty, strict=True) if not is_empty]
 
 
-def _without_unusable(series: list[Series]) -> list[Series]:
+def _without_unusable(series: list[Spectrum]) -> list[Spectrum]:
     unusable = [each for each in series if each.quantity.kind == "unusable"]
     usable = [each for each in series if each.quantity.kind != "unusable"]
     if not unusable:
@@ -160,7 +111,7 @@ def _without_unusable(series: list[Series]) -> list[Series]:
     return usable
 
 
-def _without_counts(series: list[Series], source: str) -> list[Series]:
+def _without_counts(series: list[Spectrum], source: str) -> list[Spectrum]:
     counts = [each for each in series if each.quantity == COUNTS]
     others = [each for each in series if each.quantity != COUNTS]
     if counts and others and (len(counts) > len(others) or others[0].quantity is UNKNOWN):
@@ -168,14 +119,14 @@ def _without_counts(series: list[Series], source: str) -> list[Series]:
     return others or counts
 
 
-def _without_restatements(series: list[Series]) -> list[Series]:
+def _without_restatements(series: list[Spectrum]) -> list[Spectrum]:
     """Drop each group that says again, in other units or coarser steps, what a better one says."""
-    groups: dict[tuple[Quantity, int], list[Series]] = {}
+    groups: dict[tuple[Quantity, int], list[Spectrum]] = {}
     for each in series:
         groups.setdefault((each.quantity, len(each.wavelength)), []).append(each)
     if len(groups) == 1 or len(groups) > 8:
         return _without_normalized_copy(series)
-    kept: list[list[Series]] = []
+    kept: list[list[Spectrum]] = []
     for group in sorted(groups.values(), key=_preference):
         if not any(_restates(group, better) for better in kept):
             kept.append(group)
@@ -183,9 +134,9 @@ def _without_restatements(series: list[Series]) -> list[Series]:
     return [each for each in series if id(each) in chosen]
 
 
-def _without_normalized_copy(series: list[Series]) -> list[Series]:
+def _without_normalized_copy(series: list[Spectrum]) -> list[Spectrum]:
     """Of two columns, drop one that is exactly the other with its peak set to 1 or 100."""
-    if len(series) != 2 or series[0].wavelength is not series[1].wavelength:
+    if len(series) != 2 or series[0].facts.group != series[1].facts.group:
         return series
     for copy, original in (series, series[::-1]):
         peak, other = np.nanmax(copy.values), np.nanmax(original.values)
@@ -195,29 +146,29 @@ def _without_normalized_copy(series: list[Series]) -> list[Series]:
     return series
 
 
-def _preference(group: list[Series]) -> tuple[int, bool, int]:
+def _preference(group: list[Spectrum]) -> tuple[int, bool, int]:
     quantity = group[0].quantity
     rank = {"energy": 0, "photons": 1, "relative": 3}.get(quantity.kind, 2)
     return rank, not quantity.units, -len(group[0].wavelength)
 
 
-def _restates(group: list[Series], better: list[Series]) -> bool:
+def _restates(group: list[Spectrum], better: list[Spectrum]) -> bool:
     ours, theirs = group[0], better[0]
     if len(group) != len(better):
         return False
     if ours.quantity.kind == theirs.quantity.kind:
         # Two readings of one LED are alike too, but differ by name or share their step.
         coarser = _step(ours) > 1.3 * _step(theirs)
-        if not coarser or (ours.name and ours.name != theirs.name):
+        if not coarser or (ours.facts.unit and ours.facts.unit != theirs.facts.unit):
             return False
     return all(map(_same_shape, group, better))
 
 
-def _step(series: Series) -> float:
+def _step(series: Spectrum) -> float:
     return float(np.ptp(series.wavelength)) / len(series.wavelength)
 
 
-def _same_shape(ours: Series, theirs: Series) -> bool:
+def _same_shape(ours: Spectrum, theirs: Spectrum) -> bool:
     low = max(ours.wavelength.min(), theirs.wavelength.min())
     grid = np.linspace(low, min(ours.wavelength.max(), theirs.wavelength.max()), 2000)
     shares = []
@@ -230,5 +181,5 @@ def _same_shape(ours: Series, theirs: Series) -> bool:
     return bool(np.abs(shares[0] - shares[1]).max() < tolerance)
 
 
-def _listed(series: list[Series]) -> str:
-    return listed([repr(each.name) if each.name else "a series" for each in series])
+def _listed(series: list[Spectrum]) -> str:
+    return listed([repr(each.facts.unit) if each.facts.unit else "a series" for each in series])

@@ -1,36 +1,36 @@
-"""The general reader: the spectra in any table, whichever way they run."""
+"""A table as one export: the engine's spectra, under the names that the file gives them."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.core.text import listed
-from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheets import Sheet
-from spdshift.readers.instruments.block import Block, Content
-from spdshift.readers.instruments.columns import column_axes, column_blocks, results_beside
-from spdshift.readers.instruments.headings import as_text, cell_at
+from spdshift.readers.instruments.content import Content, Curves
+from spdshift.readers.instruments.names import column_labels, row_names
 from spdshift.readers.instruments.other_axes import nanometers, per_nanometer, reciprocal_unit
-from spdshift.readers.instruments.printed import printed_xy
-from spdshift.readers.instruments.rows import ranged_content, row_axes, row_content
+from spdshift.readers.instruments.printed import X_KEY, Y_KEY, printed_xy
+from spdshift.readers.instruments.rearranged import logged, unfolded, unwrapped, without_coarse_copy
+from spdshift.readers.tables.blocks import Block, blocks_of
+from spdshift.readers.tables.rows import numbers_in, values_beside
+from spdshift.readers.tables.runs import as_text, cell_at
 from spdshift.readers.tables.units import quantity_in
 from spdshift.readers.tables.wavelengths import (
     MAX_STEP_NM,
     MIN_POINTS,
-    NO_AXIS,
     RANGE_NM,
-    Axis,
-    Run,
     heads_wavelengths,
     loose_numbers,
 )
 
-_WRAPPED_STEPS_NM = (0.5, 1, 2, 5)
+_MAX_RESULTS = 60
+_AXIS_WITHIN_ROWS = 200
 
 
 class NoWavelengthsError(InputError):
@@ -38,23 +38,25 @@ class NoWavelengthsError(InputError):
 
 
 def table_content(sheets: list[Sheet], source: str) -> Content:
-    """The blocks of every sheet that has any. With several, names start with the sheet's."""
-    hidden = [sheet.source for sheet in sheets if sheet.hidden and _sheet_content(sheet).blocks]
-    if hidden:
-        warn(
-            f"Left out hidden spectra: {listed(hidden)}. Unhide them if they count.",
-            Gravity.UNDERMINES,
-        )
+    """The spectra of every sheet that has any. With several, names start with the sheet's."""
+    if hidden := listed([each.source for each in sheets if each.hidden and _content(each).blocks]):
+        warn(f"Left out hidden spectra: {hidden}. Unhide them if they count.", Gravity.UNDERMINES)
     sheets = [sheet for sheet in sheets if not sheet.hidden]
-    found = [(sheet, content) for sheet in sheets if (content := _sheet_content(sheet)).blocks]
-    found = found or [(s, content) for s in sheets if (content := _reciprocal_content(s)).blocks]
+    found = [(sheet, content) for sheet in sheets if (content := _content(sheet)).blocks]
+    found = found or [(s, content) for s in sheets if (content := _over_reciprocals(s)).blocks]
     if not found:
-        raise _no_spectrum(sheets, source)
+        raise NoWavelengthsError(
+            f"{source} holds no spectrum. It needs a column or row of {MIN_POINTS} or more "
+            f"wavelengths (nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most "
+            f"{MAX_STEP_NM:.0f} nm apart), with values beside them. If the wavelengths repeat, as "
+            "in a long table that is not sorted by reading, read it as a study."
+            + "".join(f" {doubt}" for sheet in sheets for doubt in sheet.doubts)
+        )
     blocks = []
     for sheet, content in found:
         for doubt in sheet.doubts:
             warn(doubt, Gravity.UNDERMINES)
-        for block in (own := [_unwrapped(each) for each in _unfolded(content.blocks)]):
+        for block in (own := list(map(unwrapped, unfolded(content.blocks)))):
             if len(found) > 1:
                 alone = len(own) == len(block.names) == 1
                 names = [sheet.name if alone else f"{sheet.name} {name}" for name in block.names]
@@ -66,116 +68,107 @@ def table_content(sheets: list[Sheet], source: str) -> Content:
     return Content(blocks, printed, found[0][1].footer if len(found) == 1 else "")
 
 
-def _unfolded(blocks: list[Block]) -> list[Block]:
-    """One block, if `blocks` are the parts of a spectrum that was folded to fit a page."""
-    first = blocks[0]
-    if len(blocks) == 1 or any(block.names != first.names for block in blocks):
-        return blocks
-    wavelength = np.concatenate([block.wavelength for block in blocks])
-    order = np.argsort(wavelength)
-    steps = np.diff(wavelength[order])
-    if steps.max() >= 1.5 * steps.min():
-        return blocks
-    values = np.hstack([block.values for block in blocks])
-    return [replace(first, wavelength=wavelength[order], values=values[:, order])]
-
-
-def _unwrapped(block: Block) -> Block:
-    """One spectrum, if each line of `block` runs on from its wavelength to that of the next."""
-    count, steps = len(block.values), np.diff(block.wavelength)
-    step = float(steps[0]) / count
-    if count < 5 or step not in _WRAPPED_STEPS_NM or np.ptp(steps) > 0:
-        return block
-    if any(name.strip("+0123456789.,nm ") for name in block.names):  # at most offsets, like "+1"
-        return block
-    first, last = block.values[0], block.values[-1]
-    # Between separate spectra, the last column is no nearer to the next line than the first is.
-    if not np.nansum(np.abs(first[1:] - last[:-1])) < 0.5 * np.nansum(np.abs(np.diff(first))):
-        return block
-    values = block.values.T.ravel()
-    size = np.flatnonzero(~np.isnan(values))[-1] + 1
-    wavelength = block.wavelength[0] + step * np.arange(size)
-    return Block(block.place, wavelength, values[None, :size], [""], [""], block.preamble)
-
-
-def _sheet_content(sheet: Sheet) -> Content:
-    columns = column_axes(sheet)
-    named, _, points = _merit(columns)
-    rows = {} if named and points >= max(map(len, sheet.rows)) else row_axes(sheet)
-    # "Wavelength" in the corner fits both ways, and then more often heads the column.
-    in_rows = _merit(rows)[:2] > _merit(columns)[:2] if named else _merit(rows) > _merit(columns)
-    if in_rows and (content := row_content(sheet, rows)).blocks:
-        return content
-    if not named and (content := ranged_content(sheet)).blocks:
-        return content
-    if not columns:
-        return Content([])
-    column, runs = next((column, axis.runs) for column, axis in columns.items())
-    sheet = _with_decimal_mark(sheet, column, runs[0])
-    inside = {at for run in runs for at in run.positions.tolist()}
+def _content(sheet: Sheet) -> Content:
+    tables = blocks_of(sheet, only_spectra=True)
+    if not any(table.axis_column is None or table.axis.merit[0] for table in tables):
+        lines = [each for line in range(len(sheet.rows)) for each in logged(sheet, line)]
+        if lines or not tables:
+            return Content(lines)
+    if tables[0].axis_column is None:
+        blocks = [each for table in tables for each in _in_rows(table, as_text(tables[0].titles))]
+        return Content(blocks, [xy for table in tables for xy in _printed_in_rows(table)])
+    blocks = [each for table in tables for each in _in_columns(table)]
+    inside = {
+        table.lines[at] for table in tables for run in table.axis.runs for at in run.positions
+    }
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
-    footer = as_text(sheet.rows[max(inside) + 1 :])
-    beside = results_beside(sheet, runs[0]) if len(runs) == 1 else ""
-    xy = printed_xy(around) or printed_xy(beside)
-    return Content(column_blocks(sheet, columns), xy, "\n".join(filter(None, [footer, beside])))
+    beside = _results_beside(tables[0]) if len(blocks) == 1 else ""
+    footer = "\n".join(filter(None, [as_text(sheet.rows[max(inside) + 1 :]), beside]))
+    blocks = without_coarse_copy(blocks) if tables[0].axis.labelled else blocks
+    return Content(blocks, printed_xy(around) or printed_xy(beside), footer)
 
 
-def _reciprocal_content(sheet: Sheet) -> Content:
+def _over_reciprocals(sheet: Sheet) -> Content:
     """A table over photon energy or wavenumber, read with that column turned into wavelengths."""
-    cells = (
-        (at, column, cell)
-        for at, row in enumerate(sheet.rows[:200])
-        for column, cell in enumerate(row[:3])
-    )
-    found = next((cell for cell in cells if reciprocal_unit(cell[2])), None)
-    if found is None:
+    for top, column in product(range(min(len(sheet.rows), _AXIS_WITHIN_ROWS)), range(3)):
+        if unit := reciprocal_unit(cell_at(sheet.rows[top], column)):
+            break
+    else:
         return Content([])
-    top, column, unit = found[0], found[1], reciprocal_unit(found[2])
     rows = [list(row) for row in sheet.rows]
-    rows[top][column] = "Wavelength (nm)"
-    below = rows[top + 1 :]
+    rows[top][column], below = "Wavelength (nm)", rows[top + 1 :]
     for row, x in zip(
-        below, loose_numbers(sheet, [cell_at(row, column) for row in below]), strict=True
+        below, loose_numbers(sheet, [cell_at(r, column) for r in below]), strict=True
     ):
         if x > 1e-9:
             row[column] = f"{nanometers(x, unit):.6f}".replace(".", sheet.decimal or ".")
-    content = _sheet_content(replace(sheet, rows=rows))
+    content = _content(replace(sheet, rows=rows))
     visible = [block for block in content.blocks if block.wavelength.min() < VISIBLE_NM[1]]
     return replace(content, blocks=[per_nanometer(block, unit) for block in visible])
 
 
-def _with_decimal_mark(sheet: Sheet, column: int, run: Run) -> Sheet:
-    """Wavelengths such as "380,125" settle a decimal mark that the other numbers leave open."""
-    if not sheet.decimal:
-        rows = [sheet.rows[at] for at in run.positions.tolist()]
-        text = as_text(rows)
-        for mark, other in ((",", "."), (".", ",")):
-            if mark in rows[0][column] and other not in text:
-                return replace(sheet, decimal="," if mark == "," else ".")
-    return sheet
+def _in_columns(table: Block) -> Iterator[Curves]:
+    axis, labels, columns = table.axis_column or 0, table.labels, table.series
+    for row in table.axis.strays.tolist():
+        raise InputError(
+            f"{table.place(row, axis)}: wavelength {table.columns[axis][row]} is out of order, or "
+            "begins a spectrum that is cut short. Correct or remove these lines."
+        )
+    if not columns:
+        return
+    wavelength = np.full(len(table.lines), np.nan)
+    for run in table.axis.runs:
+        wavelength[run.positions] = run.nm
+    beyond = range(table.axis.runs[-1].positions[-1] + 1, len(table.lines))
+    values = np.array([values_beside(table, axis, wavelength, at, beyond) for at in columns])
+    names, headings, above = column_labels(table.titles, table.head, axis, columns)
+    for run in table.axis.runs:
+        top = run.positions[0]
+        keys = [table.columns[at][top] for at in labels if len(table.axis.runs) > 1]
+        own = [" ".join(keys + [name] * (len(names) > 1)) for name in names] if keys else names
+        unit = table.columns[axis][top] * bool(quantity_in(table.columns[axis][top]).units)
+        texts = [f"{heading} {unit}".strip() for heading in headings]  # as in "380(mW/m2/nm)"
+        yield Curves(table.place(top), run.nm, values[:, run.positions], own, texts, above)
 
 
-def _merit(axes: dict[int, Axis]) -> tuple[bool, int, int]:
-    return max(axis.merit for axis in (NO_AXIS, *axes.values()))
+def _in_rows(table: Block, preamble: str) -> Iterator[Curves]:
+    header, runs = table.head[0], table.axis.runs
+    start, stop = runs[0].positions[0], runs[-1].positions[-1] + 1
+    top = table.lines[0] - 1
+    lost = {at for run in runs for at in set(range(*run.positions[[0, -1]])) - set(run.positions)}
+    for at in sorted(lost.union(table.axis.strays.tolist())):
+        if at > start and any(table.columns[at]):
+            raise InputError(
+                f"{table.sheet.place(top, table.left + at)}: {header[at][:40]!r} does not fit "
+                "among the wavelengths. Correct it, or remove the column."
+            )
+    names = row_names(header, table.columns, start, stop)
+    for run in runs:
+        first = run.positions[0]
+        # The unit stands in the wavelengths' labels, in the corner, or before each row.
+        corner = header[first - 1] if first and heads_wavelengths(header[first - 1]) else ""
+        headings = [f"{name} {corner} {header[first]}" for name in names]
+        values = np.column_stack([numbers_in(table, at, ()) for at in run.positions.tolist()])
+        yield Curves(table.sheet.place(top), run.nm, values, names, headings, preamble)
 
 
-def _no_spectrum(sheets: list[Sheet], source: str) -> InputError:
-    for sheet in sheets:
-        for at, row in enumerate(sheet.rows[:200]):
-            for column in (
-                column for column, cell in enumerate(row[:50]) if heads_wavelengths(cell)
-            ):
-                below = (cell_at(row, column) for row in sheet.rows[at + 1 :])
-                counts = Counter(filter(is_number, below))
-                if len(counts) >= MIN_POINTS and counts.total() > 1.5 * len(counts):
-                    return InputError(
-                        f"{sheet.place(at, column)}: the wavelengths repeat. If this is a long "
-                        "table of many readings, read it as a study, or sort it by reading. If "
-                        "they are rounded, export them with more digits."
-                    )
-    return NoWavelengthsError(
-        f"{source} holds no spectrum. It needs a column or row of {MIN_POINTS} or more wavelengths "
-        f"(nm or µm, within {RANGE_NM[0]:.0f}-{RANGE_NM[1]:.0f} nm, at most {MAX_STEP_NM:.0f} nm "
-        "apart), with values beside them."
-        + "".join(f" {doubt}" for sheet in sheets for doubt in sheet.doubts)
+def _printed_in_rows(table: Block) -> Iterator[tuple[float, float]]:
+    columns = dict(reversed(list(zip(table.head[0], table.columns, strict=True))))
+    x, y = (
+        columns.get(next(filter(key.fullmatch, table.head[0]), "?"), []) for key in (X_KEY, Y_KEY)
     )
+    return zip(loose_numbers(table.sheet, x), loose_numbers(table.sheet, y), strict=False)
+
+
+def _results_beside(table: Block) -> str:
+    """What stands beside the first values, as lines of a name, a tab and its value."""
+    taken = {table.axis_column, *table.series}
+    others = [at for at in range(min(len(table.columns), _MAX_RESULTS)) if at not in taken]
+    columns = {
+        at: [row[at] for row in table.head[-1:]] + table.columns[at][:_MAX_RESULTS] for at in others
+    }
+    pairs = [
+        [a, b] for at in others for a, b in zip(columns[at], columns.get(at + 1, ()), strict=False)
+    ]
+    pairs += [cells[:2] for cells in columns.values() if cells[2] in ("", cells[1])]  # under names
+    return as_text([pair for pair in pairs if pair[0][:1].isalpha() and pair[1]])

@@ -13,7 +13,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, warn
-from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.content import Content, Curves
 from spdshift.readers.instruments.other_axes import on_wavelengths, reciprocal_unit
 from spdshift.readers.instruments.points import (
     are_numbers,
@@ -26,8 +26,8 @@ from spdshift.readers.instruments.points import (
     with_axis_unwrapped,
 )
 from spdshift.readers.instruments.printed import printed_xy
-from spdshift.readers.instruments.words import COMPANION, heads_names, heads_no_spectrum
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
+from spdshift.readers.tables.series import COMPANION, heads_names, heads_no_spectrum
 from spdshift.readers.tables.wavelengths import MIN_POINTS
 from spdshift.readers.tables.words import is_measure
 
@@ -107,7 +107,7 @@ def tree_content(tree: Any, source: str, form: str) -> Content:
     return Content(blocks, printed_xy(blocks[0].preamble) if alone else [])
 
 
-def _walk(node: Any, context: _Context) -> Iterator[tuple[Block, _Context]]:
+def _walk(node: Any, context: _Context) -> Iterator[tuple[Curves, _Context]]:
     if context.depth > MAX_XML_DEPTH:
         raise InputError(f"{context.source} is over the limit of {MAX_XML_DEPTH} levels.")
     context = replace(context, depth=context.depth + 1)
@@ -135,7 +135,7 @@ def _may_hold_spectra(node: Any) -> bool:
     )
 
 
-def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Block, _Context]]:
+def _walk_object(node: dict[str, Any], context: _Context) -> Iterator[tuple[Curves, _Context]]:
     node = with_axis_unwrapped(node)
     context = _within(node, context)
     lists = {key: rows for key, value in node.items() if (rows := as_rows(value)) is not None}
@@ -182,7 +182,7 @@ def _settings(node: dict[str, Any]) -> list[tuple[str, str]]:
     return [(key_words(key), as_text(value)) for key, value in plain[:_MAX_SETTINGS]]
 
 
-def _block(series: dict[str, list[list[Any]]], context: _Context) -> Block:
+def _block(series: dict[str, list[list[Any]]], context: _Context) -> Curves:
     assert context.axis is not None
     stated, path = dict(context.settings), [key_words(key) for key in context.path]
     keys = [key for key, rows in series.items() for _ in rows]
@@ -203,7 +203,7 @@ def _block(series: dict[str, list[list[Any]]], context: _Context) -> Block:
         headings = [unit] * len(keys)
         preamble = f"\nNumberWavelength={stated.get('number wavelength', '')}"
     key, x = context.axis
-    block = Block(context.place, x, values, names, headings, preamble)
+    block = Curves(context.place, x, values, names, headings, preamble)
     axis = " ".join([key, *(text for name, text in context.settings if _is_axis_unit(name))])
     return on_wavelengths(block, axis if reciprocal_unit(axis) else f"wavelength {axis}")
 

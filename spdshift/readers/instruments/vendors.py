@@ -12,7 +12,7 @@ import numpy as np
 from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, warn
-from spdshift.readers.instruments.block import Block
+from spdshift.readers.instruments.content import Curves
 from spdshift.readers.tables.units import (
     COUNTS,
     ENERGY,
@@ -96,7 +96,7 @@ def named_quantity(source: str) -> Quantity:
     return UNKNOWN
 
 
-def check_stated_length(block: Block) -> None:
+def check_stated_length(block: Curves) -> None:
     """Warn where an Ocean, Instrument Systems or Thorlabs header promises more points."""
     stated = _LENGTH.search(block.preamble)
     if stated and int(stated[1]) > len(block.wavelength):

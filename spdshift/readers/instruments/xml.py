@@ -13,11 +13,11 @@ import numpy as np
 
 from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import parse_number
-from spdshift.readers.instruments.block import Block, Content
+from spdshift.readers.instruments.content import Content, Curves
 from spdshift.readers.instruments.other_axes import on_wavelengths
 from spdshift.readers.instruments.tree import tree_content
-from spdshift.readers.instruments.words import is_gap
 from spdshift.readers.limits import MAX_XML_DEPTH, MAX_XML_ELEMENTS
+from spdshift.readers.tables.words import is_missing
 
 _START = re.compile(
     r"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?iestm|measurement|spectr|luminaire)", re.IGNORECASE
@@ -121,16 +121,16 @@ def _heading(parent: Element, fields: dict[str, str]) -> str:
     return _TM27_HEADINGS.get(quantity, quantity)
 
 
-def _block(points: list[Element], name: str, heading: str, source: str) -> Block:
+def _block(points: list[Element], name: str, heading: str, source: str) -> Curves:
     table = np.array([_point(point, source) for point in points])
-    return on_wavelengths(Block(source, table[:, 0], table[:, 1][None], [name], [heading]), "nm")
+    return on_wavelengths(Curves(source, table[:, 0], table[:, 1][None], [name], [heading]), "nm")
 
 
 def _point(point: Element, source: str) -> tuple[float, float]:
     cells = point.attrib["wavelength"], point.get("value", point.text or "").strip()
     # XML numbers have no thousands separators, so a comma is a decimal mark.
     nm, value = (parse_number(cell.replace(",", "."), ".") for cell in cells)
-    if nm is None or not abs(nm) < 1e9 or (value is None and not is_gap(cells[1])):
+    if nm is None or not abs(nm) < 1e9 or (value is None and not is_missing(cells[1])):
         raise InputError(
             f"{source}: the point at wavelength {cells[0][:40]!r} with value {cells[1][:40]!r} "
             "is not a pair of numbers. Correct or remove it."

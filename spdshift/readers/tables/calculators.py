@@ -5,10 +5,11 @@ from __future__ import annotations
 import itertools
 
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables.axes import axis_kind
-from spdshift.readers.tables.blocks import Block, Cells, part_of
+from spdshift.readers.tables.blocks import Block, part_of
 from spdshift.readers.tables.facts import facts_in
-from spdshift.readers.tables.runs import Row
+from spdshift.readers.tables.runs import Row, cell_at
 from spdshift.readers.tables.words import is_numeric, role_of
 
 _MOST_ROWS = 500
@@ -23,7 +24,7 @@ _UNLABELED = (
 )
 
 
-def paired_blocks(sheet: Cells) -> list[Block]:
+def paired_blocks(sheet: Sheet) -> list[Block]:
     """A block for each pair; [] unless the sheet's one table is made of such pairs."""
     rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else []
     for top, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
@@ -50,26 +51,22 @@ def paired_blocks(sheet: Cells) -> list[Block]:
     return [_block(sheet, top, start, panel) for start in starts]
 
 
-def _cell(row: Row, column: int) -> str:
-    return row[column] if column < len(row) else ""
-
-
 def _starts_a_curve(rows: list[Row], top: int, column: int) -> bool:
-    cell, headed = rows[top][column], role_of(_cell(rows[top - 1], column)) == "hours"
+    cell, headed = rows[top][column], role_of(cell_at(rows[top - 1], column)) == "hours"
     if not (is_numeric(cell) and (headed or not cell.strip("0.,"))):
         return False
-    hours = [x for row in rows[top:] if is_numeric(x := _cell(row, column))]
-    beside = [_cell(row, column + 1) for row in rows[top:] if any(row[column : column + 2])]
+    hours = [x for row in rows[top:] if is_numeric(x := cell_at(row, column))]
+    beside = [cell_at(row, column + 1) for row in rows[top:] if any(row[column : column + 2])]
     whole = len(set(hours)) == len(hours) >= _FEWEST_READINGS and any(map(is_numeric, beside[1:2]))
     return whole and axis_kind(hours) == "hours"
 
 
-def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
+def _block(sheet: Sheet, top: int, start: int, panel: list[Row]) -> Block:
     above = [row for row in sheet.rows[:top] if any(row[start : start + 2]) or len(row) == 1]
     header = ["Hours", "Maintenance"]
-    if above and role_of(_cell(above[-1], start)) == "hours":
+    if above and role_of(cell_at(above[-1], start)) == "hours":
         last = above.pop()
-        header = [last[start], _cell(last, start + 1)]
+        header = [last[start], cell_at(last, start + 1)]
     titles = [part_of(row, start, start + 2) for row in above]
     bare = [at for at, row in enumerate(titles) if all(map(is_numeric, row))]
     if len(bare) > len(_UNLABELED):  # under a row that numbers the columns
@@ -86,6 +83,6 @@ def _block(sheet: Cells, top: int, start: int, panel: list[Row]) -> Block:
     if bare:
         order = ", ".join(repr(label) for label, *_ in labels[: len(bare)])
         warn(f"{sheet.source}: the unlabeled rows were taken as {order}.", Gravity.UNDERMINES)
-    lines = [at for at, row in enumerate(sheet.rows) if at >= top and _cell(row, start + 1)]
-    columns = [[_cell(sheet.rows[line], at) for line in lines] for at in (start, start + 1)]
+    lines = [at for at, row in enumerate(sheet.rows) if at >= top and cell_at(row, start + 1)]
+    columns = [[cell_at(sheet.rows[line], at) for line in lines] for at in (start, start + 1)]
     return Block(sheet, [*panel, [], *titles], [header], list(columns), lines, start)

@@ -26,6 +26,8 @@ def may_hold_values(block: Block, column: int, facts: Facts) -> bool:
     """False for a column of remarks. One of faulty numbers stays, so that they are reported."""
     if facts.hours is not None or facts.wavelength is not None:
         return True
+    if block.series:
+        return column in block.series
     cells = [cell for cell in block.columns[column][:500] if not is_missing(cell)]
     if not cells:
         return any(map(is_numeric, block.columns[column]))

@@ -1,96 +1,87 @@
-"""A table's readings as spectra in energy units, by what its headers and titles state."""
+"""Spectra in energy units, by what their headers and titles state. Exports and studies alike."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from spdshift.core.errors import Gravity, warn
-from spdshift.core.text import listed
-from spdshift.readers.doubtful import check_photons, check_quantity, without_markers
+from spdshift.readers.doubtful import check_photons, check_quantity, refuse_huge, without_markers
 from spdshift.readers.instruments.vendors import footer_quantity, named_quantity, stated_quantity
-from spdshift.readers.tables.facts import Reading
-from spdshift.readers.tables.spectrum import Spectrum, by_grid, spectrum_of
+from spdshift.readers.tables.spectrum import Spectrum, by_grid, in_order
 from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity, quantity_in
-from spdshift.readers.tables.wavelengths import beyond_the_grid
 
 # Over a study's table, these words mean that nothing was computed from the readings yet.
 _RAW_DATA = re.compile(r"raw[\s_-]?(?:data|readings|results)|rohdaten|原始数据", re.IGNORECASE)
 
 
-def energy_spectra(readings: Sequence[Reading], source: str, footer: str = "") -> list[Spectrum]:
-    """Each reading with prefixes and photon units brought to watts.
+def energy_spectra(readings: Sequence[Spectrum], source: str, footer: str = "") -> list[Spectrum]:
+    """`in_energy` for a table whose readings all count, so that each must be an emission."""
+    spectra = in_energy(readings, source, footer)
+    for each in {each.quantity: each for each in reversed(spectra)}.values():
+        check_quantity(each.quantity, each.place, source)
+    return list(map(in_order, spectra))
+
+
+def in_energy(readings: Sequence[Spectrum], source: str, footer: str) -> list[Spectrum]:
+    """Each reading in watts where it can be, with NaN for markers such as -999.
 
     `footer` and each reading's title are lines of text, with tabs between cells.
     """
-    quantities = _quantities(readings, source, footer)
-    photons = all(quantity.kind == "photons" for quantity in quantities)
-    spectra = []
-    for reading, quantity in zip(_as_measured(readings, photons=photons), quantities, strict=True):
-        spectrum = spectrum_of(reading)
-        values = quantity.to_energy(spectrum.values, spectrum.wavelength)
-        relative = quantity.relative
-        spectra.append(
-            replace(spectrum, values=values, source=source, units=quantity.units, relative=relative)
-        )
+    quantities, spectra = _quantities(readings, source, footer), list(readings)
+    for found in by_grid([each.wavelength for each in readings]):
+        nm, places = readings[found[0]].wavelength, [readings[at].place for at in found]
+        values = np.array([readings[at].values for at in found])
+        values = without_markers(nm, values, places.__getitem__)
+        refuse_huge(values, places[0])
+        if all(quantities[at].kind == "photons" for at in found):
+            check_photons(nm, values, places.__getitem__)
+        for at, own, place in zip(found, values, places, strict=True):
+            own = quantities[at].to_energy(own, nm)
+            spectra[at] = Spectrum(readings[at].facts, place, nm, own, source, quantities[at])
     return spectra
 
 
-def _as_measured(readings: Sequence[Reading], *, photons: bool) -> list[Reading]:
-    """The readings without markers such as -999 or stray wavelengths. One grid, one warning."""
-    measured = list(readings)
-    for found in by_grid([each.wavelength for each in readings]):
-        wavelength, places = readings[found[0]].wavelength, [readings[at].place for at in found]
-        given = np.array([readings[at].values for at in found])
-        values = without_markers(wavelength, given, places.__getitem__)
-        if strays := beyond_the_grid(wavelength).tolist():
-            warn(
-                f"{places[0]}: the values at {listed([f'{x:g}' for x in strays])} were left out, "
-                "far from the other wavelengths. Correct or remove them.",
-                Gravity.UNDERMINES,
-            )
-            values = np.where(np.isin(wavelength, strays), np.nan, values)
-        if photons:
-            check_photons(wavelength, values, places.__getitem__)
-        if values is not given:
-            for at, own in zip(found, values, strict=True):
-                measured[at] = replace(readings[at], values=own)
-    return measured
+def _quantities(readings: Sequence[Spectrum], source: str, footer: str) -> list[Quantity]:
+    """Each reading's quantity by its header, else its neighbors', its titles or the file's."""
+    tables = [list(own) for _, own in groupby(readings, lambda r: (r.facts.title, r.facts.group))]
+    titled, below = [_titled(table[-1]) for table in tables], footer_quantity(footer)
+    general = _only([q for q in titled if q.units or below.kind != "unusable"], below)
+    quantities = []
+    for table, stated in zip(tables, titled, strict=True):
+        stated = _own_or(stated, general)
+        own = [quantity_in(each.facts.header) for each in table]
+        if stated.kind != "unusable":
+            stated = _only([q for q in own if q.units.startswith("W")], stated)
+        quantities += [_own_or(quantity, stated) for quantity in own]
+    if readings and readings[0].facts.hours is not None:  # A study holds one quantity.
+        shared = _only([q for q in quantities if q.units or q.kind == "relative"], UNKNOWN)
+        quantities = [_own_or(quantity, shared) for quantity in quantities]
+    unstated = all(quantity is UNKNOWN for quantity in quantities)
+    return [named_quantity(source)] * len(quantities) if quantities and unstated else quantities
 
 
-def _quantities(readings: Sequence[Reading], source: str, footer: str) -> list[Quantity]:
-    """Each reading's quantity by its own header, else its titles, else the table's only one."""
-    under_title = {each.facts.title: each for each in readings if each.values.size}
-    titled = {title: _titled(each) for title, each in under_title.items()}
-    stated = [
-        _own_or(quantity_in(each.facts.header), titled.get(each.facts.title, UNKNOWN))
-        for each in readings
-    ]
-    known = {quantity for quantity in stated if quantity.units or quantity.kind == "relative"}
-    shared = known.pop() if len(known) == 1 else footer_quantity(footer)
-    quantities = [_own_or(quantity, shared) for quantity in stated]
-    if quantities and set(quantities) == {UNKNOWN}:
-        quantities = [named_quantity(source)] * len(quantities)
-    for quantity in dict.fromkeys(quantities):
-        check_quantity(quantity, readings[quantities.index(quantity)].place, source)
-    return quantities
+def _only(quantities: list[Quantity], otherwise: Quantity) -> Quantity:
+    known = set(quantities) - {UNKNOWN}
+    return known.pop() if len(known) == 1 else otherwise
 
 
 def _own_or(own: Quantity, general: Quantity) -> Quantity:
     """A word like "Irradiance" says less than a unit, or than a mode that is no emission."""
-    vague = not own.units and own.kind in ("energy", "photons")
-    overruled = general.units.startswith("W") or general.kind in ("unusable", "counts")
-    return general if own is UNKNOWN or (vague and overruled) else own
+    if general.kind == "unusable":
+        return own if own.units.startswith("W") else general
+    alike = (own.kind, "photons", "counts") if own.kind == "energy" else (own.kind,)
+    return general if own is UNKNOWN or (not own.units and general.kind in alike) else own
 
 
-def _titled(reading: Reading) -> Quantity:
-    """By the rules for an export's header, or else by any line above, since titles run long."""
-    title = _RAW_DATA.sub("", reading.facts.title)
+def _titled(reading: Spectrum) -> Quantity:
+    """By the rules for an export's header; in a study also by any line, as its titles run long."""
+    aged = reading.facts.hours is not None
+    title = _RAW_DATA.sub("", reading.facts.title) if aged else reading.facts.title
     stated = stated_quantity(title, reading.wavelength, reading.values)
-    if stated.units or stated.kind == "unusable":
+    if not aged or stated.units or stated.kind == "unusable":
         return stated
     found = [quantity_in(line) for line in reversed(title.split("\n"))]
     with_units = (quantity for quantity in found if quantity.units and quantity != COUNTS)

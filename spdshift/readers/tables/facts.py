@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import functools
 import re
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from spdshift.core.arrays import Floats
 from spdshift.readers.tables.quantities import (
     current_in,
     current_mentions,
@@ -73,16 +71,6 @@ _TAGS = Facts._fields.index("tags")
 @functools.lru_cache(maxsize=4096)
 def _stated(facts: Facts) -> list[tuple[int, Any]]:
     return [(at, own) for at, own in enumerate(facts) if own is not None and own not in ("", ())]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One spectrum. `place` is where it stands, for messages."""
-
-    facts: Facts
-    place: str
-    wavelength: Floats
-    values: Floats
 
 
 def _words(latin: str, others: str = "") -> re.Pattern[str]:

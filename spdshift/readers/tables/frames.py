@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from spdshift.core.arrays import Floats
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.facts import Facts
 from spdshift.readers.tables.readings import Source
+from spdshift.readers.tables.runs import trimmed
 from spdshift.readers.tables.words import role_of
 
 SOURCE = "The data frame"
 
 
 @dataclass(frozen=True)
-class _FrameCells:
-    rows: list[list[str]]
-    header_rows: int
-    source: str = SOURCE
-    name: str = ""
-
-    def numbers(self, cells: Sequence[str]) -> Floats:
-        try:
-            values = np.array([cell or "nan" for cell in cells], dtype=float)
-        except ValueError:
-            values = np.asarray(pd.to_numeric(list(cells), errors="coerce"), dtype=float)
-        return np.where(np.isfinite(values), values, np.nan)
+class _FrameSheet(Sheet):
+    header_rows: int = 1
 
     def place(self, row: int, column: int | None = None) -> str:
         heading = self.rows[self.header_rows - 1]
@@ -55,10 +45,12 @@ def frame_source(frame: pd.DataFrame, account: Account) -> Source:
         header[-1][: len(names)] = names
     columns = [*levels, *(pd.Index(frame.iloc[:, at]) for at in range(frame.shape[1]))]
     rows = [*header, *map(list, zip(*map(_texts, columns), strict=True))]
-    for row in rows:
-        while row and not row[-1]:
-            row.pop()
-    return Source(SOURCE, [_FrameCells(rows, len(header))], Facts(), account)
+    return Source(
+        SOURCE,
+        [_FrameSheet(SOURCE, list(map(trimmed, rows)), header_rows=len(header))],
+        Facts(),
+        account,
+    )
 
 
 def _only_numbers_rows(frame: pd.DataFrame) -> bool:

@@ -12,12 +12,12 @@ import numpy as np
 from spdshift.core.arrays import Floats
 from spdshift.core.arrhenius import ZERO_CELSIUS_K
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables import quantities, words
 from spdshift.readers.tables.account import folded
-from spdshift.readers.tables.blocks import Cells
 from spdshift.readers.tables.facts import DATE, Facts, facts_in
 from spdshift.readers.tables.quantities import MONTH_HOURS, hours_in_each, hours_per
-from spdshift.readers.tables.wavelengths import wavelength_digits
+from spdshift.readers.tables.wavelengths import wavelength_digits, wavelength_in
 from spdshift.readers.tables.words import is_control_word, is_missing, is_numeric, statistic_in
 
 DATA_SET = "data set"
@@ -38,7 +38,7 @@ _HOTTEST = 270  # °C; more is in kelvins
 
 
 def key_facts(
-    sheet: Cells,
+    sheet: Sheet,
     cells: Iterable[str],
     role: str | None,
     measure: str,
@@ -68,6 +68,7 @@ def key_facts(
     for label, hours in zip(worded, hours_in_each(worded), strict=True):
         facts = facts_in(label, measured=measured)
         statistic = statistic_in(facts.unit) or statistic_in(label) * (not facts.quantity)
+        statistic *= not re.search(r": +[^\W\d]", label)  # a remark, as "Failures: none" is
         unit = "" if statistic else facts.unit
         found[label] = facts._replace(unit=unit, hours=hours, statistic=statistic)
     if role == "group":
@@ -117,11 +118,15 @@ def as_stated(facts: Facts, role: str) -> Facts:
     return facts._replace(quantity=quantity, statistic="")
 
 
-def wavelengths_in(sheet: Cells, cells: Sequence[str]) -> Floats:
+def wavelengths_in(sheet: Sheet, cells: Sequence[str]) -> Floats:
     """The number in each cell like "380" or "380 nm"; NaN in any other."""
     numbers = sheet.numbers(cells)
     for at in np.flatnonzero(np.isnan(numbers)).tolist():
-        numbers[at] = sheet.numbers([wavelength_digits(cells[at])])[0]
+        numbers[at] = (
+            sheet.numbers([wavelength_digits(cells[at])])[0]
+            if wavelength_digits(cells[at])
+            else wavelength_in(cells[at])
+        )
     return numbers
 
 
@@ -141,7 +146,7 @@ def filled_down(cells: Sequence[str]) -> Sequence[str]:
 
 
 def _amounts(
-    sheet: Cells, labels: list[str], role: str, measure: str, place: Callable[[str], str]
+    sheet: Sheet, labels: list[str], role: str, measure: str, place: Callable[[str], str]
 ) -> dict[str, Facts]:
     """Hours, °C, mA and so on: from a bare number in the heading's `measure`, or the cell's own."""
     plain = [bare(label).rstrip("% ") for label in labels]

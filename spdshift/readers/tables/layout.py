@@ -14,7 +14,7 @@ from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import bare, filled_down, is_answer, key_facts
 from spdshift.readers.tables.runs import AXES
-from spdshift.readers.tables.wavelengths import wavelength_digits
+from spdshift.readers.tables.wavelengths import MIN_POINTS, wavelength_digits
 from spdshift.readers.tables.words import Heading, heading, is_missing, is_numeric, serial_names
 
 _SAMPLE_ROWS = 200
@@ -51,8 +51,13 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
         elif stated in KEY_ROLES:
             in_brackets = re.search(r"[(\[](.*)[)\]]$", block.name(column).lower())
             found = Heading(stated, -1, in_brackets[1] if in_brackets else "")
-        elif stated:
+        elif stated or (column in block.series and len(set(cells[:_SAMPLE_ROWS])) > MIN_POINTS):
             found = None
+        elif column == block.axis_column:
+            row = row if found and found.role == "wavelength" else -1
+            found = Heading("wavelength", -1)
+        elif block.series and _stands_aside(block, column):
+            continue
         if stated == "ignore" or not (any(cells) or block.stack(column)):
             continue
         if found is None:
@@ -88,6 +93,16 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
     if {"unit", None} & {key.role for key in keys}:
         keys = [key for key in keys if key.role != "file"]
     return sorted(keys, key=lambda key: key.column), free
+
+
+def _stands_aside(block: Block, column: int) -> bool:
+    """Whether a column is of results or of another table. A faulty key or reading stays."""
+    if column in block.labels or column in block.series:
+        return False
+    first, last = sorted([column, block.axis_column or 0])
+    parted = not all(map(any, block.columns[first + 1 : last]))
+    name = block.name(column)
+    return parted or not (words.role_of(name) or facts_in(name).hours is not None or column < last)
 
 
 def _heading_of(block: Block, column: int, names: set[str]) -> tuple[int, Heading | None]:
@@ -180,9 +195,9 @@ def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
     if not cells:
         return None
     key, roles = _key_by_content(block, column), {other.role for other in keys}
-    if key.role == "quantity":
-        return None if "quantity" in roles else key
     own = "".join(block.stack(column)[-1:])
+    if key.role == "quantity":  # but not "UP" in every row of "Orientation"
+        return None if "quantity" in roles or (own and len("".join(set(cells))) < 3) else key
     stated = facts_in(own, measured=True)
     if stated.hours is not None or (stated.quantity and "hours" in roles and is_numeric(cells[0])):
         return None
@@ -196,6 +211,9 @@ def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
         if fits and key.role == "hours" not in roles and stated.unit and is_numeric(cells[-1]):
             warn(f"{block.sheet.source}: {own!r} was taken as hours.", Gravity.UNDERMINES)
         return key if fits and key.role not in roles else None
+    board = not (column or own or keys) and len(block.columns) > 2 and not block.stack(1)
+    if board and _repeats(block, 0) and serial_names(block.columns[1]):
+        return Key(column, "part")
     names = all(cell.isdecimal() or not is_numeric(cell) for cell in cells[:3])
     fits = not (column and own) or (leading and not is_numeric(cells[0]) and len(set(cells)) > 1)
     return key if names and fits and not roles & {"unit", None} else None

@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.blocks import Block, Cells, blocks_of
+from spdshift.readers.tables.blocks import Block, blocks_of
 from spdshift.readers.tables.calculators import paired_blocks
-from spdshift.readers.tables.facts import DATE, Facts, Reading, facts_in
+from spdshift.readers.tables.facts import DATE, Facts, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
 from spdshift.readers.tables.layout import keys_of
-from spdshift.readers.tables.rows import Table, numbers_in, table_of
+from spdshift.readers.tables.rows import Table, numbers_in, table_of, values_beside
+from spdshift.readers.tables.spectrum import Spectrum
 from spdshift.readers.tables.titles import (
     cover_facts,
     facts_of_blocks,
@@ -26,6 +28,7 @@ from spdshift.readers.tables.titles import (
     text_of,
     unknown_title,
 )
+from spdshift.readers.tables.wavelengths import in_nanometers
 from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric, role_of
 
 MAX_VALUES = 2_000_000  # single readings in one file
@@ -52,15 +55,15 @@ class Value(NamedTuple):
 class Source:
     """One file's blocks, each with what its titles, its sheet and the file's name state."""
 
-    def __init__(self, file: str, sheets: Sequence[Cells], named: Facts, account: Account) -> None:
+    def __init__(self, file: str, sheets: Sequence[Sheet], named: Facts, account: Account) -> None:
         self.file, self.sheets, self.account = file, sheets, account
         self.blocks: list[tuple[Block, Facts]] = []
         grids = [(s, paired_blocks(s) or blocks_of(s)) for s in sheets if self._is_meant(s)]
         covers = [sheet for sheet, blocks in grids if not blocks]
         named = cover_facts(covers).over(named)
         for sheet, blocks in grids:
-            account.unused += getattr(sheet, "set_aside", ())
-            account.clues += getattr(sheet, "doubts", ())
+            account.unused += sheet.set_aside
+            account.clues += sheet.doubts
             if not blocks:
                 account.leave(f"{sheet.source} holds no table; only its stresses are used.")
                 continue
@@ -87,15 +90,15 @@ class Source:
         """The lines under the last table."""
         return "".join(text_of(b.sheet.rows[b.lines[-1] + 1 :]) for b, _ in self.blocks[-1:])
 
-    def _is_meant(self, sheet: Cells) -> bool:
+    def _is_meant(self, sheet: Sheet) -> bool:
         role = self.account.stated_role(sheet.name)
         if role == "ignore":
             self.account.leave(f"{sheet.source} is ignored, as asked.")
-        elif hidden := getattr(sheet, "hidden", False) and not role:
+        elif hidden := sheet.hidden and not role:
             self.account.leave(f"{sheet.source} is hidden, and is not used.", Gravity.UNDERMINES)
         return role != "ignore" and not hidden
 
-    def spectra(self) -> list[Reading]:
+    def spectra(self) -> list[Spectrum]:
         """Every spectrum with its facts; [] if no block holds any."""
         return [each for table in self._tables({"spectrum"}, "spectra") for each in _spectra(table)]
 
@@ -143,7 +146,7 @@ class Source:
             block = table.block
             if table.columns:
                 table.name_the_rest(account)
-                for doubt in getattr(block.sheet, "doubts", ()):
+                for doubt in block.sheet.doubts:
                     warn(doubt, Gravity.UNDERMINES)
             elif read:
                 grave = (
@@ -203,33 +206,27 @@ def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
     )
 
 
-def _spectra(table: Table) -> Iterator[Reading]:
+def _spectra(table: Table) -> Iterator[Spectrum]:
     block, groups = table.block, {f: rows for f, rows in table.groups.items() if not f.statistic}
     lax = {row for facts, rows in table.groups.items() if facts.statistic for row in rows}
     if table.axis is not None and table.columns:
-        wavelength = wavelengths_in(block.sheet, block.columns[table.axis])
+        wavelength = in_nanometers(wavelengths_in(block.sheet, block.columns[table.axis]))
         for column, facts in table.columns.items():
-            values = numbers_in(block, column, lax)
-            stray = np.flatnonzero(np.isnan(wavelength) & ~np.isnan(values)).tolist()
-            for row in sorted(set(stray) - lax):
-                raise InputError(
-                    f"{block.place(row, table.axis)}: {block.columns[table.axis][row][:40]!r} is "
-                    "not a wavelength. Correct it, or delete the row."
-                )
+            values = values_beside(block, table.axis, wavelength, column, lax)
             for keyed, rows in groups.items():
                 own = _combined(keyed, facts, table.context)
-                yield Reading(own, block.place(rows[0], column), wavelength[rows], values[rows])
+                yield Spectrum(own, block.place(rows[0], column), wavelength[rows], values[rows])
         return
     runs: dict[Facts, list[int]] = {}
     for column, facts in table.columns.items():
         runs.setdefault(facts._replace(wavelength=None, header=""), []).append(column)
     for facts, run in runs.items():
         facts = facts._replace(header=table.columns[run[0]].header)
-        wavelength = np.array([table.columns[column].wavelength for column in run], dtype=float)
+        wavelength = in_nanometers(np.array([table.columns[at].wavelength for at in run], float))
         values = np.column_stack([numbers_in(block, column, lax) for column in run])
         for keyed, rows in groups.items():
             combined = _combined(keyed, facts, table.context)
-            yield from (Reading(combined, block.place(r), wavelength, values[r]) for r in rows)
+            yield from (Spectrum(combined, block.place(r), wavelength, values[r]) for r in rows)
 
 
 def _values(

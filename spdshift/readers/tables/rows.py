@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Callable, Collection, Container, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables import columns as value_columns
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import ROLES, Account
@@ -21,6 +22,7 @@ from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import as_stated, filled_down, is_yes, key_facts, tagged
 from spdshift.readers.tables.layout import Key, column_facts, keys_of, stated_role
+from spdshift.readers.tables.series import COMPANION
 from spdshift.readers.tables.titles import subject_in
 from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
 
@@ -40,7 +42,9 @@ class Table:
     spectra: bool = False
     groups: dict[Facts, list[int]] = field(default_factory=dict)  # the rows that share facts
     columns: dict[int, Facts] = field(default_factory=dict)
-    untimed: list[int] = field(default_factory=list)  # columns of numbers among timed ones
+    doubtful: dict[int, str] = field(
+        default_factory=dict
+    )  # columns left out among the readings, and why
     failed: set[int] = field(default_factory=set)  # rows whose status says so
     foreign: bool = False  # it plainly holds another quantity
 
@@ -64,7 +68,7 @@ class Table:
         """The first row that runs on past the last heading, unless a whole column does so."""
         columns = self.block.columns
         end = 1 + max(filter(self.block.stack, range(len(columns))), default=-1)
-        if end in (0, len(columns), *self.untimed) or self.role_of(end) != "ignore":
+        if end in (0, len(columns), *self.doubtful) or self.role_of(end) != "ignore":
             return None
         rows = [row for facts, own in self.groups.items() if not facts.statistic for row in own]
         longer = [row for row in rows if is_numeric(columns[end][row])]
@@ -75,10 +79,8 @@ class Table:
     def name_the_rest(self, account: Account) -> None:
         """Account for the columns and rows that are left out of a table that is read."""
         block = self.block
-        for column in self.untimed:
-            sentence = (
-                f"{block.place(0, column)}: {block.name(column)!r} is no time, and is not used."
-            )
+        for column, why in self.doubtful.items():
+            sentence = f"{block.place(0, column)}: {block.name(column)!r} {why}, and is not used."
             account.leave(sentence, Gravity.UNDERMINES)
         if (row := self._row_past_the_header()) is not None:
             sentence = f"{block.place(row)} has more values than there are headings. {SHIFTED}"
@@ -97,7 +99,7 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
     keys, free = keys_of(block, account)
     table = Table(block, context, keys, spectra="spectrum" in wanted)
     if not table.spectra and table.axis is not None:  # A peak wavelength is no axis.
-        table.foreign = axis_kind(block.columns[table.axis]) == "wavelength"
+        table.foreign = len(keys) == 1 or axis_kind(block.columns[table.axis]) == "wavelength"
         table.keys = keys = [key for key in keys if key.column != table.axis or table.foreign]
     timed = context.hours is not None
     across = column_facts(block, keys, free, spectra=table.spectra, timed=timed)
@@ -117,7 +119,7 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
     spare = [column for column in free if column not in table.columns]
     tags = [column for column in spare if _may_group(block, column, across[column])]
     table.keys = [*keys, *(Key(column, "tag") for column in tags)]
-    table.untimed = [column for column in table.untimed if column not in tags]
+    table.doubtful = {column: why for column, why in table.doubtful.items() if column not in tags}
     if not (
         keys or table.spectra or any(f.unit for f in table.columns.values()) or len(block.lines) < 2
     ):
@@ -151,11 +153,17 @@ def _choose_columns(table: Table, across: dict[int, Facts], wanted: Collection[s
                 for c, f in numeric.items()
                 if f.hours is None and not f.statistic and f.quantity in {"", *sought}
             ]
-            table.untimed = [c for c in odd if c not in columns and c <= max(columns) + 1]
+            table.doubtful = {
+                c: "is no time" for c in odd if c not in columns and c <= max(columns) + 1
+            }
         for column, facts in columns.items():
             by_row = roles & {"quantity", None} and not facts.quantity
             if facts.statistic != "other" and (by_row or facts.over(context).quantity in wanted):
                 table.columns[column] = facts
+        times = {facts.hours for facts in table.columns.values()}
+        for column, facts in columns.items() if times else ():
+            if facts.over(context).quantity in wanted and facts.hours not in (None, *times):
+                table.doubtful[column] = "was taken for a summary"
 
 
 def _with_corner(table: Table) -> Facts:
@@ -163,7 +171,9 @@ def _with_corner(table: Table) -> Facts:
     block, context = table.block, table.context
     for key in table.keys:
         for corner in block.stack(key.column)[: None if key.header_row < 0 else -1]:
-            stated = facts_in(corner, measured=True)._replace(unit="", hours=None)
+            stated = facts_in(corner, measured=True)
+            name = stated.unit * (key.column == block.axis_column and words.is_unit_name(corner))
+            stated = stated._replace(unit=name, hours=None)
             stated = stated._replace(
                 quantity=stated.quantity and subject_in(corner), title=f"{context.title}\n{corner}"
             )
@@ -200,7 +210,12 @@ def _statistics(table: Table) -> dict[int, str]:
         if roles.get(column) == "quantity":  # "Total flux" is no total.
             names = {name for name in names if not facts_in(name, measured=True).quantity}
         kinds = {
-            x: kind for x in names - words.serial_names(names) if (kind := words.statistic_in(x))
+            x: kind
+            for x in names - words.serial_names(names)
+            if (
+                kind := words.statistic_in(x)
+                or "other" * bool(table.spectra and COMPANION.fullmatch(x))
+            )
         }
         found |= (
             {row: kinds[cell] for row, cell in enumerate(filled_down(cells)) if cell in kinds}
@@ -208,8 +223,13 @@ def _statistics(table: Table) -> dict[int, str]:
             else {}
         )
     axis = [] if table.axis is None else block.columns[table.axis]
-    for order in (range(len(axis)), reversed(range(len(axis)))):
+    runs = block.axis.runs if axis else []
+    start, stop = (runs[0].positions[0], runs[-1].positions[-1] + 1) if runs else (len(axis), 0)
+    for order in (range(start), range(len(axis) - 1, stop - 1, -1)):
         found |= dict.fromkeys(takewhile(lambda row: not axis[row][:1].isdigit(), order), "other")
+    found |= {
+        row: "other" for row in range(stop, len(axis)) if runs and row not in block.axis.strays
+    }
     return found
 
 
@@ -275,23 +295,40 @@ def _cell_facts(table: Table, key: Key, rows: dict[str, int]) -> dict[str, Facts
 
 
 def numbers_in(block: Block, column: int, lax: Container[int]) -> Floats:
-    """A column's numbers, NaN where there is none. Other text is refused but in `lax` rows."""
-    cells = block.columns[column]
-    values = block.sheet.numbers(cells)
+    return numbers_of(block.sheet, block.columns[column], lambda row: block.place(row, column), lax)
+
+
+def values_beside(block: Block, axis: int, nm: Floats, column: int, lax: Container[int]) -> Floats:
+    """`numbers_in`, where each number needs the wavelength `nm` of its row."""
+    values = numbers_in(block, column, lax)
+    for row in np.flatnonzero(np.isnan(nm) & ~np.isnan(values)).tolist():
+        if row not in lax:
+            raise InputError(
+                f"{block.place(row, axis)}: {block.columns[axis][row][:40]!r} is not a "
+                "wavelength. Correct it, or delete the row."
+            )
+    return values
+
+
+def numbers_of(
+    sheet: Sheet, cells: Sequence[str], place: Callable[[int], str], lax: Container[int] = ()
+) -> Floats:
+    """The cells' numbers, NaN where there is none. Other text is refused but at `lax` positions."""
+    values = sheet.numbers(cells)
     for row in np.flatnonzero(np.isnan(values)).tolist():
-        if re.fullmatch(r"#[A-Z/0]+[!?]", cells[row]) and not getattr(block.sheet, "errors", ()):
+        if re.fullmatch(r"#[A-Z/0]+[!?]", cells[row]) and not sheet.errors:
             warn(
-                f"{block.sheet.source}: cells with {cells[row]} give no reading.",
+                f"{sheet.source}: cells with {cells[row]} give no reading.",
                 Gravity.UNDERMINES,
             )
         if is_missing(cells[row]):
             continue
         if decorated := _DECORATED.fullmatch(cells[row][:60]):
-            number = block.sheet.numbers([decorated[2]])[0]
+            number = sheet.numbers([decorated[2]])[0]
             values[row] = np.inf if decorated[1] and number > 0 else number
         if np.isnan(values[row]) and row not in lax:
             raise InputError(
-                f"{block.place(row, column)}: {cells[row][:40]!r} is not a reading. "
-                "Correct it, or leave the cell empty if there is none."
+                f"{place(row)}: {cells[row][:40]!r} is not a number. "
+                "Correct it, or leave the cell empty if there is no reading."
             )
     return values

@@ -16,12 +16,33 @@ AXES = ("wavelength", "unit", "hours")
 SETTINGS = ("temperature", "current", "humidity", "sample_size", "failures")
 
 
-def data_runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
-    """Each run of data rows, as row numbers, with the other rows that come before it."""
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def trimmed(row: Row) -> Row:
+    """`row` without the empty cells at its end."""
+    return (
+        row[: max((at + 1 for at, cell in enumerate(row) if cell), default=0)]
+        if row[-1:] == [""]
+        else row
+    )
+
+
+def as_text(rows: list[Row]) -> str:
+    """The filled rows as lines, with tabs between cells."""
+    return "\n".join("\t".join(row).rstrip("\t") for row in rows if row)
+
+
+def data_runs(rows: list[Row], span: range) -> Iterator[tuple[list[Row], list[int]]]:
+    """Each run of data rows in a `span`, as row numbers, with the other rows that come before it.
+
+    The last run has no data.
+    """
     head: list[Row] = []
     lines: list[int] = []
     keyed_width = 0  # of the last header that gives each row its time: its rows are never an axis
-    for at, row in enumerate(rows):
+    for at, row in zip(span, rows[span.start : span.stop], strict=True):
         if not row or (not lines and all(cell.strip("-=–") == "" for cell in row)):
             head += [[]] * (not lines)  # a blank line, or a rule under the header
             continue
@@ -46,6 +67,7 @@ def data_runs(rows: list[Row]) -> Iterator[tuple[list[Row], list[int]]]:
         head.append(row)
     if lines:
         yield head, lines
+    yield [[]] * (lines[-1] < span[-1]) if lines else head, []
 
 
 def _role_word_in(row: Row) -> tuple[int, str] | None:

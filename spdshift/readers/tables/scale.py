@@ -116,6 +116,8 @@ def _is_mixed(units: list[list[Point]], full: float, scale: str) -> bool:
     leaps = scale != "absolute" and abs(step - 1) > 0.05 and abs(level - 1) < 0.03
     if plausible and (unrelated or leaps):
         first, second = pairs[0]
+        if scale == "maintenance" and first.scale == "absolute":
+            return True
         doubt = f"after {first.value:g} at 0 h, {second.value:g} may be on the same scale"
         raise InputError(f"{second.place}: {doubt} or a share of it. {_CURE}")
     return False

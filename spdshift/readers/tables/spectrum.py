@@ -13,9 +13,10 @@ from spdshift.core.arrays import Floats
 from spdshift.core.errors import InputError, collected_warnings, gravity_of, warn
 from spdshift.core.text import listed
 from spdshift.readers.artifacts import grid_gaps
-from spdshift.readers.doubtful import check_peaks, gaps_in_words, refuse_huge
-from spdshift.readers.tables.facts import Facts, Reading
-from spdshift.readers.tables.wavelengths import RANGE_NM, in_nanometers
+from spdshift.readers.doubtful import check_peaks, gaps_in_words
+from spdshift.readers.tables.facts import Facts
+from spdshift.readers.tables.units import UNKNOWN, Quantity
+from spdshift.readers.tables.wavelengths import RANGE_NM
 
 SEEN_NM = (400.0, 720.0)  # Light outside this range hardly moves a chromaticity.
 MAX_LOST_SHARE = 0.002
@@ -25,15 +26,14 @@ _FINE_ENOUGH_NM = 2.0  # Means over bins this narrow move u'v' by less than 0.00
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Finite values on ascending wavelengths in nm; both empty for a reading left blank."""
+    """Values over wavelengths in nm. `place` is where it stands, for messages."""
 
     facts: Facts
     place: str
     wavelength: Floats
     values: Floats
     source: str = ""  # the file
-    units: str = ""
-    relative: bool = False
+    quantity: Quantity = UNKNOWN
 
 
 Reject = Callable[[Spectrum, str], None]  # raises, or notes that a spectrum is left out and why
@@ -44,16 +44,15 @@ def refuse(spectrum: Spectrum, reason: str) -> None:
     raise InputError(reason)
 
 
-def spectrum_of(reading: Reading) -> Spectrum:
-    """A table's reading in order of wavelength, without its empty cells."""
+def in_order(reading: Spectrum) -> Spectrum:
+    """A table's reading in order of wavelength, without its empty cells; empty if left blank."""
     known = ~np.isnan(reading.values)
-    wavelength, values = in_nanometers(reading.wavelength[known]), reading.values[known]
+    wavelength, values = reading.wavelength[known], reading.values[known]
     if values.size and not (RANGE_NM[0] <= wavelength.min() and _ends_in_range(wavelength)):
         raise InputError(
             f"{reading.place}: wavelengths from {wavelength.min():g} to {wavelength.max():g} are "
             "not those of light in nm. Check that column, and its decimal marks."
         )
-    refuse_huge(values, reading.place)
     order = np.argsort(wavelength, kind="stable")
     wavelength, values = wavelength[order], values[order]
     if (twice := wavelength[1:][np.diff(wavelength) == 0]).size:
@@ -64,7 +63,7 @@ def spectrum_of(reading: Reading) -> Spectrum:
             f"{reading.place}: {unit}{time} has {twice[0]:g} nm more than once, so a reading is "
             "repeated. Keep one, or add the column (unit, hours or condition) that differs."
         )
-    return Spectrum(reading.facts, reading.place, wavelength, values)
+    return replace(reading, wavelength=wavelength, values=values)
 
 
 def _ends_in_range(wavelength: Floats) -> bool:

@@ -13,6 +13,7 @@ from spdshift.core.text import listed
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.roster import Roster, roster_of
 from spdshift.readers.tables.spectrum import Reject, Spectrum, on_one_grid, refuse
+from spdshift.readers.tables.units import quantity_attrs
 
 _MAX_LEVEL_RATIO = 3.0  # A spectrum further from the rest is in some other unit of measure.
 _REPEATS_AGREE = 0.05
@@ -49,11 +50,9 @@ def study_of(
     for slot, found in repeats.items():
         values[slot] = np.mean([measured[at].values for at in found], axis=0)
     coords = roster.coords | {"wavelength": ("wavelength", wavelength.copy(), {"units": "nm"})}
-    attrs: dict[str, object] = {}
-    if units := next((each.units for each in measured if each.units), ""):
-        attrs["units"] = units
-    if any(each.relative for each in measured):
-        attrs["relative"] = True
+    attrs = quantity_attrs(
+        [each.quantity for each in measured if each.quantity.units or each.quantity.relative]
+    )
     return xr.DataArray(values, dims=("unit", "hours", "wavelength"), coords=coords, attrs=attrs)
 
 
@@ -61,7 +60,7 @@ def _of_one_quantity(spectra: list[Spectrum], reject: Reject) -> list[Spectrum]:
     """Reject spectra that are not of the usual quantity, such as irradiance among fluxes."""
 
     def quantity(spectrum: Spectrum) -> str:
-        return "relative values" if spectrum.relative else spectrum.units
+        return "relative values" if spectrum.quantity.relative else spectrum.quantity.units
 
     def level(spectrum: Spectrum) -> float:
         return abs(float(np.trapezoid(spectrum.values, spectrum.wavelength)))

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import Gravity, InputError, warn
+from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import Account
-from spdshift.readers.tables.blocks import Block, Cells
+from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import DATA_SET, as_stated, converted
 from spdshift.readers.tables.runs import Row
@@ -52,6 +53,7 @@ _LISTS = {
     for name, unit in zip(STRESSES, ("(?:[°º]? ?C|℃)", "mA", "% ?RH"), strict=True)
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
+_RESULT = re.compile(r"[:=] ?-?\d*[.,]\d+(?:e[-+]?\d+)?(?: ?[^\W\d]+)?$", re.IGNORECASE)
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
 _OTHER_SUBJECT = _words(
@@ -63,7 +65,7 @@ _PROJECTED = _words(r"(?:projected|extrapolated|predicted) (?!.*(?:life|l[5-9]\d
 _POWER = _words(r"(?:^|input |electrical |relative )power(?:$| *[,(])|power \(m?w\)|功率")
 
 
-def title_of(sheets: Sequence[Cells]) -> str:
+def title_of(sheets: Sequence[Sheet]) -> str:
     """The first line above the first table, where that stands alone."""
     first = next((row for sheet in sheets for row in sheet.rows if row), [])
     filled = [cell for cell in first if cell]
@@ -143,7 +145,7 @@ def _is_unused(line: str) -> bool:
     return not stresses and _title_facts([line], Facts(), Account(), alone=True) == Facts()
 
 
-def cover_facts(sheets: Sequence[Cells]) -> Facts:
+def cover_facts(sheets: Sequence[Sheet]) -> Facts:
     """The stresses that sheets without a table state, where they state only one of each."""
     lines = [line for sheet in sheets for line in statements(sheet.rows[:_MAX_LINES]) if line]
     facts = Facts()
@@ -203,7 +205,7 @@ def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
     return min(found)[2], values[-1:] if max(values) - min(values) <= _SAME_STRESS else values
 
 
-def _from_below(below: list[list[str]], name: str, sheet: Cells) -> list[list[float]]:
+def _from_below(below: list[list[str]], name: str, sheet: Sheet) -> list[list[float]]:
     """Each table's stress by the next caption under it; [] unless the last one has a caption."""
     values: list[list[float]] = []
     for lines in reversed(below):
@@ -248,7 +250,9 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
                 facts = facts._replace(sample_size=float(counted[1]))
         tags.update(set_in(line))
         facts = facts._replace(control=True) if words.is_control_word(stated.unit) else facts
-        names.append(stated.unit)
+        result = _KEYED.fullmatch(line) and stated.quantity and not stated.unit[:1].isalpha()
+        keyed_by = words.role_of(stated.unit) in ("hours", *STRESSES)
+        names += [] if result or keyed_by or _RESULT.search(line) else [stated.unit]
     # A title's words are a name where they say so, or where they tell stacked tables apart.
     if said := [match for name in names if (match := _NAMES_A_UNIT.match(name))]:
         group = said[-1][1] if ":" in said[-1][0] else said[-1][0]
@@ -269,7 +273,7 @@ def set_in(line: str) -> tuple[tuple[str, str], ...]:
 
 def subject_in(line: str) -> str:
     """The quantity that a title or a name announces. "Drive voltage: 220 V" is a setting."""
-    parts = re.split(r"[,;]\s", re.sub(r"(?i)(?<!cct)(?<!cct:) \d{4} ?K\b", "", line))
+    parts = re.split(r"[,;]\s", re.sub(r"(?i)(?:\bcct[\s:=]*| )\d{4} ?K\b", "", line))
     line = ", ".join(part for part in parts if not _SETTING.search(part))
     stated, key = facts_in(line, measured=True), heading(line)
     quantity = stated.quantity

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -68,7 +69,7 @@ _UNUSABLE = {
     r"|反射|반사|отражен|albedo|kubelka|log ?\(?1/r|%\s?r(?:efl)?\b|\br\s?[(\[]?%"
     r"|\brefl(?:ect)?(?:\.?\s?[(\[]?%|\.?$)",
     "transmittance": r"transmit+[aâ]n|tran?smissi|transmisi|trasmitt|透过|透過|透射|투과|пропускан"
-    r"|%\s?t(?:rans)?\b|\bt(?:rans\.?)?\s?[(\[]?%",
+    r"|%\s?t(?:r|rans)?\b|\bt(?:rans\.?)?\s?[(\[]?%",
     "weighted by the eye's response": r"(?<![a-z])(?:lm|lumens?|lx|lux|cd(?:/m\^?2)?)(?:/| per )nm",
     "absorbance": r"absor[bpv]t?[aâ]n|assorbanz|absorption(?!.?corrected)|extin[ck]tion"
     r"|吸光|吸收|흡광|поглощен|optical density|^o\.?d\.?$|absorptivity|log\w*\W{0,2}(?:epsilon|ε)",
@@ -79,8 +80,8 @@ _BY_WORD = {
     **{pattern: Quantity("unusable", cause=cause) for cause, pattern in _UNUSABLE.items()},
     r"(?<![a-z])dbm(?![a-z])": Quantity("decibels", scale=1e-3),
     r"[(\[]db[)\]]|^db$": Quantity("decibels"),
-    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups|uncalibrated|ad[ _]value)"
-    r"(?![a-z])|计数|原始(?:值|数据|信号)|(?<![a-z])ad值": COUNTS,
+    r"(?<![a-z])(?:counts?|cts|cps|adc|adu|raw|scope|rohdaten|coups|uncalibrated"
+    r"|dark subtracted|ad[ _]value)(?![a-z])|计数|原始(?:值|数据|信号)|(?<![a-z])ad值": COUNTS,
     r"(?:relative|normali[sz]ed) (?:spectral )?(?:photon|p?pfd)": RELATIVE_PHOTONS,
     r"photon(?:s\b|en|[\s_]?(?:flux|ir|rad|den))|(?<![a-z])p?pfd(?![a-z])|光量?子"
     r"|\bq\.irrad": Quantity("photons"),
@@ -148,3 +149,10 @@ def _quantity_of(match: re.Match[str]) -> Quantity:
     if base.startswith(("photon", "quanta")):
         scale /= _AVOGADRO
     return Quantity("energy" if base[0] == "w" else "photons", f"W{solid_angle}{area}/nm", scale)
+
+
+def quantity_attrs(quantities: Sequence[Quantity]) -> dict[str, object]:
+    """The `units` that all share, and whether any is `relative`, as a DataArray states them."""
+    units = {quantity.units for quantity in quantities}
+    attrs: dict[str, object] = {"units": units.pop()} if len(units) == 1 and all(units) else {}
+    return attrs | ({"relative": True} if any(each.relative for each in quantities) else {})

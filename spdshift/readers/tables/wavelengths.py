@@ -59,12 +59,16 @@ class Axis:
     """The runs of a column or row."""
 
     runs: list[Run]
-    strays: (
-        Ints  # positions of numbers that would fit among the wavelengths, but not where they are
-    )
+    strays: Ints  # of numbers that would fit among the wavelengths, but not where they are
     labelled: bool = False  # written like "380nm"
 
-    @property
+    def at(self, cells: Ints) -> Axis:
+        """What lies among these ascending positions, counted from the first of them."""
+        runs = [run for run in self.runs if cells[0] <= run.positions[0] <= cells[-1]]
+        moved = [Run(cells.searchsorted(run.positions), run.nm, run.named) for run in runs]
+        return Axis(moved, np.flatnonzero(np.isin(cells, self.strays)), self.labelled)
+
+    @functools.cached_property
     def merit(self) -> tuple[bool, int, int]:
         """Orders the candidates for a table's wavelengths."""
         if not self.runs:
@@ -162,7 +166,8 @@ def as_nanometers(values: Floats, heading: Sequence[str]) -> Floats | None:
 
 def in_nanometers(wavelength: Floats) -> Floats:
     """Wavelengths of light in nm, µm, m or Å, brought to nm. Their size tells which they are."""
-    middle = float(np.median(wavelength)) if wavelength.size else 0.0
+    known = wavelength[~np.isnan(wavelength)]
+    middle = float(np.median(known)) if known.size else 0.0
     for factor in (1e3, 1e9, 0.1):
         if 300 <= middle * factor <= 1000:
             return np.asarray(np.round(wavelength.clip(-1e9, 1e9) * factor, 6))
@@ -181,17 +186,6 @@ def like_wavelengths(numbers: Floats) -> bool:
         return False
     visible = grid[0] < VISIBLE_NM[1] and grid[-1] > VISIBLE_NM[0]
     return bool(visible and grid[-1] - grid[0] >= 100 and np.median(np.diff(grid)) <= 50)
-
-
-def beyond_the_grid(numbers: Floats) -> Floats:
-    """Those of a spectrum's wavelengths that stand far from the rest, like a footer's 2024."""
-    ordered = np.unique(numbers[np.abs(numbers) < 1e9])
-    nm = in_nanometers(ordered)
-    unseen = (nm != nm.clip(*VISIBLE_NM)) & (nm == nm.clip(*RANGE_NM))
-    pieces = _pieces(nm, np.zeros(len(nm), int)) if unseen.any() and len(nm) > MIN_POINTS else []
-    for piece in pieces:
-        unseen[piece] = False
-    return np.asarray(ordered[unseen & bool(pieces)])
 
 
 def wavelength_in(key: str) -> float | None:

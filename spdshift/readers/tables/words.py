@@ -14,7 +14,10 @@ _INDEX = r"(?: ?(?:id|no|nr|n°|num|number|name|label|code|index|#))?"
 _COUNTED = r"(?:units|samples|leds|lamps|duts|led light sources)"
 # Where two columns claim one role, the earlier pattern wins: "Sample" over "No.".
 _ROLE_WORDS = (
-    ("wavelength", r"wave ?lengths?|wavel|wave|wl|wvl|lambda|λ|wellenl(?:ä|ae|a)nge|波[长長]|파장"),
+    (
+        "wavelength",
+        r"w(?:ave)? ?lengths?|wavel|wave|wl|wvl|lambda|λ|wellenl(?:ä|ae|a)nge|波[长長]|파장",
+    ),
     ("wavelength", r"longueur d ?onde|longitud de onda|lunghezza d ?onda|длина волны"),
     ("hours", r"hours?|hrs?|stunden|heures|horas|ore|小[时時]|часы|cut ?off(?: time)?"),
     (
@@ -114,8 +117,8 @@ _FAILED = (
     r"|hs|défaillant|fall[oó]|失效|死灯|不点灯|故障|고장)(?![^\W\d_]).{0,12}"
 )
 _MISSING = re.compile(
-    rf"|[-–—−/*?.x]+|#.*[!?]|#?n[./]?[av]\.?|nan|n\.?d\.?|null|none|missing|not .*"
-    rf"|no (?:data|value)|removed|<na>|{_FAILED}",
+    rf"|[-–—−/*?.x]+|#.*[!?]|#?n[./]?[av]\.?|n\.?d\.?|null|none|missing|not .*"
+    rf"|no (?:data|value)|removed|<na>|[-+]?(?:nan|inf(?:inity)?|∞|1[.,]#\w+)|{_FAILED}",
     re.IGNORECASE,
 )
 _MEAN = re.compile(

@@ -8,7 +8,7 @@ from spdshift.core.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Block:
+class Curves:
     """Series of numbers over one set of wavelengths, as the file has them."""
 
     place: str  # for messages
@@ -23,6 +23,6 @@ class Block:
 class Content:
     """The blocks of a file, and the CIE 1931 x, y that it prints, in the file's order."""
 
-    blocks: list[Block]
+    blocks: list[Curves]
     printed_xy: list[tuple[float, float]] = field(default_factory=list)
     footer: str = ""  # the lines under and beside the numbers, with tabs between cells

@@ -1,11 +1,11 @@
-"""What the headings of an export mean, beyond the vocabulary of tables."""
+"""The words over the series that stand beside wavelengths: spectra, and what accompanies them."""
 
 from __future__ import annotations
 
 import functools
 import re
 
-from spdshift.readers.tables.words import is_missing, is_role_word, role_of
+from spdshift.readers.tables.words import is_role_word, role_of
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -50,7 +50,6 @@ REFERENCE = _words(
 # Beside a calibrated quantity, these name the detector's signal.
 SIGNAL = _words(r"signal|sample|intensity|intensität|强度|信号")
 CALIBRATED = _words(r"\W*(?:absolute |spectral )?(?:(?:ir)?radian[ct]|flux|bestrahlung|辐照度)")
-_NOT_FINITE = _words(r"[-+]?(?:nan|inf(?:inity)?|∞|1[.,]#\w+)")
 PAGE = _words(r"\W*(?:page|seite|p[aá]gina)\b|第")
 
 
@@ -69,8 +68,3 @@ def heads_no_spectrum(cell: str) -> bool:
 @functools.lru_cache(maxsize=1024)
 def heads_names(cell: str) -> bool:
     return bool(_NAME.fullmatch(cell)) or (_role(cell) == "unit" and not _COUNTER.fullmatch(cell))
-
-
-def is_gap(cell: str) -> bool:
-    """Whether `cell` stands for a missing value."""
-    return is_missing(cell) or _NOT_FINITE.fullmatch(cell) is not None

@@ -1,0 +1,119 @@
+"""Studies that a lab has pasted together from exports, results and all."""
+
+import numpy as np
+import pytest
+
+from exports.planted import NM, led, line, lines
+from spdshift import InputError, read_lumens, read_spectra, read_study
+from spdshift.core.errors import collected_warnings
+
+HOURS = (0, 1000)
+UNITS = ("LED1", "LED2")
+PLANTED = np.array([[led(phosphor=0.5 + u / 10 - t / 50) for t in (0, 1)] for u in (0, 1)])
+READINGS = [(u, h, PLANTED[i, j]) for i, u in enumerate(UNITS) for j, h in enumerate(HOURS)]
+FLAT = PLANTED.reshape(4, -1)
+NAMES = [f"{unit} {hours} h" for unit, hours, _ in READINGS]
+WIDE = line("nm", *NAMES) + lines(NM, *FLAT)
+
+
+def stacked(export):
+    return "\n".join(export(*reading) for reading in READINGS)
+
+
+def side_by_side(export):
+    parts = zip(*(export(*reading).splitlines() for reading in READINGS), strict=True)
+    padded = ([text + "," * (2 - text.count(",")) for text in row] for row in parts)
+    return "".join(",".join(row) + "\n" for row in padded)
+
+
+def results_above(unit, hours, values):
+    results = f"Flux (lm),{values.sum():.2f}\nCCT (K),4000\nRa,{80 + values[0]}\n"
+    return f"{unit} {hours} h\n{results}nm,W/nm\n" + lines(NM, values)
+
+
+def listed(unit, hours, values):
+    return f"Probe,{unit}\nBetriebsdauer [h],{hours}\nx,{values[40]}\n" + lines(NM, values)
+
+
+def labeled(unit, hours, values):
+    return f"{unit} {hours} h\nLux,300\n" + lines([f"Data {x:g}[nm]" for x in NM], values)
+
+
+def named_in_the_corner(at):
+    return [[UNITS[at], *NM], *([f"{h} h", *x] for h, x in zip(HOURS, PLANTED[at], strict=True))]
+
+
+EXPORTS = (results_above, listed, labeled)
+LAYOUTS = {
+    **{f"{a.__name__}, {b.__name__}": a(b) for a in (stacked, side_by_side) for b in EXPORTS},
+    "results under the header": WIDE.replace("\n", "\nCCT,4000,4001,4002,4003\n\n", 1),
+    "results in the footer": WIDE + "Flux,1.5,1.4,1.3,1.2\n",
+    "results at the right": line("nm", *NAMES, "", "Hours", "Flux (lm)")
+    + lines(NM, *FLAT, "", [0, 1000, *[""] * 79], [90, 80, *[""] * 79]),
+    "results at the left": line("Lux", "300", "", "nm", *NAMES)
+    + lines(["CCT", "Ra", *[""] * 79], [4000, 80, *[""] * 79], "", NM, *FLAT),
+    "results in each row": "unit,hours,Flux (lm),nm,Flux (W/nm)\n"
+    + "".join(lines(u, str(h), f"{x.sum():.2f}", NM, x) for u, h, x in READINGS),
+    "pages": WIDE.replace("\n600,", f"\nPage 2\n{line('nm', *NAMES)}600,"),
+    "names in the corners": lines(*named_in_the_corner(0), "", *named_in_the_corner(1)),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(reader, text):
+        (tmp_path / "study.csv").write_text(text, "utf-8")
+        with collected_warnings(quiet=True):
+            return reader(tmp_path / "study.csv")
+
+    return read
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_reader_finds_the_same_spectra(read, layout):
+    study = read(read_study, LAYOUTS[layout])
+    np.testing.assert_allclose(study, PLANTED)
+    assert [name[-4:] for name in study.unit.values] == list(UNITS)
+    assert (study.hours.values.tolist(), study.warnings) == (list(HOURS), [])
+    np.testing.assert_allclose(read(read_spectra, LAYOUTS[layout]), FLAT)
+    flux = read(read_lumens, LAYOUTS[layout])
+    assert (flux.shape, flux.warnings) == ((2, 2), [])
+
+
+def test_stresses_count_on_either_side_of_the_results(read):
+    rows = [("If (mA)", 350), ("x", 0.31), ("Ts (°C)", 85), ("Operator", "AB")]
+    header = "".join(line(name, *[value] * 4) for name, value in rows)
+    study = read(read_study, line("", *NAMES) + header + lines(NM, *FLAT))
+    assert study.unit.values.tolist() == list(UNITS)
+    assert (set(study.current.values), set(study.temperature.values)) == ({350}, {85})
+
+
+def test_a_dark_reading_is_no_unit(read):
+    rows = [line(u, h, *x) for u, h, x in [*READINGS, ("Dark", 0, FLAT[0] / 1e3)]]
+    study = read(read_study, line("Sample", "Hours", *NM) + "".join(rows))
+    np.testing.assert_allclose(study, PLANTED)
+    assert "'Dark'" in study.unused[0]
+
+
+def test_a_new_name_at_each_reading_gets_a_warning(read):
+    names = [f"F{at}7 {hours} h" for at, (_, hours, _) in enumerate(READINGS)]
+    (message,) = read(read_study, line("nm", *names) + lines(NM, *FLAT)).warnings
+    assert "only one reading" in message
+
+
+def test_a_spare_value_between_blanks_is_no_part_of_a_name(read):
+    rows = line("name", *NM, sep=" ") + line("LED", 1, *FLAT[0], sep=" ")
+    assert read(read_spectra, rows).spectrum.values.tolist() == ["LED 1"]
+    with pytest.raises(InputError, match="line 3 has 1 more values"):
+        read(read_spectra, rows + line("LED", 0.25, *FLAT[1], sep=" "))
+
+
+def test_rising_lumens_are_no_wavelengths(read):
+    lumens = np.arange(500.0, 700, 20)
+    with pytest.raises(InputError, match="holds no spectrum"):
+        read(read_spectra, "Unit,0 h,1000 h\n" + lines(list("ABCDEFGHIJ"), lumens, lumens * 0.9))
+
+
+def test_absorbance_units_are_refused(read):
+    with pytest.raises(InputError, match="absorbance"):
+        read(read_spectra, "nm,A (AU)\n" + lines(NM, FLAT[0]))
