@@ -117,3 +117,15 @@ def test_rising_lumens_are_no_wavelengths(read):
 def test_absorbance_units_are_refused(read):
     with pytest.raises(InputError, match="absorbance"):
         read(read_spectra, "nm,A (AU)\n" + lines(NM, FLAT[0]))
+
+
+@pytest.mark.parametrize("reader", [read_spectra, read_study])
+def test_a_mistyped_last_wavelength_gets_a_warning(read, reader):
+    spectra = read(reader, WIDE.replace("\n780,", "\n78O,"))
+    np.testing.assert_allclose(spectra.values.reshape(4, -1), FLAT[:, :-1])
+    assert "line 82: the values at 78O were left out" in spectra.warnings[0]
+
+
+def test_a_spectrum_may_be_headed_like_a_name(read):
+    parts = (f"{u} {h} h\nWave,Sample\n" + lines(NM, x) for u, h, x in READINGS)
+    np.testing.assert_allclose(read(read_study, "".join(parts)), PLANTED)

@@ -21,14 +21,10 @@ def column_labels(
     header: list[Row] = []
     for row in reversed(head):  # One such as "Hours, 0, 500" heads nothing, but says more of each.
         corner = cell_at(row, axis)
-        lowest = (
-            any(row[axis + 1 :] + row[:axis])
-            and not is_role_word(corner)
-            and all(_ONLY_A_UNIT.fullmatch(x) for r in header for x in r[axis + 1 :])
-        )
-        if (lowest or not corner or heads_wavelengths(corner)) and all(
-            row[axis + 1 :] != r[axis + 1 :] for r in header
-        ):
+        lowest = all(_ONLY_A_UNIT.fullmatch(cell) for own in header for cell in own[axis + 1 :])
+        unknown = any(row[:axis] + row[axis + 1 :]) and not is_role_word(corner)
+        again = any(row[axis + 1 :] == own[axis + 1 :] for own in header)
+        if not again and (not corner or heads_wavelengths(corner) or (lowest and unknown)):
             header.insert(0, row)
     above = titles + [row for row in head if row not in header]
     cells = [[cell_at(row, column) for column in columns] for row in header]

@@ -78,9 +78,7 @@ def _content(sheet: Sheet) -> Content:
         blocks = [each for table in tables for each in _in_rows(table, as_text(tables[0].titles))]
         return Content(blocks, [xy for table in tables for xy in _printed_in_rows(table)])
     blocks = [each for table in tables for each in _in_columns(table)]
-    inside = {
-        table.lines[at] for table in tables for run in table.axis.runs for at in run.positions
-    }
+    inside = {each.lines[at] for each in tables for run in each.axis.runs for at in run.positions}
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
     beside = _results_beside(tables[0]) if len(blocks) == 1 else ""
     footer = "\n".join(filter(None, [as_text(sheet.rows[max(inside) + 1 :]), beside]))
@@ -97,9 +95,8 @@ def _over_reciprocals(sheet: Sheet) -> Content:
         return Content([])
     rows = [list(row) for row in sheet.rows]
     rows[top][column], below = "Wavelength (nm)", rows[top + 1 :]
-    for row, x in zip(
-        below, loose_numbers(sheet, [cell_at(r, column) for r in below]), strict=True
-    ):
+    numbers = loose_numbers(sheet, [cell_at(row, column) for row in below])
+    for row, x in zip(below, numbers, strict=True):
         if x > 1e-9:
             row[column] = f"{nanometers(x, unit):.6f}".replace(".", sheet.decimal or ".")
     content = _content(replace(sheet, rows=rows))
@@ -153,22 +150,20 @@ def _in_rows(table: Block, preamble: str) -> Iterator[Curves]:
 
 
 def _printed_in_rows(table: Block) -> Iterator[tuple[float, float]]:
-    columns = dict(reversed(list(zip(table.head[0], table.columns, strict=True))))
-    x, y = (
-        columns.get(next(filter(key.fullmatch, table.head[0]), "?"), []) for key in (X_KEY, Y_KEY)
-    )
+    headed = list(zip(table.head[0], table.columns, strict=True))
+    x, y = (next((c for name, c in headed if key.fullmatch(name)), []) for key in (X_KEY, Y_KEY))
     return zip(loose_numbers(table.sheet, x), loose_numbers(table.sheet, y), strict=False)
 
 
 def _results_beside(table: Block) -> str:
     """What stands beside the first values, as lines of a name, a tab and its value."""
-    taken = {table.axis_column, *table.series}
-    others = [at for at in range(min(len(table.columns), _MAX_RESULTS)) if at not in taken]
     columns = {
-        at: [row[at] for row in table.head[-1:]] + table.columns[at][:_MAX_RESULTS] for at in others
+        at: [row[at] for row in table.head[-1:]] + cells[:_MAX_RESULTS]
+        for at, cells in enumerate(table.columns[:_MAX_RESULTS])
+        if at != table.axis_column and at not in table.series
     }
     pairs = [
-        [a, b] for at in others for a, b in zip(columns[at], columns.get(at + 1, ()), strict=False)
+        pair for at in columns for pair in zip(columns[at], columns.get(at + 1, ()), strict=False)
     ]
-    pairs += [cells[:2] for cells in columns.values() if cells[2] in ("", cells[1])]  # under names
-    return as_text([pair for pair in pairs if pair[0][:1].isalpha() and pair[1]])
+    pairs += [(name, value) for name, value, under, *_ in columns.values() if under in ("", value)]
+    return as_text([[name, value] for name, value in pairs if name[:1].isalpha() and value])

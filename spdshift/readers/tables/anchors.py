@@ -86,9 +86,7 @@ def _column_axes(sheet: Sheet, *, only_spectra: bool) -> dict[int, Axis]:
         top, named = int(axis.runs[0].positions[0]), axis.merit[0]
         heading = "".join(heading_before(cells, top)[:1])
         sure = like_wavelengths(axis.runs[0].nm) and (named or not role_of(heading))
-        timed = (
-            column and hours_in(heading) is not None and role_of(cell_at(sheet.rows[top - 1], 0))
-        )
+        timed = hours_in(heading) is not None and role_of(cell_at(sheet.rows[top - 1], 0))
         if (named or not (timed or heads_no_spectrum(heading))) and (only_spectra or sure):
             axes[column] = axis
             sought.update(at for at, cell in enumerate(sheet.rows[top]) if cell == cells[top])
@@ -129,18 +127,14 @@ def _beside(sheet: Sheet, column: int, axis: Axis) -> list[Anchor]:
 
 def _footer(sheet: Sheet, column: int, span: range) -> Iterator[int]:
     """The rows such as "Total, 1.5, 2.5" that follow a table's last, with which `span` starts."""
-    for at in span[1:]:
+    # The row just above a further table may be its header.
+    for at in span[1 : None if span.stop == len(sheet.rows) else -1]:
         row, label = sheet.rows[at], cell_at(sheet.rows[at], column)
-        if (
-            len(row) != len(sheet.rows[span[0]])
-            or not is_number(row[-1])
-            or role_of(label)
-            or at + 1 == span.stop < len(sheet.rows)
-        ):
+        if len(row) != len(sheet.rows[span[0]]) or not is_number(row[-1]) or role_of(label):
             return
-        if all(map(is_number, row)):
+        if label[:1].isdigit():
             warn(
-                f"{sheet.place(at)}: the values at {label} were left out, far from the other "
+                f"{sheet.place(at)}: the values at {label} were left out, as that does not fit the "
                 "wavelengths. Correct or remove them.",
                 Gravity.UNDERMINES,
             )

@@ -66,20 +66,20 @@ def _heads_spectra(
     if len(row) > width + 1 or re.search(r'[:=]$|^"|^>>|^[1-9][\d.]*$', corner):
         return False  # a remark, or a line such as "380, 780, 5"
     cells = row[axis + 1 :] or row[:axis]
-    if all(hours_in(cell) is not None for cell in cells) or (
-        cells[0] == "0" and announces_data(row)
-    ):
+    from_zero = cells[0] == "0" and announces_data(row)
+    if from_zero or all(hours_in(cell) is not None for cell in cells):
         return len(row) > 2 or not below
     result = facts_in(corner, measured=True).quantity and not all(map(str.isalpha, cells))
     if result or any(heads_wavelengths(cell_at(other, axis)) for other in over):
         return False
-    if is_numeric(cells[-1]):
+    if is_numeric(cells[-1]):  # Numbers name the spectra, unless the row ends a list of results.
         listed = not near or any(len(other) == len(row) for other in over[-1:])
         return len(set(cells)) > 1 and not below and (announces_data(row) or not listed)
-    names = not DATE.match(cells[0]) and not (near and cells[0][:1].isdigit() and len(row) == 2)
-    if all(map(_is_slight, below)) and not (below and len(row) == 2):
-        return names and (near or len(row) == width > 2)
-    return names and len(set(cells)) > 1 and len(row) >= width > 4
+    if DATE.match(cells[0]) or (len(row) == 2 and (below or cells[0][:1].isdigit())):
+        return False
+    if all(map(_is_slight, below)):  # The row is the one that names the columns.
+        return near or len(row) == width > 2
+    return len(set(cells)) > 1 and len(row) >= width > 4
 
 
 def _is_slight(row: Row) -> bool:
@@ -118,10 +118,8 @@ def with_measures_joined(header: list[Row]) -> list[Row]:
         pairs = list(itertools.zip_longest(joined[-1], row, fillvalue=""))
         own = [cell for name, cell in pairs if cell and cell != name]
         letters = all(len(cell) == 1 and cell.isupper() for cell in own)  # units called A and C
-        apart = "v" in own or any(
-            heads_wavelengths(cell) and role_of(name) in AXES[1:] for name, cell in pairs
-        )
-        if letters or apart or not all(map(is_measure, own)):
+        apart = any(heads_wavelengths(cell) and role_of(name) in AXES[1:] for name, cell in pairs)
+        if letters or apart or "v" in own or not all(map(is_measure, own)):
             joined.append(row)
             continue
         bare = ((name, cell.strip("()[]-") * (cell != name)) for name, cell in pairs)

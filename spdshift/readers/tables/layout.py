@@ -51,7 +51,7 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
         elif stated in KEY_ROLES:
             in_brackets = re.search(r"[(\[](.*)[)\]]$", block.name(column).lower())
             found = Heading(stated, -1, in_brackets[1] if in_brackets else "")
-        elif stated or (column in block.series and len(set(cells[:_SAMPLE_ROWS])) > MIN_POINTS):
+        elif stated or _is_a_series(block, column, found):
             found = None
         elif column == block.axis_column:
             row = row if found and found.role == "wavelength" else -1
@@ -93,6 +93,16 @@ def keys_of(block: Block, account: Account) -> tuple[list[Key], list[int]]:
     if {"unit", None} & {key.role for key in keys}:
         keys = [key for key in keys if key.role != "file"]
     return sorted(keys, key=lambda key: key.column), free
+
+
+def _is_a_series(block: Block, column: int, found: Heading | None) -> bool:
+    """Whether a column headed like "Sample" changes with the wavelength, as no name does."""
+    named = found is not None and found.role in ("unit", "control", "wavelength")
+    return (
+        named
+        and column in block.series
+        and len(set(block.columns[column][:_SAMPLE_ROWS])) > MIN_POINTS
+    )
 
 
 def _stands_aside(block: Block, column: int) -> bool:
