@@ -186,6 +186,7 @@ def _flux_of_spectra(study: xr.DataArray, quantity: str) -> xr.DataArray:
 
     if quantity == "luminous":
         flux = color_and_flux(study)["flux"]
+        flux = flux.where(flux.notnull() | study.isnull().any("wavelength"), 0.0)  # a dark unit
     elif quantity in ("radiant", "photon"):
         weighted = study * study["wavelength"] if quantity == "photon" else study
         flux = weighted.integrate("wavelength").rename("flux")
