@@ -27,7 +27,7 @@ def side_by_side(export):
 
 
 def results_above(unit, hours, values):
-    results = f"Flux (lm),{values.sum():.2f}\nCCT (K),4000\nRa,{80 + values[0]}\n"
+    results = f"Flux (lm),{values.sum():.2f}\nRa,{80 + values[0]}\nPeak (nm),450\n"
     return f"{unit} {hours} h\n{results}nm,W/nm\n" + lines(NM, values)
 
 
@@ -48,8 +48,8 @@ LAYOUTS = {
     **{f"{a.__name__}, {b.__name__}": a(b) for a in (stacked, side_by_side) for b in EXPORTS},
     "results under the header": WIDE.replace("\n", "\nCCT,4000,4001,4002,4003\n\n", 1),
     "results in the footer": WIDE + "Flux,1.5,1.4,1.3,1.2\n",
-    "results at the right": line("nm", *NAMES, "", "Hours", "Flux (lm)")
-    + lines(NM, *FLAT, "", [0, 1000, *[""] * 79], [90, 80, *[""] * 79]),
+    "results at the right": line("nm", *NAMES, "", "Hours", "CCT (K)")
+    + lines(NM, *FLAT, "", [0, 1000, *[""] * 79], [4000, 4010, *[""] * 79]),
     "results at the left": line("Lux", "300", "", "nm", *NAMES)
     + lines(["CCT", "Ra", *[""] * 79], [4000, 80, *[""] * 79], "", NM, *FLAT),
     "results in each row": "unit,hours,Flux (lm),nm,Flux (W/nm)\n"
@@ -129,3 +129,117 @@ def test_a_mistyped_last_wavelength_gets_a_warning(read, reader):
 def test_a_spectrum_may_be_headed_like_a_name(read):
     parts = (f"{u} {h} h\nWave,Sample\n" + lines(NM, x) for u, h, x in READINGS)
     np.testing.assert_allclose(read(read_study, "".join(parts)), PLANTED)
+
+
+CONDITIONS = {"LED1": 55, "LED2": 85}
+LISTED = "Sample,Ts (°C)\n" + lines(list(CONDITIONS), list(CONDITIONS.values()))
+GAPS = [""] * 79
+STATED = {
+    "in a table above": f"{LISTED}\n{WIDE}",
+    "in a table below": f"{WIDE}\n{LISTED}",
+    "in a table beside": line("nm", *NAMES, "", "Sample", "Ts (°C)")
+    + lines(NM, *FLAT, "", [*CONDITIONS, *GAPS], [*CONDITIONS.values(), *GAPS]),
+    "in the last row": WIDE + line("Case temperature (°C)", 55, 55, 85, 85),
+    "under each": stacked(
+        lambda u, h, x: f"{u} {h} h\nnm,W/nm\n{lines(NM, x)}Aged at {CONDITIONS[u]} °C\n"
+    ),
+    "beside each": stacked(
+        lambda u, h, x: (
+            line("Ts (°C)", CONDITIONS[u], "", "nm", f"{u} {h} h")
+            + lines(["Ra", "", *GAPS], [80, "", *GAPS], "", NM, x)
+        )
+    ),
+    "over each pair": "55 °C,,,,,,85 °C\n"
+    + side_by_side(lambda u, h, x: f"nm,{u} {h} h\n{lines(NM, x)}"),
+    "beside the sphere's": line("Ts (°C)", 55, 55, 85, 85)
+    + line("Sphere temperature (°C)", *[25] * 4)
+    + WIDE,
+}
+
+
+@pytest.mark.parametrize("where", STATED)
+def test_each_unit_gets_its_own_temperature(read, where):
+    study = read(read_study, STATED[where])
+    np.testing.assert_allclose(study, PLANTED)
+    assert (study.temperature.values.tolist(), study.warnings) == ([55, 85], [])
+
+
+def test_a_temperature_that_fits_no_unit_gets_a_warning(read):
+    (message,) = read(read_study, f"{WIDE}\nAged at 55 °C,,Aged at 85 °C\n").warnings
+    assert "states 55 °C, but not of which units" in message
+
+
+@pytest.mark.parametrize("reader", [read_spectra, read_study])
+@pytest.mark.parametrize("arranged", [stacked, side_by_side])
+def test_a_unit_of_measure_under_each_spectrum(read, reader, arranged):
+    def export(unit, hours, values):
+        scale, measure = (1000, "mW/nm") if hours else (1, "W/nm")
+        return f"{unit} {hours} h\nnm,value\n{lines(NM, values * scale)}Values in {measure}\n"
+
+    np.testing.assert_allclose(read(reader, arranged(export)).values.reshape(4, -1), FLAT)
+
+
+def test_a_later_reading_in_photons_is_no_copy_of_an_earlier_one(read):
+    header = line("nm", "0 h (W/nm)", "1000 h (µmol/s/nm)")
+    spectra = read(read_spectra, header + lines(NM, FLAT[0], FLAT[0] * 0.9 * NM / 119.62657))
+    np.testing.assert_allclose(spectra, [FLAT[0], FLAT[0] * 0.9], rtol=1e-6)
+
+
+def test_some_spectra_may_descend(read):
+    text = stacked(
+        lambda u, h, x: f"nm,{u} {h} h\n" + lines(*np.array([NM, x])[:, :: 1 - h // 500])
+    )
+    np.testing.assert_allclose(read(read_spectra, text), FLAT)
+
+
+@pytest.mark.parametrize("title", ["Dark 0 h", "Mean 0 h", "Ratio to 0 h"])
+def test_what_was_derived_is_no_unit(read, title):
+    study = read(read_study, f"{stacked(results_above)}\n{title}\nnm,W/nm\n{lines(NM, FLAT[0])}")
+    np.testing.assert_allclose(study, PLANTED)
+    assert "no unit's spectrum" in study.warnings[0]
+
+
+def test_a_title_marks_only_its_own_table_as_controls(read):
+    parts = zip(("Control", "85 °C"), UNITS, PLANTED, strict=True)
+    text = "\n".join(f"{t}\nnm,{u} 0 h,{u} 1000 h\n{lines(NM, *x)}" for t, u, x in parts)
+    assert read(read_study, text).control.values.tolist() == [True, False]
+
+
+def test_a_failed_unit_has_no_light(read):
+    text = line("nm", *NAMES) + lines(NM, *FLAT[:3], ["failed", "", *GAPS])
+    assert read(read_lumens, text).values[1, 1] == 0
+    rows = [line(u, h, "ok", *x) for u, h, x in READINGS[:3]]
+    text = line("Unit", "Hours", "Status", *NM) + "".join(rows) + "LED2,1000,failed\n"
+    assert read(read_lumens, text).values[1, 1] == 0
+    text = "\n".join([*(results_above(*each) for each in READINGS[:3]), "LED2 1000 h\nfailed\n"])
+    assert "tells of a failure" in read(read_study, text).warnings[0]
+
+
+LATE = [0, 168, *range(500, 701, 10)]
+SERIALS = np.arange(400, 701, 10)
+LUMENS = np.linspace(100, 90, len(SERIALS))
+LIKE_WAVELENGTHS = {
+    "hours": (line("Hours", "A", "B") + lines(LATE, *[LUMENS[: len(LATE)]] * 2), (2, len(LATE))),
+    "serial numbers": (line("No.", "0 h", "500 h") + lines(SERIALS, LUMENS, LUMENS), (31, 2)),
+    "unheaded ones": (line("", "0 h", "500 h") + lines(SERIALS, LUMENS, LUMENS), (31, 2)),
+    "across": (line("Hours", *SERIALS) + line(0, *LUMENS) + line(500, *LUMENS), (31, 2)),
+    "a typical spectrum beside": (
+        line("Unit", "0 h (lm)", "500 h (lm)", "", "nm", "Typical")
+        + lines(
+            [f"A{n}" for n in range(90)],
+            *[np.linspace(90, 99, 90)] * 2,
+            "",
+            [*NM, *[""] * 9],
+            [*FLAT[0], *[""] * 9],
+        ),
+        (90, 2),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", LIKE_WAVELENGTHS)
+def test_a_table_of_flux_is_no_spectrum(read, case):
+    text, shape = LIKE_WAVELENGTHS[case]
+    flux = read(read_lumens, text)
+    assert flux.shape == shape
+    assert 90 <= flux.min() <= flux.max() <= 100

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from spdshift.readers.tables.runs import Row, as_text, cell_at
 from spdshift.readers.tables.series import heads_names, heads_no_spectrum
+from spdshift.readers.tables.units import quantity_in
 from spdshift.readers.tables.wavelengths import heads_wavelengths
 from spdshift.readers.tables.words import is_role_word
 
@@ -24,7 +25,10 @@ def column_labels(
         lowest = all(_ONLY_A_UNIT.fullmatch(cell) for own in header for cell in own[axis + 1 :])
         unknown = any(row[:axis] + row[axis + 1 :]) and not is_role_word(corner)
         again = any(row[axis + 1 :] == own[axis + 1 :] for own in header)
-        if not again and (not corner or heads_wavelengths(corner) or (lowest and unknown)):
+        measures = all(quantity_in(cell_at(row, at)).units for at in columns)
+        if not again and (
+            measures or not corner or heads_wavelengths(corner) or (lowest and unknown)
+        ):
             header.insert(0, row)
     above = titles + [row for row in head if row not in header]
     cells = [[cell_at(row, column) for column in columns] for row in header]

@@ -11,7 +11,7 @@ from spdshift.core.errors import InputError
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.instruments.content import Curves
-from spdshift.readers.tables.rows import numbers_of
+from spdshift.readers.tables.cell_values import numbers_of
 from spdshift.readers.tables.wavelengths import MIN_POINTS
 
 _WRAPPED_STEPS_NM = (0.5, 1, 2, 5)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from spdshift.readers.tables.units import COUNTS, UNKNOWN, Quantity
 _OCEAN_CHANNELS = {"d", "r", "s", "p"}  # dark, reference, sample, processed
 _MAX_SETTINGS = 16  # of a gain or a status
 _SAME_SHAPE = 0.003  # largest difference between two spectra's cumulative shares
+_NUMBERS = re.compile(r"(?<![\dm^/⁻-])\d+(?!\d| ?nm)")  # in a name, but not in its unit
 _MAX_CHANNELS = 3  # sample, dark and reference
 
 
@@ -124,7 +126,7 @@ def _without_restatements(series: list[Spectrum]) -> list[Spectrum]:
     groups: dict[tuple[Quantity, int], list[Spectrum]] = {}
     for each in series:
         groups.setdefault((each.quantity, len(each.wavelength)), []).append(each)
-    if len(groups) == 1 or len(groups) > 8:
+    if len(groups) == 1 or len(groups) > 8 or len(set(map(len, groups.values()))) > 1:
         return _without_normalized_copy(series)
     kept: list[list[Spectrum]] = []
     for group in sorted(groups.values(), key=_preference):
@@ -154,7 +156,8 @@ def _preference(group: list[Spectrum]) -> tuple[int, bool, int]:
 
 def _restates(group: list[Spectrum], better: list[Spectrum]) -> bool:
     ours, theirs = group[0], better[0]
-    if len(group) != len(better):
+    numbers = [_NUMBERS.findall(each.facts.unit) for each in (ours, theirs)]
+    if all(numbers) and numbers[0] != numbers[1]:
         return False
     if ours.quantity.kind == theirs.quantity.kind:
         # Two readings of one LED are alike too, but differ by name or share their step.

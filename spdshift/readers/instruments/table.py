@@ -18,7 +18,7 @@ from spdshift.readers.instruments.other_axes import nanometers, per_nanometer, r
 from spdshift.readers.instruments.printed import X_KEY, Y_KEY, printed_xy
 from spdshift.readers.instruments.rearranged import logged, unfolded, unwrapped, without_coarse_copy
 from spdshift.readers.tables.blocks import Block, blocks_of
-from spdshift.readers.tables.rows import numbers_in, values_beside
+from spdshift.readers.tables.cell_values import numbers_in, values_beside
 from spdshift.readers.tables.runs import as_text, cell_at
 from spdshift.readers.tables.units import quantity_in
 from spdshift.readers.tables.wavelengths import (
@@ -123,8 +123,9 @@ def _in_columns(table: Block) -> Iterator[Curves]:
         top = run.positions[0]
         keys = [table.columns[at][top] for at in labels if len(table.axis.runs) > 1]
         own = [" ".join(keys + [name] * (len(names) > 1)) for name in names] if keys else names
-        unit = table.columns[axis][top] * bool(quantity_in(table.columns[axis][top]).units)
-        texts = [f"{heading} {unit}".strip() for heading in headings]  # as in "380(mW/m2/nm)"
+        cells = (table.columns[at][top] for at in (axis, *labels))  # as "380(mW/m2/nm)" or "W/nm"
+        unit = next((cell for cell in cells if quantity_in(cell).units), "")
+        texts = [f"{heading} {unit}".strip() for heading in headings]
         yield Curves(table.place(top), run.nm, values[:, run.positions], own, texts, above)
 
 

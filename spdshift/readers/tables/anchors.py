@@ -13,6 +13,7 @@ from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.cells.numbers import is_number
 from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.limits import MAX_TEXT_CELLS
+from spdshift.readers.tables.axes import is_level
 from spdshift.readers.tables.quantities import hours_in
 from spdshift.readers.tables.runs import Row, cell_at
 from spdshift.readers.tables.series import PAGE, heads_no_spectrum
@@ -21,7 +22,6 @@ from spdshift.readers.tables.wavelengths import (
     NO_AXIS,
     Axis,
     find_axis,
-    heading_before,
     heads_wavelengths,
     like_wavelengths,
     loose_numbers,
@@ -83,15 +83,29 @@ def _column_axes(sheet: Sheet, *, only_spectra: bool) -> dict[int, Axis]:
         cells = [row[column] if column < len(row) else "" for row in sheet.rows]
         if not (axis := find_axis(sheet, cells)).runs:
             continue
-        top, named = int(axis.runs[0].positions[0]), axis.merit[0]
-        heading = "".join(heading_before(cells, top)[:1])
-        sure = like_wavelengths(axis.runs[0].nm) and (named or not role_of(heading))
-        timed = hours_in(heading) is not None and role_of(cell_at(sheet.rows[top - 1], 0))
-        if (named or not (timed or heads_no_spectrum(heading))) and (only_spectra or sure):
+        top = int(axis.runs[0].positions[0])
+        if _are_wavelengths(sheet, cells, axis, only_spectra=only_spectra):
             axes[column] = axis
             sought.update(at for at, cell in enumerate(sheet.rows[top]) if cell == cells[top])
     best = max(axes.values(), key=lambda axis: axis.merit, default=NO_AXIS)
     return {column: axis for column, axis in axes.items() if _is_peer(axis, best)}
+
+
+def _are_wavelengths(sheet: Sheet, cells: Row, axis: Axis, *, only_spectra: bool) -> bool:
+    """Whether a column that runs like wavelengths holds no hours, serial numbers or lumens."""
+    run = axis.runs[0]
+    if axis.merit[0]:
+        return only_spectra or like_wavelengths(run.nm)
+    top = int(run.positions[0])
+    heading = next((cell for cell in reversed(cells[:top]) if cell and not is_number(cell)), "")
+    timed = hours_in(heading) is not None and role_of(cell_at(sheet.rows[top - 1], 0))
+    if timed or heads_no_spectrum(heading):
+        return False
+    first = not (
+        top and is_number(cells[top - 1]) and len(sheet.rows[top - 1]) == len(sheet.rows[top])
+    )
+    lit = not is_level([sheet.rows[at][-1] for at in run.positions])
+    return only_spectra or (like_wavelengths(run.nm) and first and lit and not role_of(heading))
 
 
 def _is_peer(axis: Axis, best: Axis) -> bool:

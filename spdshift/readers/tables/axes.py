@@ -48,6 +48,12 @@ def is_axis(cells: Sequence[str], *, bare: bool = False) -> bool:
     )
 
 
+def is_level(*series: Sequence[str]) -> bool:
+    """Whether each series varies as the readings of units do, and far less than a spectrum."""
+    numbers = (_rough_numbers(cells[:_MOST_LABELS]) for cells in series)
+    return all(own.size and 0.6 * own.max() < own.min() < own.max() for own in numbers)
+
+
 def like_hours(numbers: Floats) -> bool:
     """Whether bare numbers start early and lie as far apart as the readings of an aging test."""
     times = np.unique(numbers)

@@ -14,10 +14,11 @@ from spdshift.readers.tables.words import is_missing, is_numeric
 _SAMPLE_ROWS = 24
 
 
-def labels_and_series(
+def roles_beside(
     sheet: Sheet, header: list[Row], columns: list[Row], axis: Axis, own: int
-) -> tuple[list[int], list[int]]:
-    """The columns that say whose spectrum a row is of, and those that run with the wavelength.
+) -> tuple[list[int], list[int], list[int]]:
+    """The columns that say whose spectrum a row is of, those that run with the wavelength, and
+    those of other tables.
 
     `own` is the column of the `axis`. The rest are an index, remarks, or results alongside.
     """
@@ -28,8 +29,11 @@ def labels_and_series(
     if not any(any(columns[at]) for at in others if at not in same):
         same = same[:-1]  # a flat spectrum
     named = [at for at in same if heads_names(headings[at]) or heads_no_spectrum(headings[at])]
-    labels = [at for at in same if len(spans) > 1 or at < own or at in named]
+    joined = [at for at in same if all(x in others for x in range(*sorted([at, own]))[1:])]
+    keys = [at for at in same if at in joined or all(columns[at][spans[0]])]
+    labels = [at for at in keys if len(spans) > 1 or at < own or at in named]
     series: list[int] = []
+    apart: list[int] = []
     foreign, before = False, list[str]()
     for at in (at for at in others if at not in labels):
         cells, heading = columns[at][spans[0].start : spans[-1].stop], headings[at]
@@ -38,13 +42,13 @@ def labels_and_series(
         )
         adjoins = at - 1 == own or at - 1 in series
         if first := at - 1 not in others:  # An empty column may set another table apart.
-            before, apart = [], not adjoins and (at > own or not set(others) >= {*range(at, own)})
-            foreign = apart and (counts or _is_list(cells))
+            before, parted = [], not adjoins and (at > own or not set(others) >= {*range(at, own)})
+            foreign = parted and (counts or _is_list(cells))
         results = (series or at < own) and _are_results(cells, before, heading)
         if not (foreign or counts or results) and _holds_numbers(cells, adjoins, first):
             series.append(at)
-        before = cells
-    return labels, series
+        before, apart = cells, apart + [at] * foreign
+    return labels, series, apart
 
 
 def _holds_numbers(cells: Row, adjoins: bool, first: bool) -> bool:
@@ -58,7 +62,10 @@ def _holds_numbers(cells: Row, adjoins: bool, first: bool) -> bool:
 
 def _is_list(cells: Row) -> bool:
     """Whether a column starts like the first of a table: with names, or with 1, 2, 3."""
-    return cells[:3] == ["1", "2", "3"] or (cells[0][:1].isalpha() and not is_missing(cells[0]))
+    first = next(filter(None, cells), "")
+    return cells[:3] == ["1", "2", "3"] or not (
+        first[:1].isdigit() or is_missing(first) or is_numeric(first)
+    )
 
 
 def _is_label(cells: Row) -> bool:

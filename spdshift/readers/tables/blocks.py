@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,18 +13,20 @@ from spdshift.core.errors import InputError
 from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables.alignment import aligned, aligned_beside
 from spdshift.readers.tables.anchors import Anchor, anchors_in, with_decimal_mark
-from spdshift.readers.tables.beside import labels_and_series
+from spdshift.readers.tables.beside import roles_beside
 from spdshift.readers.tables.headers import (
     are_results,
     as_settings,
     headed,
     is_metadata,
+    lists_keys,
     with_measures_joined,
 )
-from spdshift.readers.tables.runs import AXES, Row, cell_at, data_runs, trimmed
+from spdshift.readers.tables.runs import AXES, Row, announces_data, cell_at, data_runs, trimmed
 from spdshift.readers.tables.wavelengths import NO_AXIS, Axis
-from spdshift.readers.tables.words import role_of
+from spdshift.readers.tables.words import is_numeric, role_of
 
+_MAX_NOTES = 12
 _MAX_CELLS = 100_000_000  # twice what a file may hold, so only padding gets there
 
 
@@ -41,7 +43,8 @@ class Block:
     axis: Axis = NO_AXIS  # its wavelengths, where they showed the grid
     axis_column: int | None = None  # None where they run along the header
     labels: Sequence[int] = ()  # beside that column: those that say whose spectrum a row is of
-    series: Sequence[int] = ()  # and those that run with the wavelength
+    series: Sequence[int] = ()  # those that run with the wavelength
+    apart: Sequence[int] = ()  # and those of other tables
 
     @functools.cached_property
     def header(self) -> list[Row]:
@@ -68,7 +71,7 @@ def blocks_of(sheet: Sheet, *, only_spectra: bool = False) -> list[Block]:
     margin = min([_margin(sheet.rows), *axes])
     if len(axes) < 2:
         rows = [row[margin:] or row for row in sheet.rows] if margin else sheet.rows
-        return _stacked(sheet, rows, margin, anchors, others=others)
+        return _stacked(sheet, rows, margin, anchors, others=others, alone=len(anchors) == 1)
     # Each column of wavelengths has a panel, which starts with the keys that the first one has.
     head, lead = sheet.rows[anchors[0].lines[0] - 1], axes[0] - margin
     alike = all(cell_at(head, at - lead) == cell_at(head, margin) for at in axes)
@@ -86,7 +89,13 @@ def blocks_of(sheet: Sheet, *, only_spectra: bool = False) -> list[Block]:
 
 
 def _stacked(
-    sheet: Sheet, rows: list[Row], left: int, anchors: Sequence[Anchor], *, others: bool
+    sheet: Sheet,
+    rows: list[Row],
+    left: int,
+    anchors: Sequence[Anchor],
+    *,
+    others: bool,
+    alone: bool = False,
 ) -> list[Block]:
     """The tables in a sheet's `rows` from column `left`. One with no header shares the last."""
     blocks: list[Block] = []
@@ -95,7 +104,8 @@ def _stacked(
     end = 0
     for anchor in (*anchors, None):
         span = range(end, anchor.lines[0] if anchor else len(rows))
-        for head, lines in data_runs(rows, span) if others else [(rows[end : span.stop], [])]:
+        runs = data_runs(rows, span) if others and span else [(rows[end : span.stop], [])]
+        for head, lines in runs:
             body = [rows[line] for line in lines]
             above += head
             below = rows[lines[-1] : span.stop] if anchor and lines else [[]]
@@ -113,12 +123,56 @@ def _stacked(
                 blocks += _side_by_side(Block(sheet, titles, *grid, lines, left))
                 above = []
         if anchor:
-            body = [rows[line] for line in anchor.lines]
-            blocks.append(
-                _anchored(with_decimal_mark(sheet, anchor), anchor, above, header, body, left)
+            under = _under(rows, anchor, anchors[-1], alone=alone)
+            body, above = (
+                [rows[line] for line in anchor.lines],
+                [*under, [], *above] if under else above,
             )
-            header, above, end = list(map(trimmed, blocks[-1].head)), [], anchor.lines[-1] + 1
+            block = _anchored(with_decimal_mark(sheet, anchor), anchor, above, header, body, left)
+            blocks += _with_neighbors(block) if others and block.apart else [block]
+            header, above = list(map(trimmed, block.head)), []
+            end = max(anchor.lines[-1] + len(under), blocks[-1].lines[-1]) + 1
     return blocks
+
+
+def _under(rows: list[Row], anchor: Anchor, final: Anchor, *, alone: bool) -> list[Row]:
+    """The rows right under some spectra that are about them, and no title of the next.
+
+    They are if the last table has the like; under a lone one, if they state a key for each column.
+    """
+    own, last = (
+        list(itertools.takewhile(bool, rows[each.lines[-1] + 1 : each.lines[-1] + _MAX_NOTES]))
+        for each in (anchor, final)
+    )
+    if alone or anchor.column is None:
+        width = len(rows[anchor.lines[-1]])
+        return list(itertools.takewhile(lambda row: len(row) == width > 2 and role_of(row[0]), own))
+    pairs = zip(own, last, strict=False)
+    alike = itertools.takewhile(
+        lambda pair: pair[0][0].split()[:1] == pair[1][0].split()[:1], pairs
+    )
+    return [row for row, _ in alike if not is_numeric(row[0])]
+
+
+def _with_neighbors(block: Block) -> list[Block]:
+    """Spectra, and the tables beside them. Settings that stand there are their titles."""
+    sheet, titles, tables = block.sheet, block.titles, list[Block]()
+    for _, group in itertools.groupby(block.apart, lambda at: at - block.apart.index(at)):
+        own = [block.left + at for at in group]
+        rows = [trimmed(row[own[0] : own[-1] + 1]) for row in sheet.rows]
+        top, end = block.lines[0], block.lines[-1] + 1
+        top -= len(list(itertools.takewhile(bool, reversed(rows[:top]))))
+        end += len(list(itertools.takewhile(bool, rows[end:]))) * bool(rows[end - 1])
+        filled = [row for row in rows[top:end] if row]
+        named = all(len(row) < 4 and row[0][:1].isalpha() for row in filled)
+        if named and not any(lists_keys(row) or announces_data(row) for row in filled[:3]):
+            titles = [*filled, [], *titles]
+        else:
+            found = _stacked(sheet, [[]] * top + rows[top:end], own[0], (), others=True)
+            tables += [replace(table, titles=block.titles + table.titles) for table in found]
+    head = [[cell * (at not in block.apart) for at, cell in enumerate(row)] for row in block.head]
+    columns = [[""] * len(x) if at in block.apart else x for at, x in enumerate(block.columns)]
+    return [replace(block, titles=titles, head=head, columns=columns), *tables]
 
 
 def _anchored(
@@ -135,7 +189,7 @@ def _anchored(
     titles, header = headed(above, last, width, column)
     header, columns = _squared(sheet, aligned_beside(sheet, header, body, lines, column), body)
     axis = axis.at(np.array(lines))
-    roles = labels_and_series(sheet, header, columns, axis, column) if axis.runs else ([], [])
+    roles = roles_beside(sheet, header, columns, axis, column) if axis.runs else ([], [], [])
     return Block(sheet, titles, header, columns, lines, left, axis, column, *roles)
 
 
@@ -183,6 +237,9 @@ def part_of(title: Row, start: int, stop: int) -> Row:
     """What a row above several tables says about the one in these columns."""
     own = [cell for cell in title[start:stop] if cell]
     label = next((cell for cell in title[:start] if cell and not cell[0].isdigit()), "")
-    if own and label and own[0][0].isdigit() and role_of(label):
+    if own and label and own[0][0].isdigit() and role_of(label) not in (None, "control"):
         return [label, *own]
-    return own or title
+    # A title that stands over another table holds up to the next one.
+    filled = [at for at, cell in enumerate(title[:start]) if cell]
+    starts = [at for before, at in itertools.pairwise(filled) if at > before + 2]
+    return own or (trimmed(title[starts[-1] if starts else 0 : start]) if filled else title)

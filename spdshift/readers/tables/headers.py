@@ -145,7 +145,7 @@ def is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> bo
     wide = [row for row in wide if len(row) == widest or role_of(row[0])]
     if len(body) > 50 or any(announces_data(row) and not _is_setting(row) for row in wide):
         return False
-    if wide and role_of(wide[-1][0]) in ("group", "unit") and any(map(is_role_word, wide[-1][1:])):
+    if wide and lists_keys(wide[-1]):
         return _is_setting(wide[-1]) or any(map(is_numeric, wide[-1]))
     worded = wide and not any(map(is_numeric, wide[-1]))  # a header, though in unknown words
     if worded and len(body) > 1 and len(wide[-1]) == min(map(len, body)) > 2:
@@ -160,11 +160,17 @@ def is_metadata(above: list[Row], body: list[Row], last_header: list[Row]) -> bo
     )
 
 
+def lists_keys(row: Row) -> bool:
+    """Whether a row is like "Sample, Ts (°C), If (mA)"."""
+    return bool(row) and role_of(row[0]) in ("group", "unit") and any(map(is_role_word, row[1:]))
+
+
 def are_results(above: list[Row], body: list[Row], below: list[Row]) -> bool:
     """Whether rows with numbers between spectra are about those, and no table of their own.
 
     `below` are the rows from there to the next spectra.
     """
     header = next((row for row in reversed(above) if row), [])
-    own = len(body) > 1 and announces_data(header) and not (all(below) or _is_setting(header))
+    timed = announces_data(header) and not (all(below) or _is_setting(header))
+    own = len(body) > 1 and (timed or lists_keys(header))
     return not own and not all(wavelength_digits(row[0]) for row in body)

@@ -7,17 +7,18 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.cells.sheet import Sheet
 from spdshift.readers.tables.account import Account
 from spdshift.readers.tables.blocks import Block, blocks_of
 from spdshift.readers.tables.calculators import paired_blocks
+from spdshift.readers.tables.cell_values import numbers_in
+from spdshift.readers.tables.context import combined_facts, completed, listed_stresses
 from spdshift.readers.tables.facts import DATE, Facts, facts_in
-from spdshift.readers.tables.keys import DATA_SET, as_stated, wavelengths_in
+from spdshift.readers.tables.keys import as_stated
 from spdshift.readers.tables.layout import keys_of
-from spdshift.readers.tables.rows import Table, numbers_in, table_of, values_beside
+from spdshift.readers.tables.rows import Table, table_of
+from spdshift.readers.tables.spectral import spectra_in
 from spdshift.readers.tables.spectrum import Spectrum
 from spdshift.readers.tables.titles import (
     cover_facts,
@@ -28,8 +29,11 @@ from spdshift.readers.tables.titles import (
     text_of,
     unknown_title,
 )
-from spdshift.readers.tables.wavelengths import in_nanometers
-from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric, role_of
+from spdshift.readers.tables.words import (
+    is_control_word,
+    is_failed,
+    is_numeric,
+)
 
 MAX_VALUES = 2_000_000  # single readings in one file
 
@@ -100,7 +104,7 @@ class Source:
 
     def spectra(self) -> list[Spectrum]:
         """Every spectrum with its facts; [] if no block holds any."""
-        return [each for table in self._tables({"spectrum"}, "spectra") for each in _spectra(table)]
+        return spectra_in(self._tables({"spectrum"}, "spectra"), self.account)
 
     def values(self, wanted: Collection[str], what: str) -> list[Value]:
         """Every number of the `wanted` quantities ("" if unnamed), and its printed means."""
@@ -108,7 +112,7 @@ class Source:
         if sum(len(table.columns) * len(table.block.lines) for table in tables) > MAX_VALUES:
             raise InputError(f"{self.file} is over the limit of {MAX_VALUES:,} readings. Split it.")
         self._check_titles([table for table in tables if table.columns])
-        sets = _listed_stresses(tables)
+        sets = listed_stresses(tables)
         return [value for table in tables for value in _values(table, wanted, sets)]
 
     def _check_titles(self, tables: list[Table]) -> None:
@@ -170,72 +174,13 @@ def _may_be_readings(block: Block) -> bool:
     return sum(sum(map(is_numeric, cells[:20])) > 4 for cells in block.columns) > 1
 
 
-def _listed_stresses(tables: list[Table]) -> dict[tuple[str, str], Facts]:
-    """The stresses of each data set, group or unit that a table or a line of the file lists."""
-    stated: dict[tuple[str, str], set[Facts]] = {}
-    for table in tables:
-        lines = text_of(table.block.titles).splitlines()
-        rows = [
-            facts_in(line)._replace(unit="", tags=tags) for line in lines if (tags := set_in(line))
-        ]
-        for facts in rows + (
-            [] if table.columns and len(table.groups) > 20 else list(table.groups)
-        ):
-            for name in _names(facts, with_unit=not table.columns) if facts.temperature else ():
-                stated.setdefault(name, set()).add(Facts("", "", None, *facts.stresses))
-    return {name: found.pop() for name, found in stated.items() if len(found) == 1}
-
-
-def _names(facts: Facts, *, with_unit: bool) -> list[tuple[str, str]]:
-    named = [tag for tag in facts.tags if tag[0] == DATA_SET or role_of(tag[0]) == "group"]
-    return named + [("", facts.unit)] * (with_unit and bool(facts.unit))
-
-
-def _completed(facts: Facts, sets: dict[tuple[str, str], Facts], context: Facts) -> Facts:
-    """`facts` with the stresses listed for them elsewhere, where the `context` states none."""
-    for name in _names(facts, with_unit=True) if sets and context.temperature is None else ():
-        facts = facts.over(sets.get(name, Facts()))
-    return facts
-
-
-def _combined(row: Facts, column: Facts, context: Facts) -> Facts:
-    """A row's facts overrule a column's, but for the time of one like "Initial flux"."""
-    facts = row.within(column).within(context)
-    return facts._replace(
-        hours=facts.hours if column.hours is None else column.hours, wavelength=None
-    )
-
-
-def _spectra(table: Table) -> Iterator[Spectrum]:
-    block, groups = table.block, {f: rows for f, rows in table.groups.items() if not f.statistic}
-    lax = {row for facts, rows in table.groups.items() if facts.statistic for row in rows}
-    if table.axis is not None and table.columns:
-        wavelength = in_nanometers(wavelengths_in(block.sheet, block.columns[table.axis]))
-        for column, facts in table.columns.items():
-            values = values_beside(block, table.axis, wavelength, column, lax)
-            for keyed, rows in groups.items():
-                own = _combined(keyed, facts, table.context)
-                yield Spectrum(own, block.place(rows[0], column), wavelength[rows], values[rows])
-        return
-    runs: dict[Facts, list[int]] = {}
-    for column, facts in table.columns.items():
-        runs.setdefault(facts._replace(wavelength=None, header=""), []).append(column)
-    for facts, run in runs.items():
-        facts = facts._replace(header=table.columns[run[0]].header)
-        wavelength = in_nanometers(np.array([table.columns[at].wavelength for at in run], float))
-        values = np.column_stack([numbers_in(block, column, lax) for column in run])
-        for keyed, rows in groups.items():
-            combined = _combined(keyed, facts, table.context)
-            yield from (Spectrum(combined, block.place(r), wavelength, values[r]) for r in rows)
-
-
 def _values(
     table: Table, wanted: Collection[str], sets: dict[tuple[str, str], Facts]
 ) -> Iterator[Value]:
     block, context = table.block, table.context
-    context = _completed(context, sets, Facts())
+    context = completed(context, sets, Facts())
     groups = {
-        _completed(facts, sets, context): rows
+        completed(facts, sets, context): rows
         for facts, rows in table.groups.items()
         if facts.statistic != "other" and (not facts.quantity or facts.quantity in wanted)
     }
@@ -244,14 +189,14 @@ def _values(
     columns = []
     for column, own in table.columns.items():
         numbers = numbers_in(block, column, every if own.statistic else lax).tolist()
-        own = _completed(own, sets, context)
-        columns.append((column, own, _combined(Facts(), own, context), numbers))
+        own = completed(own, sets, context)
+        columns.append((column, own, combined_facts(Facts(), own, context), numbers))
     for keyed, rows in groups.items():
         # Most rows state only a name and a time, and are merged without the general rules.
         plain = not (keyed.quantity or keyed.group or keyed.header)
         for column, own, general, numbers in columns:
             quick = plain and (own.hours is None or keyed.hours is None)
-            facts = keyed.over(general) if quick else _combined(keyed, own, context)
+            facts = keyed.over(general) if quick else combined_facts(keyed, own, context)
             for row in rows if facts.quantity in wanted else ():
                 value, cell = numbers[row], block.columns[column][row]
                 if cell[-1:] == "%" and facts.scale != "loss":

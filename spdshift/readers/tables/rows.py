@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-import numpy as np
-
-from spdshift.core.arrays import Floats
-from spdshift.core.errors import Gravity, InputError, warn
-from spdshift.readers.cells.sheet import Sheet
+from spdshift.core.errors import Gravity, InputError
 from spdshift.readers.tables import columns as value_columns
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import ROLES, Account
@@ -20,14 +16,14 @@ from spdshift.readers.tables.alignment import SHIFTED
 from spdshift.readers.tables.axes import axis_kind
 from spdshift.readers.tables.blocks import Block
 from spdshift.readers.tables.facts import Facts, facts_in
+from spdshift.readers.tables.header_facts import column_facts
 from spdshift.readers.tables.keys import as_stated, filled_down, is_yes, key_facts, tagged
-from spdshift.readers.tables.layout import Key, column_facts, keys_of, stated_role
+from spdshift.readers.tables.layout import Key, keys_of, stated_role
 from spdshift.readers.tables.series import COMPANION
 from spdshift.readers.tables.titles import subject_in
 from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
 
 _NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#[\w/]+[!?]", re.IGNORECASE)
-_DECORATED = re.compile(r"(?i)([>≥]?) ?(.*?\d)\s*(?:%|lm|m?w|m?v|lx|h|hrs?|hours)?\s*[*†]*")
 _MOST_GROUPS = 50
 _ROLE_NAMES = {"u'": "u", "v'": "v", "part": "unit", "tag": "ignore", "file": "unit", None: "unit"}
 
@@ -106,6 +102,8 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
     if (table.axis is not None or any(f.wavelength for f in across.values())) != table.spectra:
         names = [context.quantity, *map(block.name, free[:20])]
         table.foreign = not table.spectra or any(facts_in(x, measured=True).quantity for x in names)
+        if not free and any(key.role == "temperature" for key in keys):  # It lists the stresses.
+            table.groups, table.foreign = _row_groups(table), True
         return table
     needed = [] if table.axis is None else [table.axis, *(free if len(free) == 1 else [])]
     for column in needed if len(block.lines) > 4 and any(k.role == "hours" for k in keys) else ():
@@ -117,7 +115,11 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
     chosen = {column: across[column] for column in free if stated.get(column) == "spectrum"}
     _choose_columns(table, chosen or across, wanted)
     spare = [column for column in free if column not in table.columns]
-    tags = [column for column in spare if _may_group(block, column, across[column])]
+    tags = [
+        column
+        for column in spare
+        if column not in block.series and _may_group(block, column, across[column])
+    ]
     table.keys = [*keys, *(Key(column, "tag") for column in tags)]
     table.doubtful = {column: why for column, why in table.doubtful.items() if column not in tags}
     if not (
@@ -127,7 +129,7 @@ def table_of(block: Block, context: Facts, account: Account, wanted: Collection[
     elif table.columns or any(key.role == "temperature" for key in keys):
         table.groups = _row_groups(table)
         table.foreign |= not free  # It only lists the stresses of units or groups.
-    for column in spare if not table.spectra and any(key.role == "hours" for key in keys) else ():
+    for column in spare if any(key.role == "hours" for key in keys) else ():
         says_so = is_yes if words.role_of(block.name(column)) == "failures" else is_failed
         marks = set(filter(says_so, set(block.columns[column])))
         table.failed |= {row for row, cell in enumerate(block.columns[column]) if cell in marks}
@@ -292,43 +294,3 @@ def _cell_facts(table: Table, key: Key, rows: dict[str, int]) -> dict[str, Facts
     if key.role in ("tag", "group"):
         return {cell: tagged(facts, block.name(key.column), cell) for cell, facts in stated.items()}
     return stated
-
-
-def numbers_in(block: Block, column: int, lax: Container[int]) -> Floats:
-    return numbers_of(block.sheet, block.columns[column], lambda row: block.place(row, column), lax)
-
-
-def values_beside(block: Block, axis: int, nm: Floats, column: int, lax: Container[int]) -> Floats:
-    """`numbers_in`, where each number needs the wavelength `nm` of its row."""
-    values = numbers_in(block, column, lax)
-    for row in np.flatnonzero(np.isnan(nm) & ~np.isnan(values)).tolist():
-        if row not in lax:
-            raise InputError(
-                f"{block.place(row, axis)}: {block.columns[axis][row][:40]!r} is not a "
-                "wavelength. Correct it, or delete the row."
-            )
-    return values
-
-
-def numbers_of(
-    sheet: Sheet, cells: Sequence[str], place: Callable[[int], str], lax: Container[int] = ()
-) -> Floats:
-    """The cells' numbers, NaN where there is none. Other text is refused but at `lax` positions."""
-    values = sheet.numbers(cells)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if re.fullmatch(r"#[A-Z/0]+[!?]", cells[row]) and not sheet.errors:
-            warn(
-                f"{sheet.source}: cells with {cells[row]} give no reading.",
-                Gravity.UNDERMINES,
-            )
-        if is_missing(cells[row]):
-            continue
-        if decorated := _DECORATED.fullmatch(cells[row][:60]):
-            number = sheet.numbers([decorated[2]])[0]
-            values[row] = np.inf if decorated[1] and number > 0 else number
-        if np.isnan(values[row]) and row not in lax:
-            raise InputError(
-                f"{place(row)}: {cells[row][:40]!r} is not a number. "
-                "Correct it, or leave the cell empty if there is no reading."
-            )
-    return values

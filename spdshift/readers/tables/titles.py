@@ -40,7 +40,7 @@ _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
     r"\b(?:max|min\b|minimum|stor|in.?situ|project|extrapol|interpol|l[5-9]\d(?! test)"
-    rf"|{words.PHOTOMETRY.pattern}|junction|t_?j\b|toleran|(?:rose|fell)\b|dropped|excursion"
+    rf"|{words.PHOTOMETRY.pattern}|junction|t_?j\b|detector|ccd|toleran|(?:rose|fell)\b|dropped|excursion"
     r"|colou?r temp|see |readings? (?:were|are)|read.?out\W|during (?:lum|flux|chrom|colou?r|meas))"
 )
 _BOUND = _words(r"(?:[≥≤<>±]=?|\+/-)\s*\d[\d.,]*\s*(?:°?\s?[CFK]|℃|%|mA)?")
@@ -53,7 +53,7 @@ _LISTS = {
     for name, unit in zip(STRESSES, ("(?:[°º]? ?C|℃)", "mA", "% ?RH"), strict=True)
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
-_RESULT = re.compile(r"[:=] ?-?\d*[.,]\d+(?:e[-+]?\d+)?(?: ?[^\W\d]+)?$", re.IGNORECASE)
+_RESULT = _words(r"[:=] ?-?\d*[.,]\d+(?:e[-+]?\d+)?(?: ?[^\W\d]+)?$|[)\]]: -?\d")
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
 _OTHER_SUBJECT = _words(
@@ -154,6 +154,14 @@ def cover_facts(sheets: Sequence[Sheet]) -> Facts:
         if len(values) == 1 and rank < _AMBIENT_RANK:
             facts = facts.stating(name, values[0])
     return facts
+
+
+def stated_temperatures(rows: Sequence[Row]) -> list[float]:
+    """The temperatures of a test that some rows state, other than those of the air."""
+    rank, values = _stress_in(
+        list(filter(None, statements([row[:2] for row in rows]) + statements(rows))), "temperature"
+    )
+    return values if rank < _AMBIENT_RANK else []
 
 
 def text_of(rows: Sequence[Row]) -> str:
@@ -260,7 +268,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
         group = f"set {tags[DATA_SET]}"
     else:
         names = [name for name in names if name and not alone and not statistic_in(name)]
-        group = names[-1] if names else before.group
+        group = names[-1] if names else before.group * (not before.control)
     mean = statistic_in(lines[-1]) == "mean" and facts_in(lines[-1], measured=True).quantity
     return facts._replace(group=group, tags=tuple(tags.items()), statistic="mean" if mean else "")
 

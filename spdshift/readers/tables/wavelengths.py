@@ -201,6 +201,10 @@ def _label(cell: str) -> float | None:
 def _pieces(values: Floats, passage: Ints) -> list[Ints]:
     """Indexes of each stretch that runs one way. `passage` changes wherever text intervenes."""
     steps = np.diff(values)
+    passages = np.split(np.arange(len(values)), np.flatnonzero(np.diff(passage)) + 1)
+    long = [own for own in passages if len(own) >= MIN_POINTS]
+    if len({values[own[0]] < values[own[-1]] for own in long}) > 1:  # Some rise, and some fall.
+        return [own[piece] for own in long for piece in _pieces(values[own], passage[own])]
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
         steps = -steps
     typical = float(np.median(np.abs(steps)))

@@ -101,8 +101,8 @@ _TELLING_WORDS = {
 }
 _NOT_A_KEY = re.compile(
     r"[\d'′δτ/\\:]|\b(?:vs|by|over|per|at|shift|peak|dominant|cent\w+|colou?r|life\w*|initial"
-    r"|integration|detector|sensor|rise|flux|intensity|spectr\w+|test report|lebensdauer)\b"
-    r"|\bmeasur\w+ (?:curr|temp)|寿命"
+    r"|integration|detector|sensor|sphere|room|rise|flux|intensity|spectr\w+|test report"
+    r"|lebensdauer)\b|\bmeasur\w+ (?:curr|temp)|寿命"
 )
 _WITH_MEASURE = re.compile(r"(.*?) ?[(\[（](.*?)[)\]）]:?|(.*?)(?: in | ?[/,] ?| )(\S+)")
 _MEASURE = re.compile(
@@ -136,6 +136,7 @@ _SUMMARY = re.compile(
     r"(?![^\W\d_]|[ _-]?\d+$)",
     re.IGNORECASE,
 )
+_OF_THE_ROOM = re.compile(r"(?:sphere|room) ?(?:temp|hum|[(\[]°)", re.IGNORECASE)
 _UNIT_NAME = re.compile(
     r"(?<![a-z])(?:led|unit|dut|sample|lamp|device|sn|[adlsu])[ _#-]?\d{1,3}$", re.IGNORECASE
 )
@@ -261,6 +262,7 @@ def is_unit_name(name: str) -> bool:
 
 def statistic_in(cell: str) -> str:
     """ "mean" or "other" for a label such as "Avg." or "Std dev"; "" for any other."""
-    if _SUMMARY.match(cell) or (len(cell) > 8 and role_of(cell) in ("temperature", "humidity")):
+    logged = role_of(cell) in ("temperature", "humidity") or _OF_THE_ROOM.match(cell)
+    if _SUMMARY.match(cell) or (len(cell) > 8 and logged):
         return "other"
     return "mean" if _MEAN.search(cell) else ""
