@@ -28,11 +28,16 @@ def write_tables(folder):
     nm = np.arange(380, 781)
     index = pd.MultiIndex.from_product([units[:30], HOURS, nm], names=["unit", "hours", "nm"])
     light = np.outer(flux[:30], np.exp(-(((nm - 560) / 90) ** 2))).ravel().round(5)
+    spectra = pd.DataFrame({"value": light}, index)
+    wide_spectra = spectra["value"].unstack(["unit", "hours"])
+    wide_spectra.columns = [f"{unit} {hours} h" for unit, hours in wide_spectra.columns]
     for name, read, frame in [
         ("flux, long, 21,000 rows", read_lumens, long),
         ("flux, wide, 1,000 units", read_lumens, wide),
         ("color, long, 21,000 rows", read_chromaticity, long),
-        ("spectra, long, 252,630 rows", read_study, pd.DataFrame({"value": light}, index)),
+        ("spectra, long, 252,630 rows", read_study, spectra),
+        ("spectra, wide, 630 columns", read_study, wide_spectra),
+        ("spectra, 630 rows", read_study, spectra["value"].unstack("nm")),
     ]:
         frame.to_csv(folder / "table.csv")
         yield name, read, folder / "table.csv"

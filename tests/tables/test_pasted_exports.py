@@ -36,7 +36,7 @@ def listed(unit, hours, values):
 
 
 def labeled(unit, hours, values):
-    return f"{unit} {hours} h\nLux,300\n" + lines([f"Data {x:g}[nm]" for x in NM], values)
+    return f"{unit} {hours} h\nModel X\nLux,300\n" + lines([f"Data {x:g}[nm]" for x in NM], values)
 
 
 def named_in_the_corner(at):

@@ -78,7 +78,9 @@ def _content(sheet: Sheet) -> Content:
         blocks = [each for table in tables for each in _in_rows(table, as_text(tables[0].titles))]
         return Content(blocks, [xy for table in tables for xy in _printed_in_rows(table)])
     blocks = [each for table in tables for each in _in_columns(table)]
-    inside = {each.lines[at] for each in tables for run in each.axis.runs for at in run.positions}
+    inside = {
+        each.lines[at] for each in tables for run in each.axis.runs for at in run.positions.tolist()
+    }
     around = as_text([row for at, row in enumerate(sheet.rows) if at not in inside])
     beside = _results_beside(tables[0]) if len(blocks) == 1 else ""
     footer = "\n".join(filter(None, [as_text(sheet.rows[max(inside) + 1 :]), beside]))

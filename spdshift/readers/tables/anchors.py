@@ -29,6 +29,7 @@ from spdshift.readers.tables.wavelengths import (
 from spdshift.readers.tables.words import is_missing, role_of
 
 _HEADING_WITHIN_ROWS = 200
+_KEY_COLUMNS = 20  # A row of numbers has no heading beyond these.
 
 
 class Anchor(NamedTuple):
@@ -75,7 +76,7 @@ def _column_axes(sheet: Sheet, *, only_spectra: bool) -> dict[int, Axis]:
     sought = {0} | {
         column
         for row in sheet.rows[:_HEADING_WITHIN_ROWS]
-        for column, cell in enumerate(row[:width])
+        for column, cell in enumerate(row[: _KEY_COLUMNS if row and is_number(row[-1]) else width])
         if not cell[:1].isdigit() and heads_wavelengths(cell)
     }
     axes: dict[int, Axis] = {}

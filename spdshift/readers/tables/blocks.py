@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -159,20 +160,29 @@ def _with_neighbors(block: Block) -> list[Block]:
     sheet, titles, tables = block.sheet, block.titles, list[Block]()
     for _, group in itertools.groupby(block.apart, lambda at: at - block.apart.index(at)):
         own = [block.left + at for at in group]
-        rows = [trimmed(row[own[0] : own[-1] + 1]) for row in sheet.rows]
-        top, end = block.lines[0], block.lines[-1] + 1
-        top -= len(list(itertools.takewhile(bool, reversed(rows[:top]))))
-        end += len(list(itertools.takewhile(bool, rows[end:]))) * bool(rows[end - 1])
-        filled = [row for row in rows[top:end] if row]
+        rows = {at: _cut(sheet, at, own) for at in range(block.lines[0], block.lines[-1] + 1)}
+        for at, step in ((min(rows) - 1, -1), (max(rows) + 1, 1)):  # It may reach past the spectra.
+            while (step < 0 or rows[at - 1]) and (row := _cut(sheet, at, own)):
+                rows[at], at = row, at + step
+        filled = [rows[at] for at in sorted(rows) if rows[at]]
         named = all(len(row) < 4 and row[0][:1].isalpha() for row in filled)
         if named and not any(lists_keys(row) or announces_data(row) for row in filled[:3]):
             titles = [*filled, [], *titles]
         else:
-            found = _stacked(sheet, [[]] * top + rows[top:end], own[0], (), others=True)
-            tables += [replace(table, titles=block.titles + table.titles) for table in found]
+            top = min(rows)
+            for table in _stacked(
+                sheet, [rows[at] for at in sorted(rows)], own[0], (), others=True
+            ):
+                lines = [top + line for line in table.lines]
+                tables.append(replace(table, titles=block.titles + table.titles, lines=lines))
     head = [[cell * (at not in block.apart) for at, cell in enumerate(row)] for row in block.head]
     columns = [[""] * len(x) if at in block.apart else x for at, x in enumerate(block.columns)]
     return [replace(block, titles=titles, head=head, columns=columns), *tables]
+
+
+def _cut(sheet: Sheet, line: int, columns: list[int]) -> Row:
+    inside = 0 <= line < len(sheet.rows)
+    return trimmed(sheet.rows[line][columns[0] : columns[-1] + 1]) if inside else []
 
 
 def _anchored(
@@ -197,7 +207,8 @@ def _squared(sheet: Sheet, header: list[Row], body: list[Row]) -> tuple[list[Row
     width = max(map(len, [*header, *body]))
     if width * len(body) > _MAX_CELLS:
         raise InputError(f"{sheet.source} has a stray row of {width:,} cells. Remove it.")
-    columns = [[row[at] if at < len(row) else "" for row in body] for at in range(width)]
+    body = [row if len(row) == width else row + [""] * (width - len(row)) for row in body]
+    columns = [list(map(operator.itemgetter(at), body)) for at in range(width)]
     return [row + [""] * (width - len(row)) for row in header], columns
 
 

@@ -13,6 +13,7 @@ from spdshift.readers.tables.runs import Row, cell_at
 from spdshift.readers.tables.words import is_numeric, role_of
 
 _MOST_ROWS = 500
+_MOST_COLUMNS = 120
 _MOST_ROWS_ABOVE = 30
 _FEWEST_READINGS = 3
 # The order in PNNL's TM-21-21 calculator, with the range of each.
@@ -28,7 +29,9 @@ def paired_blocks(sheet: Sheet) -> list[Block]:
     """A block for each pair; [] unless the sheet's one table is made of such pairs."""
     rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else []
     for top, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
-        if starts := [at for at in range(len(row) - 1) if _starts_a_curve(rows, top, at)]:
+        if starts := [
+            at for at in range(min(len(row), _MOST_COLUMNS) - 1) if _starts_a_curve(rows, top, at)
+        ]:
             break
     else:
         return []
@@ -52,8 +55,9 @@ def paired_blocks(sheet: Sheet) -> list[Block]:
 
 
 def _starts_a_curve(rows: list[Row], top: int, column: int) -> bool:
-    cell, headed = rows[top][column], role_of(cell_at(rows[top - 1], column)) == "hours"
-    if not (is_numeric(cell) and (headed or not cell.strip("0.,"))):
+    cell, over = rows[top][column], cell_at(rows[top - 1], column)
+    headed = not over[:1].isdigit() and role_of(over) == "hours"
+    if not ((headed or not cell.strip("0.,")) and is_numeric(cell)):
         return False
     hours = [x for row in rows[top:] if is_numeric(x := cell_at(row, column))]
     beside = [cell_at(row, column + 1) for row in rows[top:] if any(row[column : column + 2])]

@@ -65,17 +65,19 @@ def _heads_spectra(
         return fits and (not _is_setting(row) or (near and not below))
     if len(row) > width + 1 or re.search(r'[:=]$|^"|^>>|^[1-9][\d.]*$', corner):
         return False  # a remark, or a line such as "380, 780, 5"
+    if len(row) == 2 and below:
+        return False
     cells = row[axis + 1 :] or row[:axis]
     from_zero = cells[0] == "0" and announces_data(row)
     if from_zero or all(hours_in(cell) is not None for cell in cells):
-        return len(row) > 2 or not below
+        return True
     result = facts_in(corner, measured=True).quantity and not all(map(str.isalpha, cells))
     if result or any(heads_wavelengths(cell_at(other, axis)) for other in over):
         return False
     if is_numeric(cells[-1]):  # Numbers name the spectra, unless the row ends a list of results.
         listed = not near or any(len(other) == len(row) for other in over[-1:])
         return len(set(cells)) > 1 and not below and (announces_data(row) or not listed)
-    if DATE.match(cells[0]) or (len(row) == 2 and (below or cells[0][:1].isdigit())):
+    if DATE.match(cells[0]) or (len(row) == 2 and cells[0][:1].isdigit()):
         return False
     if all(map(_is_slight, below)):  # The row is the one that names the columns.
         return near or len(row) == width > 2

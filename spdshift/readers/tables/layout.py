@@ -173,7 +173,9 @@ def _is_row_counter(block: Block, column: int) -> bool:
 def _with_corner_settled(block: Block, keys: list[Key], account: Account) -> list[Key]:
     """In "Hours, 0, 1000" over a column of units, the corner heads the row and not the column."""
     axes = [key for key in keys if key.role in AXES]
-    if len(axes) != 1 or axes[0].header_row < 0 or stated_role(block, axes[0].column, account):
+    if block.series or len(axes) != 1:
+        return keys
+    if axes[0].header_row < 0 or stated_role(block, axes[0].column, account):
         return keys
     corner = axes[0]
     across = [cell for cell in block.header[corner.header_row][corner.column + 1 :] if cell]
@@ -191,7 +193,7 @@ def _with_corner_settled(block: Block, keys: list[Key], account: Account) -> lis
 def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
     """A column at either end that no role word heads, if what it holds shows that it is a key."""
     cells = [cell for cell in block.columns[column][:_SAMPLE_ROWS] if not is_missing(cell)]
-    if not cells:
+    if not cells or column in block.series:
         return None
     key, roles = _key_by_content(block, column), {other.role for other in keys}
     own = "".join(block.stack(column)[-1:])

@@ -79,7 +79,8 @@ def _with_quantities(values: list[Value], subject: str, account: Account) -> lis
             sentence = f"{block.place(0)}: this table names no quantity, and is not used."
             account.leave(sentence, Gravity.UNDERMINES if twice else Gravity.NOTE)
             continue
-        taken |= {id(v): v._replace(facts=v.facts._replace(quantity=quantity)) for v in own}
+        named_so = Facts(quantity=quantity)
+        taken |= {id(v): Value(named_so.over(v.facts), *v[1:]) for v in own}
         if small:
             sentence = f"{block.sheet.source} does not say what its numbers are."
             warn(f"{sentence} By their size they were taken as Δu'v'.", Gravity.UNDERMINES)

@@ -268,6 +268,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
         group = f"set {tags[DATA_SET]}"
     else:
         names = [name for name in names if name and not alone and not statistic_in(name)]
+        names.sort(key=words.is_unit_name)
         group = names[-1] if names else before.group * (not before.control)
     mean = statistic_in(lines[-1]) == "mean" and facts_in(lines[-1], measured=True).quantity
     return facts._replace(group=group, tags=tuple(tags.items()), statistic="mean" if mean else "")

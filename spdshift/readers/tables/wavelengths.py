@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
 import re
 from collections.abc import Sequence
@@ -64,7 +65,11 @@ class Axis:
 
     def at(self, cells: Ints) -> Axis:
         """What lies among these ascending positions, counted from the first of them."""
-        runs = [run for run in self.runs if cells[0] <= run.positions[0] <= cells[-1]]
+        start, stop = (
+            bisect.bisect_left(self.runs, end, key=lambda run: run.positions[0])
+            for end in (cells[0], cells[-1] + 1)
+        )
+        runs = self.runs[start:stop]
         moved = [Run(cells.searchsorted(run.positions), run.nm, run.named) for run in runs]
         return Axis(moved, np.flatnonzero(np.isin(cells, self.strays)), self.labelled)
 
@@ -118,6 +123,8 @@ def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:
     if len(positions) < MIN_POINTS:
         return NO_AXIS
     values, passage = numbers[positions], np.cumsum(is_text)[positions]
+    if not (labelled or _reach_the_light(values) or any(map(heads_wavelengths, labels))):
+        return NO_AXIS
     runs: list[Run] = []
     taken = np.zeros(len(positions), dtype=bool)
     for piece in _pieces(values, passage):
@@ -133,6 +140,17 @@ def find_axis(sheet: Sheet, cells: Sequence[str]) -> Axis:
     if not runs[0].named and taken.sum() < 0.8 * neighbors.sum():
         return NO_AXIS  # a stretch of a spectrum's flank
     return Axis(runs, positions[~taken & within & neighbors], labelled)
+
+
+def _reach_the_light(values: Floats) -> bool:
+    """Whether numbers may be wavelengths without a heading: in nm or Å, or a grid in µm or m."""
+    ordered = np.sort(values)
+
+    def count(low_nm: float, high_nm: float, scale: float) -> int:
+        return int(ordered.searchsorted(high_nm / scale) - ordered.searchsorted(low_nm / scale))
+
+    small = any(count(100, 500, scale) and count(600, 3000, scale) for scale in (1e3, 1e9))
+    return small or count(RANGE_NM[0], 10 * RANGE_NM[1], 1) >= MIN_POINTS
 
 
 def heading_before(cells: Sequence[str], position: int) -> list[str]:

@@ -158,10 +158,15 @@ class Heading(NamedTuple):
     measure: str = ""
 
 
-@functools.lru_cache(maxsize=4096)
 def heading(cell: str) -> Heading | None:
-    if len(cell) > 60:
-        return None
+    number = (
+        cell[:1].isdigit() and cell[-1].isdigit()
+    )  # Numbers would crowd words out of the cache.
+    return None if number or len(cell) > 60 else _heading(cell)
+
+
+@functools.lru_cache(maxsize=4096)
+def _heading(cell: str) -> Heading | None:
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", cell)
     text = " ".join(text.lower().replace("_", " ").split())
     text = text if text in ("#", "%rh") else text.removeprefix("# ").lstrip("#% ")
