@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from exports.planted import NM, led, line, lines
+from exports.planted import NM, led, line, lines, xlsx
 from spdshift import InputError, read_lumens, read_spectra, read_study
 from spdshift.core.errors import collected_warnings
 
@@ -151,6 +151,11 @@ STATED = {
     ),
     "over each pair": "55 °C,,,,,,85 °C\n"
     + side_by_side(lambda u, h, x: f"nm,{u} {h} h\n{lines(NM, x)}"),
+    "on top, and not the results'": "".join(
+        f"Aged at {CONDITIONS[u]} °C\n\n" * (not h)
+        + f"{u} {h} h\nOperator,AB\nnm,W/nm\n{lines(NM, x)}Temperature,24.5\nPower (W),1.1\n\n"
+        for u, h, x in READINGS
+    ),
     "beside the sphere's": line("Ts (°C)", 55, 55, 85, 85)
     + line("Sphere temperature (°C)", *[25] * 4)
     + WIDE,
@@ -192,7 +197,9 @@ def test_some_spectra_may_descend(read):
     np.testing.assert_allclose(read(read_spectra, text), FLAT)
 
 
-@pytest.mark.parametrize("title", ["Dark 0 h", "Mean 0 h", "Ratio to 0 h"])
+@pytest.mark.parametrize(
+    "title", ["Dark 0 h", "Mean 0 h", "Ratio to 0 h", "Sphere coating reflectance"]
+)
 def test_what_was_derived_is_no_unit(read, title):
     study = read(read_study, f"{stacked(results_above)}\n{title}\nnm,W/nm\n{lines(NM, FLAT[0])}")
     np.testing.assert_allclose(study, PLANTED)
@@ -243,3 +250,40 @@ def test_a_table_of_flux_is_no_spectrum(read, case):
     flux = read(read_lumens, text)
     assert flux.shape == shape
     assert 90 <= flux.min() <= flux.max() <= 100
+
+
+@pytest.mark.parametrize("note", ['"Measured at 25 °C, 20 mA"', "Current (mA),20\nVoltage (V),2.7"])
+def test_the_current_of_the_measurement_is_no_stress(read, note):
+    text = stacked(lambda u, h, x: f"{u} {h} h\n{note}\nnm,W/nm\n{lines(NM, x)}")
+    assert set(read(read_study, f"Aging at 700 mA\n\n{text}").current.values) == {700}
+
+
+def test_a_rooms_temperature_that_overrules_the_title_gets_a_warning(read):
+    study = read(read_study, "Ts = 85 °C\n" + line("Temperature", *[25] * 4) + WIDE)
+    assert "overrule the 85 °C" in study.warnings[0]
+
+
+def test_a_sheet_may_list_the_stresses_of_the_others(tmp_path):
+    sheets = {
+        unit: [["nm", "0 h", "1000 h"], *np.c_[NM, own.T].tolist()]
+        for unit, own in zip(UNITS, PLANTED, strict=True)
+    }
+    (tmp_path / "a.xlsx").write_bytes(
+        xlsx(Samples=[["Sample", "Ts (°C)"], *CONDITIONS.items()], **sheets)
+    )
+    assert read_study(tmp_path / "a.xlsx").temperature.values.tolist() == [55, 85]
+
+
+def test_a_control_is_found_behind_its_label(read):
+    text = stacked(
+        lambda u, h, x: f"Sample ID,{u.replace('LED2', 'REF1')}\nHours,{h}\n{lines(NM, x)}"
+    )
+    assert read(lambda path: read_study(path, control="REF*"), text).control.values.tolist() == [
+        False,
+        True,
+    ]
+
+
+def test_many_blocks_of_one_length(read):
+    block = "LED{} 0 h\nnm,W/nm\n" + lines(NM[::4], FLAT[0, ::4])
+    assert len(read(read_spectra, "".join(map(block.format, range(59))))) == 59

@@ -76,7 +76,10 @@ def _split_on_delimiter(text: str, lines: list[str], delimiter: str) -> list[lis
 def _sample(lines: list[str]) -> list[str]:
     """Lines from all over the file, and the longest, since one line can hold a whole spectrum."""
     filled = lines if len(lines) > _MANY_LINES else [line for line in lines if line.strip()]
-    sample, longest = filled[:: len(filled) // _SAMPLE_LINES + 1], max(lines[:1000], key=len)
+    step, longest = len(filled) // _SAMPLE_LINES + 1, max(lines[:1000], key=len)
+    # Even steps could fall on the title of every block.
+    places = (at + n * n % step for n, at in enumerate(range(0, len(filled), step)))
+    sample = [filled[min(at, len(filled) - 1)] for at in places]
     return sample if longest in sample else [*sample, longest]
 
 

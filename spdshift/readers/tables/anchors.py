@@ -99,12 +99,18 @@ def _are_wavelengths(sheet: Sheet, cells: Row, axis: Axis, *, only_spectra: bool
         return only_spectra or like_wavelengths(run.nm)
     top = int(run.positions[0])
     heading = next((cell for cell in reversed(cells[:top]) if cell and not is_number(cell)), "")
-    timed = hours_in(heading) is not None and role_of(cell_at(sheet.rows[top - 1], 0))
+    over = sheet.rows[top - 1]
+    if (
+        role_of(heading) == "hours"
+        and over[:1] == [heading]
+        and over[1:]
+        and all(map(is_number, over[1:]))
+    ):
+        heading = ""  # It heads its row, as in "Hours, 0, 500".
+    timed = hours_in(heading) is not None and role_of(cell_at(over, 0))
     if timed or heads_no_spectrum(heading):
         return False
-    first = not (
-        top and is_number(cells[top - 1]) and len(sheet.rows[top - 1]) == len(sheet.rows[top])
-    )
+    first = not (top and is_number(cells[top - 1]) and len(over) == len(sheet.rows[top]))
     lit = not is_level([sheet.rows[at][-1] for at in run.positions])
     return only_spectra or (like_wavelengths(run.nm) and first and lit and not role_of(heading))
 

@@ -32,7 +32,7 @@ def listed_stresses(tables: list[Table]) -> dict[tuple[str, str], Facts]:
 
 def _names(facts: Facts, *, with_unit: bool) -> list[tuple[str, str]]:
     named = [tag for tag in facts.tags if tag[0] == DATA_SET or role_of(tag[0]) == "group"]
-    return named + [("", facts.unit)] * (with_unit and bool(facts.unit))
+    return named + [("", name) for name in [facts.unit or facts.group] if with_unit and name]
 
 
 def completed(facts: Facts, sets: dict[tuple[str, str], Facts], context: Facts) -> Facts:

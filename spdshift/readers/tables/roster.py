@@ -26,8 +26,9 @@ from spdshift.readers.tables.words import heading, is_control_word
 MAX_CELLS, MAX_VALUES = 20_000_000, 500_000_000
 MAX_SPARSE_CELLS, MAX_SPARSE_VALUES = 2_000_000, 50_000_000
 _LIKE_A_CONTROL = re.compile(
-    r"(?:^|/)(?:ref(?:erence)?|control|ctrl|monitor|golden)(?![a-z])", re.I
+    r"(?:^|[/ ])(?:ref(?:erence)?|control|ctrl|monitor|golden)(?![a-z])", re.I
 )
+_LABELED = re.compile(r" ([^\W\d]\S+)$")  # the name in "Sample ID REF1"
 _NEVER_POOLED = re.compile(r"product|model|condition|data set|^group|^test")
 Placed = Value | Spectrum
 _Slot = tuple[float | None, str, str, str]  # hours, quantity, scale and kind
@@ -234,7 +235,7 @@ def _controls(labels: list[str], members: list[list[_Series]], account: Account)
     names, marked = [], []
     for label, own in zip(labels, members, strict=True):
         folders = f"{own[0].facts.group}/{own[0].facts.unit}".split("/")
-        names.append([label, own[0].name, *label.split("/"), *folders])
+        names.append([label, own[0].name, *label.split("/"), *folders, *_LABELED.findall(label)])
         marked.append(any(each.facts.control for each in own) or any(map(is_control_word, folders)))
     matched = named_like(names, account.control) if account.control else [False] * len(labels)
     control = [one or other for one, other in zip(matched, marked, strict=True)]

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from spdshift.core.errors import Gravity, InputError
+from spdshift.core.errors import Gravity, InputError, warn
 from spdshift.readers.tables import columns as value_columns
 from spdshift.readers.tables import words
 from spdshift.readers.tables.account import ROLES, Account
@@ -24,6 +24,7 @@ from spdshift.readers.tables.titles import subject_in
 from spdshift.readers.tables.words import is_failed, is_missing, is_numeric
 
 _NOT_GIVEN = re.compile(r"[-–—?]*|nan|#?n/a|null|none|<na>|#[\w/]+[!?]", re.IGNORECASE)
+_ROOM = (18, 30)  # °C
 _MOST_GROUPS = 50
 _ROLE_NAMES = {"u'": "u", "v'": "v", "part": "unit", "tag": "ignore", "file": "unit", None: "unit"}
 
@@ -78,6 +79,14 @@ class Table:
         for column, why in self.doubtful.items():
             sentence = f"{block.place(0, column)}: {block.name(column)!r} {why}, and is not used."
             account.leave(sentence, Gravity.UNDERMINES)
+        own = {facts.temperature for facts in (*self.columns.values(), *self.groups)} - {None}
+        titled = self.context.temperature or 0
+        if own and titled > _ROOM[1] and all(_ROOM[0] < (x or 0) < _ROOM[1] for x in own):
+            warn(
+                f"{block.place(0)}: the table's own temperatures, like a room's, overrule the "
+                f"{titled:g} °C stated for it. Remove them if they are not the test's.",
+                Gravity.UNDERMINES,
+            )
         if (row := self._row_past_the_header()) is not None:
             sentence = f"{block.place(row)} has more values than there are headings. {SHIFTED}"
             account.leave(sentence, Gravity.UNDERMINES)

@@ -29,7 +29,9 @@ from spdshift.readers.tables.words import (
 )
 
 _DERIVED = re.compile(
-    r"dark|dunkel\w*|background|(?:ratio|difference)(?: (?:to|from))?", re.IGNORECASE
+    r"dark|dunkel\w*|background|(?:ratio|difference)(?: (?:to|from))?"
+    r"|.* (?:reflect|transmitt|absorb)ance",
+    re.IGNORECASE,
 )
 _FAILURE = re.compile(r"(?<!no )(?<!not )\b(?:failed|dead)\W*$", re.IGNORECASE)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from spdshift.core.conditions import STRESSES
 from spdshift.core.errors import Gravity, InputError, warn
@@ -34,8 +34,12 @@ _NAMES_A_SET = _words(r"\b(data ?set|lot|batch|product|group)(?: no)?\W+(\w*\d[\
 _AMBIENT = _words(r"ambient|room|\bair\b|\bt_?(?:a|amb|air)\b|umgebung|环境|周囲|주위")
 _IN_SITU = _words(r"in.?situ\D*")
 _CLAUSES = re.compile(r";|,\s|\.\s+(?=[A-Z])|\((?=[^)]*\d ?[°℃m])| after (?=\D)")
-_INITIAL = _words(r"^initial|initial (?:char|data|values|measurements|readings)")
+_INITIAL = _words(r"^initial|\binitial$|initial (?:char|data|values|measurements|readings)")
 _MEASURING = _words(r"measured (?:at|in|on|with|using|under)|sphere|gonio")
+_MEASURED_AT = _words(r"measured at")
+_AGING = _words(r"ag(?:ed|e?ing)|stress|driv|test")
+_PLAIN_STRESS = _words(r"(?:test )?(?:current|temp|humidity)")
+_OF_AN_EXPORT = _words(r"^(?:volt|power|flux|cct)\D{,20}\d|photometric res|^temp\D{,15}2\d(?!\d)")
 _RATED = _words(r"\brat(?:ed|ing)")
 _CASE = _words(r"\b(?:case|solder|t_?(?:s|c|sp|case))\b|gehäuse|壳|ケース")
 _NOT_OF_THE_TEST = _words(
@@ -54,6 +58,7 @@ _LISTS = {
 }
 _KEYED = re.compile(r"(.*?[^\d\s])[\s:=：]+([-−]?\d[\d.,]*)")
 _RESULT = _words(r"[:=] ?-?\d*[.,]\d+(?:e[-+]?\d+)?(?: ?[^\W\d]+)?$|[)\]]: -?\d")
+_A_PHRASE = _words(r"(?:in|by|on|of|with)\b")  # what is left of "Measured by ..."
 _MEASURE_FIRST = re.compile(r"[(\[](?:\w+, ?)?([°º⁰]?[CF]|℃|m?A|h|%)[)\]]\s*[:=]?\s*(-?\d[\d.,]*)$")
 _SETTING = _words(r"\d(?<!19\d\d) ?(?:k|lm|m?[vw]|nm)\b|(?:cct|cri|voltage|power|vf)\b\D{,9}\d+$")
 _OTHER_SUBJECT = _words(
@@ -88,8 +93,13 @@ def facts_of_blocks(blocks: Sequence[Block], around: Facts, account: Account) ->
             account.leave_among(f"{sheet.source}, lines", line)
     sizes = [len(block.lines) * len(block.columns) for block in blocks]
     first = next(at for at, size in enumerate(sizes) if 2 * size >= max(sizes))  # past the summary
+    of_results = [
+        _among_results(own) if b.series else set() for own, b in zip(lines, blocks, strict=True)
+    ]
     for name, given in zip(STRESSES, account.stresses, strict=True):
-        found = [_stress_in(own, name) for own in lines]
+        found = [
+            _stress_in(own, name, doubted) for own, doubted in zip(lines, of_results, strict=True)
+        ]
         # The air's temperature counts only for want of any other.
         weak = getattr(around, name) is None and all(rank >= _AMBIENT_RANK for rank, _ in found)
         values = [values if weak or rank < _AMBIENT_RANK else [] for rank, values in found]
@@ -185,7 +195,19 @@ def statements(rows: Sequence[Row]) -> list[str]:
     return lines
 
 
-def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
+def _among_results(lines: Sequence[str]) -> set[str]:
+    """Lines like "Current 350 mA" that an export lists with its results, or with the room's air."""
+    found: set[str] = set()
+    for _, paragraph in itertools.groupby(lines, bool):
+        own = list(paragraph)
+        if any(_OF_AN_EXPORT.search(line) for line in own):
+            found.update(filter(_PLAIN_STRESS.match, own))
+    return found
+
+
+def _stress_in(
+    lines: Sequence[str], name: str, doubted: Container[str] = ()
+) -> tuple[int, list[float]]:
     """The best rank (0 for the case) and its values, in the last paragraph that has one."""
     found: dict[tuple[bool, int, int], list[float]] = {}
     paragraph = skipped = 0
@@ -201,10 +223,17 @@ def _stress_in(lines: Sequence[str], name: str) -> tuple[int, list[float]]:
                 key, digits = heading(keyed[1].rstrip(":= ")), keyed[2].replace(",", ".")
                 plain = key and key.role == name and re.fullmatch(r"\d{2,4}(\.\d\d?)?", digits)
                 value = converted(float(digits), name, key.measure) if plain and key else None
-            measuring = _MEASURING.search(clause) and not _CASE.search(clause)
+            measuring = _MEASURING.search(clause) or (
+                _MEASURED_AT.match(line) and not _AGING.search(clause)
+            )
+            measuring = None if _CASE.search(clause) else measuring
             if value is None or measuring or _NOT_OF_THE_TEST.search(clause):
                 continue
-            weak = _RATED.search(clause) or (name != "humidity" and _AMBIENT.search(clause))
+            weak = (
+                line in doubted
+                or _RATED.search(clause)
+                or (name != "humidity" and _AMBIENT.search(clause))
+            )
             rank = 0 if _CASE.search(clause) else _AMBIENT_RANK if weak else 1
             found.setdefault((rank == _AMBIENT_RANK, -paragraph, rank), []).append(value)
     if not found:
@@ -237,7 +266,7 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
     facts = before._replace(statistic="", failures=None, control=None)
     if "initial" in before.header:  # That time does not hold for the next table.
         facts = facts._replace(hours=None, header="")
-    names, tags = [], dict(before.tags)
+    names, dated, tags = [], set[str](), dict(before.tags)
     for line in lines:
         stated = facts_in(line, measured=True)
         facts = _with_subject(facts, line, stated)
@@ -261,14 +290,15 @@ def _title_facts(lines: list[str], before: Facts, account: Account, *, alone: bo
         result = _KEYED.fullmatch(line) and stated.quantity and not stated.unit[:1].isalpha()
         keyed_by = words.role_of(stated.unit) in ("hours", *STRESSES)
         names += [] if result or keyed_by or _RESULT.search(line) else [stated.unit]
+        dated |= {stated.unit} if timed and re.search(r"\d", stated.unit) else set()
     # A title's words are a name where they say so, or where they tell stacked tables apart.
     if said := [match for name in names if (match := _NAMES_A_UNIT.match(name))]:
         group = said[-1][1] if ":" in said[-1][0] else said[-1][0]
     elif DATA_SET in tags:
         group = f"set {tags[DATA_SET]}"
     else:
-        names = [name for name in names if name and not alone and not statistic_in(name)]
-        names.sort(key=words.is_unit_name)
+        names = [x for x in names if x and not (alone or statistic_in(x) or _A_PHRASE.match(x))]
+        names.sort(key=lambda name: (name in dated, words.is_unit_name(name)))
         group = names[-1] if names else before.group * (not before.control)
     mean = statistic_in(lines[-1]) == "mean" and facts_in(lines[-1], measured=True).quantity
     return facts._replace(group=group, tags=tuple(tags.items()), statistic="mean" if mean else "")
