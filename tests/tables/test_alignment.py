@@ -5,21 +5,11 @@ import pytest
 
 from exports.planted import COOL, NM, WARM, line, lines
 from spdshift import InputError, read_lumens, read_spectra, read_study
-from spdshift.core.errors import Gravity, collected_warnings, gravity_of
+from spdshift.core.errors import Gravity, gravity_of
 
 DOWN = "nm,0h,500h\n" + lines(NM, COOL, WARM)
 ACROSS = line("", *NM) + line("0h", *COOL) + line("500h", *WARM)
 FLUX = "Unit,0 h,1000 h\nA,100,99.1\nB,100,98.7\nC,100,99.4\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(reader, text):
-        (tmp_path / "LED1.csv").write_text(text, "utf-8")
-        with collected_warnings(quiet=True):
-            return reader(tmp_path / "LED1.csv")
-
-    return read
 
 
 def assert_planted(spectra):

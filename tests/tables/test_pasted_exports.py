@@ -5,7 +5,6 @@ import pytest
 
 from exports.planted import NM, led, line, lines, xlsx
 from spdshift import InputError, read_lumens, read_spectra, read_study
-from spdshift.core.errors import collected_warnings
 
 HOURS = (0, 1000)
 UNITS = ("LED1", "LED2")
@@ -57,16 +56,6 @@ LAYOUTS = {
     "pages": WIDE.replace("\n600,", f"\nPage 2\n{line('nm', *NAMES)}600,"),
     "names in the corners": lines(*named_in_the_corner(0), "", *named_in_the_corner(1)),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(reader, text):
-        (tmp_path / "study.csv").write_text(text, "utf-8")
-        with collected_warnings(quiet=True):
-            return reader(tmp_path / "study.csv")
-
-    return read
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -193,10 +193,10 @@ def _with_corner_settled(block: Block, keys: list[Key], account: Account) -> lis
 def _unheaded_key(block: Block, column: int, keys: list[Key]) -> Key | None:
     """A column at either end that no role word heads, if what it holds shows that it is a key."""
     cells = [cell for cell in block.columns[column][:_SAMPLE_ROWS] if not is_missing(cell)]
-    if not cells or column in block.series:
+    own = "".join(block.stack(column)[-1:])
+    if not cells or column in block.series or (column and is_numeric(own)):
         return None
     key, roles = _key_by_content(block, column), {other.role for other in keys}
-    own = "".join(block.stack(column)[-1:])
     if key.role == "quantity":  # but not "UP" in every row of "Orientation"
         return None if "quantity" in roles or (own and len("".join(set(cells))) < 3) else key
     stated = facts_in(own, measured=True)

@@ -36,8 +36,7 @@ _IN_SITU = _words(r"in.?situ\D*")
 _CLAUSES = re.compile(r";|,\s|\.\s+(?=[A-Z])|\((?=[^)]*\d ?[°℃m])| after (?=\D)")
 _INITIAL = _words(r"^initial|\binitial$|initial (?:char|data|values|measurements|readings)")
 _MEASURING = _words(r"measured (?:at|in|on|with|using|under)|sphere|gonio")
-_MEASURED_AT = _words(r"measured at")
-_AGING = _words(r"ag(?:ed|e?ing)|stress|driv|test")
+_MEASURED_AT = _words(r"measured at(?!.*(?:ag(?:ed|e?ing)|stress|driv|test|case|\bt_?[sc]))")
 _PLAIN_STRESS = _words(r"(?:test )?(?:current|temp|humidity)")
 _OF_AN_EXPORT = _words(r"^(?:volt|power|flux|cct)\D{,20}\d|photometric res|^temp\D{,15}2\d(?!\d)")
 _RATED = _words(r"\brat(?:ed|ing)")
@@ -223,10 +222,9 @@ def _stress_in(
                 key, digits = heading(keyed[1].rstrip(":= ")), keyed[2].replace(",", ".")
                 plain = key and key.role == name and re.fullmatch(r"\d{2,4}(\.\d\d?)?", digits)
                 value = converted(float(digits), name, key.measure) if plain and key else None
-            measuring = _MEASURING.search(clause) or (
-                _MEASURED_AT.match(line) and not _AGING.search(clause)
+            measuring = _MEASURED_AT.match(line) or (
+                _MEASURING.search(clause) and not _CASE.search(clause)
             )
-            measuring = None if _CASE.search(clause) else measuring
             if value is None or measuring or _NOT_OF_THE_TEST.search(clause):
                 continue
             weak = (
