@@ -276,3 +276,10 @@ def test_a_control_is_found_behind_its_label(read):
 def test_many_blocks_of_one_length(read):
     block = "LED{} 0 h\nnm,W/nm\n" + lines(NM[::4], FLAT[0, ::4])
     assert len(read(read_spectra, "".join(map(block.format, range(59))))) == 59
+
+
+def test_each_row_may_have_its_own_row_of_wavelengths(read):
+    pairs = (line("Name", *NM) + line(name, *x) for name, x in zip(NAMES, FLAT, strict=True))
+    spectra = read(read_spectra, "".join(pairs))
+    np.testing.assert_allclose(spectra, FLAT)
+    assert spectra.spectrum.values.tolist() == NAMES

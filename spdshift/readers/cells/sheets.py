@@ -10,10 +10,7 @@ from spdshift.readers.cells.decode import decode, read_bytes
 from spdshift.readers.cells.delimited import SPACES, split_text
 from spdshift.readers.cells.marks import Worksheet
 from spdshift.readers.cells.markup import has_table, read_markup
-from spdshift.readers.cells.numbers import (
-    decimal_mark,
-    is_number,
-)
+from spdshift.readers.cells.numbers import decimal_mark, is_number
 from spdshift.readers.cells.pasted import realigned, refuse_cell_per_line
 from spdshift.readers.cells.pdf.report import is_pdf, pdf_sheet
 from spdshift.readers.cells.sheet import Sheet

@@ -11,9 +11,7 @@ from spdshift.core.errors import InputError, warn
 from spdshift.core.text import listed
 from spdshift.readers.doubtful import check_quantity
 from spdshift.readers.instruments.content import Content, Curves
-from spdshift.readers.instruments.vendors import (
-    check_stated_length,
-)
+from spdshift.readers.instruments.vendors import check_stated_length
 from spdshift.readers.tables.energy import in_energy
 from spdshift.readers.tables.facts import Facts
 from spdshift.readers.tables.series import CALIBRATED, COMPANION, DARK, REFERENCE, SIGNAL

@@ -13,14 +13,7 @@ from spdshift.color.observer import VISIBLE_NM
 from spdshift.core.arrays import Floats
 from spdshift.core.errors import Gravity, warn
 from spdshift.readers.instruments.content import Curves
-from spdshift.readers.tables.units import (
-    COUNTS,
-    ENERGY,
-    RELATIVE,
-    UNKNOWN,
-    Quantity,
-    quantity_in,
-)
+from spdshift.readers.tables.units import COUNTS, ENERGY, RELATIVE, UNKNOWN, Quantity, quantity_in
 
 _SETTING = re.compile(
     r"^[^\w\n]*[^\t\n=:：]{0,30}?(?:units?|mode|type|quantity|technique|method|measurement"

@@ -17,10 +17,9 @@ _SAMPLE_ROWS = 24
 def roles_beside(
     sheet: Sheet, header: list[Row], columns: list[Row], axis: Axis, own: int
 ) -> tuple[list[int], list[int], list[int]]:
-    """The columns that say whose spectrum a row is of, those that run with the wavelength, and
-    those of other tables.
+    """A block's `labels`, `series` and `apart` columns. `own` is the column of the `axis`.
 
-    `own` is the column of the `axis`. The rest are an index, remarks, or results alongside.
+    The rest are an index, remarks, or results alongside.
     """
     spans = [slice(run.positions[0], run.positions[-1] + 1) for run in axis.runs]
     headings = [[""] * len(columns), *with_measures_joined(header)][-1]

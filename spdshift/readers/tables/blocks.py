@@ -125,10 +125,8 @@ def _stacked(
                 above = []
         if anchor:
             under = _under(rows, anchor, anchors[-1], alone=alone)
-            body, above = (
-                [rows[line] for line in anchor.lines],
-                [*under, [], *above] if under else above,
-            )
+            above = [*under, [], *above] if under else above
+            body = [rows[line] for line in anchor.lines]
             block = _anchored(with_decimal_mark(sheet, anchor), anchor, above, header, body, left)
             blocks += _with_neighbors(block) if others and block.apart else [block]
             header, above = list(map(trimmed, block.head)), []
@@ -137,22 +135,20 @@ def _stacked(
 
 
 def _under(rows: list[Row], anchor: Anchor, final: Anchor, *, alone: bool) -> list[Row]:
-    """The rows right under some spectra that are about them, and no title of the next.
+    """The rows right under a column of spectra that are about them, and no title of the next.
 
-    They are if the last table has the like; under a lone one, if they state a key for each column.
+    They are if the `final` table has the like; under one `alone`, if they give each column a key.
     """
-    own, last = (
-        list(itertools.takewhile(bool, rows[each.lines[-1] + 1 : each.lines[-1] + _MAX_NOTES]))
-        for each in (anchor, final)
-    )
-    if alone or anchor.column is None:
-        width = len(rows[anchor.lines[-1]])
-        return list(itertools.takewhile(lambda row: len(row) == width > 2 and role_of(row[0]), own))
-    pairs = zip(own, last, strict=False)
-    alike = itertools.takewhile(
-        lambda pair: pair[0][0].split()[:1] == pair[1][0].split()[:1], pairs
-    )
-    return [row for row, _ in alike if not is_numeric(row[0])]
+    own, last = (rows[each.lines[-1] + 1 : each.lines[-1] + _MAX_NOTES] for each in (anchor, final))
+    width, notes = len(rows[anchor.lines[-1]]), []
+    for row, other in zip(own, last, strict=False) if anchor.column is not None else ():
+        words = [cell_at(each, 0).split()[:1] for each in (row, other)]
+        if not words[0] or words[0] != words[1] or is_numeric(row[0]):
+            break
+        if alone and not (len(row) == width > 2 and role_of(row[0])):
+            break
+        notes.append(row)
+    return notes
 
 
 def _with_neighbors(block: Block) -> list[Block]:
@@ -169,10 +165,8 @@ def _with_neighbors(block: Block) -> list[Block]:
         if named and not any(lists_keys(row) or announces_data(row) for row in filled[:3]):
             titles = [*filled, [], *titles]
         else:
-            top = min(rows)
-            for table in _stacked(
-                sheet, [rows[at] for at in sorted(rows)], own[0], (), others=True
-            ):
+            top, cut = min(rows), [rows[at] for at in sorted(rows)]
+            for table in _stacked(sheet, cut, own[0], (), others=True):
                 lines = [top + line for line in table.lines]
                 tables.append(replace(table, titles=block.titles + table.titles, lines=lines))
     head = [[cell * (at not in block.apart) for at, cell in enumerate(row)] for row in block.head]

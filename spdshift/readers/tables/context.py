@@ -5,13 +5,8 @@ from __future__ import annotations
 from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import DATA_SET
 from spdshift.readers.tables.rows import Table
-from spdshift.readers.tables.titles import (
-    set_in,
-    text_of,
-)
-from spdshift.readers.tables.words import (
-    role_of,
-)
+from spdshift.readers.tables.titles import set_in, text_of
+from spdshift.readers.tables.words import role_of
 
 
 def listed_stresses(tables: list[Table]) -> dict[tuple[str, str], Facts]:

@@ -29,11 +29,7 @@ from spdshift.readers.tables.titles import (
     text_of,
     unknown_title,
 )
-from spdshift.readers.tables.words import (
-    is_control_word,
-    is_failed,
-    is_numeric,
-)
+from spdshift.readers.tables.words import is_control_word, is_failed, is_numeric
 
 MAX_VALUES = 2_000_000  # single readings in one file
 

@@ -19,14 +19,9 @@ from spdshift.readers.tables.facts import Facts, facts_in
 from spdshift.readers.tables.keys import wavelengths_in
 from spdshift.readers.tables.rows import Table
 from spdshift.readers.tables.spectrum import Spectrum
-from spdshift.readers.tables.titles import (
-    stated_temperatures,
-)
+from spdshift.readers.tables.titles import stated_temperatures
 from spdshift.readers.tables.wavelengths import in_nanometers
-from spdshift.readers.tables.words import (
-    is_failed,
-    statistic_in,
-)
+from spdshift.readers.tables.words import is_failed, statistic_in
 
 _DERIVED = re.compile(
     r"dark|dunkel\w*|background|(?:ratio|difference)(?: (?:to|from))?"

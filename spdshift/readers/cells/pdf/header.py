@@ -10,13 +10,7 @@ from statistics import median
 
 from spdshift.readers.cells.pdf.body import Body, overlapping
 from spdshift.readers.cells.pdf.header_lines import is_ruled
-from spdshift.readers.cells.pdf.page import (
-    Column,
-    Line,
-    Phrase,
-    shape,
-    whole_number,
-)
+from spdshift.readers.cells.pdf.page import Column, Line, Phrase, shape, whole_number
 
 _UNIT = re.compile(r"[(\[].*[)\]]|h|hrs?\.?|hours?|%|lm|No\.?|#", re.IGNORECASE)
 
