@@ -313,3 +313,7 @@ def test_lines_crammed_into_one_column_of_a_workbook(tmp_path):
     rows = [[text] for text in lines(NM, COOL).splitlines()]
     (tmp_path / "a.xlsx").write_bytes(xlsx(Sheet=rows))
     assert_spectra(read(tmp_path / "a.xlsx"), COOL)
+
+
+def test_a_lone_name_needs_no_heading_over_the_wavelengths(save):
+    assert read(save(",cool\n" + lines(NM, COOL))).spectrum.values.tolist() == ["cool"]

@@ -35,6 +35,7 @@ def headed(
         elif len(filled) == 1:
             belongs = is_role_word(filled[0]) and (not header or role_of(filled[0]) in AXES)
             belongs |= not header and is_measure(filled[0])
+            belongs |= axis is not None and len(row) == width > 1 and not (header or any(titles))
             # A heading that spans the values, unlike a title, starts above the first of them.
             belongs |= bool(header) and 2 < len(row) <= len(header[-1]) and not titles
         elif all(map(is_measure, filled)) or all(map(_is_slight, header)):
