@@ -73,14 +73,9 @@ def _column_axes(sheet: Sheet, *, only_spectra: bool) -> dict[int, Axis]:
     width = min(sorted(map(len, sheet.rows))[-MIN_POINTS:]) if len(sheet.rows) >= MIN_POINTS else 0
     if only_spectra and width * len(sheet.rows) > MAX_TEXT_CELLS:
         raise InputError(f"{sheet.source} is over the limit of {MAX_TEXT_CELLS:,} cells. Split it.")
-    sought = {0} | {
-        column
-        for row in sheet.rows[:_HEADING_WITHIN_ROWS]
-        for column, cell in enumerate(row[: _KEY_COLUMNS if row and is_number(row[-1]) else width])
-        if not cell[:1].isdigit() and heads_wavelengths(cell)
-    }
+    sought = set(range(width)) if only_spectra else {0, *_headed_columns(sheet)}
     axes: dict[int, Axis] = {}
-    for column in (at for at in range(width) if only_spectra or at in sought):
+    for column in (at for at in range(width) if at in sought):
         cells = [row[column] if column < len(row) else "" for row in sheet.rows]
         if not (axis := find_axis(sheet, cells)).runs:
             continue
@@ -92,6 +87,12 @@ def _column_axes(sheet: Sheet, *, only_spectra: bool) -> dict[int, Axis]:
     return {column: axis for column, axis in axes.items() if _is_peer(axis, best)}
 
 
+def _headed_columns(sheet: Sheet) -> Iterator[int]:
+    for row in filter(None, sheet.rows[:_HEADING_WITHIN_ROWS]):
+        cells = enumerate(row[:_KEY_COLUMNS] if is_number(row[-1]) else row)
+        yield from (at for at, cell in cells if not cell[:1].isdigit() and heads_wavelengths(cell))
+
+
 def _are_wavelengths(sheet: Sheet, cells: Row, axis: Axis, *, only_spectra: bool) -> bool:
     """Whether a column that runs like wavelengths holds no hours, serial numbers or lumens."""
     run = axis.runs[0]
@@ -100,19 +101,17 @@ def _are_wavelengths(sheet: Sheet, cells: Row, axis: Axis, *, only_spectra: bool
     top = int(run.positions[0])
     heading = next((cell for cell in reversed(cells[:top]) if cell and not is_number(cell)), "")
     over = sheet.rows[top - 1]
-    if (
-        role_of(heading) == "hours"
-        and over[:1] == [heading]
-        and over[1:]
-        and all(map(is_number, over[1:]))
-    ):
+    numbers = len(over) > 1 and all(map(is_number, over[1:]))
+    if numbers and over[0] == heading and role_of(heading) == "hours":
         heading = ""  # It heads its row, as in "Hours, 0, 500".
     timed = hours_in(heading) is not None and role_of(cell_at(over, 0))
     if timed or heads_no_spectrum(heading):
         return False
+    if only_spectra:
+        return True
     first = not (top and is_number(cells[top - 1]) and len(over) == len(sheet.rows[top]))
-    lit = not is_level([sheet.rows[at][-1] for at in run.positions])
-    return only_spectra or (like_wavelengths(run.nm) and first and lit and not role_of(heading))
+    fits = first and like_wavelengths(run.nm) and not role_of(heading)
+    return fits and not is_level([sheet.rows[at][-1] for at in run.positions])
 
 
 def _is_peer(axis: Axis, best: Axis) -> bool:
