@@ -45,12 +45,8 @@ def frame_source(frame: pd.DataFrame, account: Account) -> Source:
         header[-1][: len(names)] = names
     columns = [*levels, *(pd.Index(frame.iloc[:, at]) for at in range(frame.shape[1]))]
     rows = [*header, *map(list, zip(*map(_texts, columns), strict=True))]
-    return Source(
-        SOURCE,
-        [_FrameSheet(SOURCE, list(map(trimmed, rows)), header_rows=len(header))],
-        Facts(),
-        account,
-    )
+    sheet = _FrameSheet(SOURCE, list(map(trimmed, rows)), header_rows=len(header))
+    return Source(SOURCE, [sheet], Facts(), account)
 
 
 def _only_numbers_rows(frame: pd.DataFrame) -> bool:

@@ -122,11 +122,8 @@ def wavelengths_in(sheet: Sheet, cells: Sequence[str]) -> Floats:
     """The number in each cell like "380" or "380 nm"; NaN in any other."""
     numbers = sheet.numbers(cells)
     for at in np.flatnonzero(np.isnan(numbers)).tolist():
-        numbers[at] = (
-            sheet.numbers([wavelength_digits(cells[at])])[0]
-            if wavelength_digits(cells[at])
-            else wavelength_in(cells[at])
-        )
+        digits = wavelength_digits(cells[at])
+        numbers[at] = sheet.numbers([digits])[0] if digits else wavelength_in(cells[at])
     return numbers
 
 

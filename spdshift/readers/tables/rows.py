@@ -39,9 +39,7 @@ class Table:
     spectra: bool = False
     groups: dict[Facts, list[int]] = field(default_factory=dict)  # the rows that share facts
     columns: dict[int, Facts] = field(default_factory=dict)
-    doubtful: dict[int, str] = field(
-        default_factory=dict
-    )  # columns left out among the readings, and why
+    doubtful: dict[int, str] = field(default_factory=dict)  # why a column of readings is left out
     failed: set[int] = field(default_factory=set)  # rows whose status says so
     foreign: bool = False  # it plainly holds another quantity
 

@@ -22,11 +22,10 @@ def cell_at(row: Row, column: int) -> str:
 
 def trimmed(row: Row) -> Row:
     """`row` without the empty cells at its end."""
-    return (
-        row[: max((at + 1 for at, cell in enumerate(row) if cell), default=0)]
-        if row[-1:] == [""]
-        else row
-    )
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return row[:end]
 
 
 def as_text(rows: list[Row]) -> str:

@@ -50,9 +50,8 @@ def study_of(
     for slot, found in repeats.items():
         values[slot] = np.mean([measured[at].values for at in found], axis=0)
     coords = roster.coords | {"wavelength": ("wavelength", wavelength.copy(), {"units": "nm"})}
-    attrs = quantity_attrs(
-        [each.quantity for each in measured if each.quantity.units or each.quantity.relative]
-    )
+    stated = [each.quantity for each in measured if each.quantity.units or each.quantity.relative]
+    attrs = quantity_attrs(stated)
     return xr.DataArray(values, dims=("unit", "hours", "wavelength"), coords=coords, attrs=attrs)
 
 

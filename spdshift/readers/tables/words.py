@@ -159,9 +159,8 @@ class Heading(NamedTuple):
 
 
 def heading(cell: str) -> Heading | None:
-    number = (
-        cell[:1].isdigit() and cell[-1].isdigit()
-    )  # Numbers would crowd words out of the cache.
+    # Numbers would crowd words out of the cache.
+    number = cell[:1].isdigit() and cell[-1].isdigit()
     return None if number or len(cell) > 60 else _heading(cell)
 
 
