@@ -1,10 +1,11 @@
 """A study and a single export keep each value under its heading by the same rules."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from exports.planted import COOL, NM, WARM, line, lines
-from spdshift import InputError, read_lumens, read_spectra, read_study
+from spdshift import InputError, as_spectra, read_lumens, read_spectra, read_study
 from spdshift.core.errors import Gravity, gravity_of
 
 DOWN = "nm,0h,500h\n" + lines(NM, COOL, WARM)
@@ -69,3 +70,9 @@ def test_flux_that_runs_past_the_header_gets_a_warning(read, text, place):
 def test_a_whole_column_without_a_heading_is_only_unused(read):
     flux = read(read_lumens, FLUX.replace("\n", ",3000\n").replace(",3000", "", 1))
     assert (flux.warnings, len(flux.unused)) == ([], 1)
+
+
+def test_commas_in_a_frames_numbers_are_refused():
+    frame = pd.DataFrame({"wavelength": [440, 450, 460], "a": ["1,234", "2,345", "0,987"]})
+    with pytest.raises(InputError, match="'1,234' is not a number"):
+        as_spectra(frame)

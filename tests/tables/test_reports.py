@@ -237,3 +237,17 @@ def test_times_under_a_word_for_a_summary_get_a_warning(tmp_path):
     head = [["", "Flux (%)", *["Worst"] * 6], ["No.", "0 h", *TIMES]]
     with pytest.warns(SpdshiftWarning, match="taken for a summary"):
         read_lumens(write(tmp_path / "report.csv", head + rows))
+
+
+def test_a_calculator_may_hold_many_conditions(tmp_path):
+    currents = range(70)
+    above = [
+        [x for n in currents for x in (value(n), "")]
+        for value in (lambda n: 85, lambda n: round(100 * 1.07**n))
+    ]
+    rows = [
+        [x for _ in currents for x in pair] for pair in zip([0, *HOURS], MEANS[85], strict=True)
+    ]
+    with collected_warnings(quiet=True):
+        flux = read_lumens(write(tmp_path / "input.csv", above + rows))
+    np.testing.assert_allclose(flux, [MEANS[85]] * 70)

@@ -13,7 +13,6 @@ from spdshift.readers.tables.runs import Row, cell_at
 from spdshift.readers.tables.words import is_numeric, role_of
 
 _MOST_ROWS = 500
-_MOST_COLUMNS = 120
 _MOST_ROWS_ABOVE = 30
 _FEWEST_READINGS = 3
 # The order in PNNL's TM-21-21 calculator, with the range of each.
@@ -29,9 +28,7 @@ def paired_blocks(sheet: Sheet) -> list[Block]:
     """A block for each pair; [] unless the sheet's one table is made of such pairs."""
     rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else []
     for top, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
-        if starts := [
-            at for at in range(min(len(row), _MOST_COLUMNS) - 1) if _starts_a_curve(rows, top, at)
-        ]:
+        if starts := [at for at in range(len(row) - 1) if _starts_a_curve(rows, top, at)]:
             break
     else:
         return []

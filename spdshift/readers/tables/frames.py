@@ -21,6 +21,10 @@ SOURCE = "The data frame"
 class _FrameSheet(Sheet):
     header_rows: int = 1
 
+    def number(self, cell: str) -> float | None:
+        """A frame does not show whether the comma in "1,234" is a decimal mark."""
+        return None if "," in cell else super().number(cell)
+
     def place(self, row: int, column: int | None = None) -> str:
         heading = self.rows[self.header_rows - 1]
         named = (
